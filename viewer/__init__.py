@@ -1,0 +1,12 @@
+"""Hidden-surface removal, by OpenGL and by the textbook methods.
+
+The names below are the whole public interface. Everything in the submodules may change.
+"""
+
+from viewer.errors import OpenGLError, SceneError
+from viewer.scene.camera import Camera
+from viewer.scene.loading import load
+from viewer.scene.scene import Scene
+from viewer.scene.state import State
+
+__all__ = ["Camera", "OpenGLError", "Scene", "SceneError", "State", "load"]

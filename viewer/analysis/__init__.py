@@ -1,0 +1,1 @@
+"""Questions about frames: where they differ, why, and at what cost."""

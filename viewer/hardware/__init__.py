@@ -1,0 +1,1 @@
+"""The OpenGL path, and the contexts that it draws in."""

@@ -1,0 +1,101 @@
+"""How Python functions become machine code.
+
+    @kernel      called from Python; releases the GIL and is cached on disk
+    @allocating  a kernel that also creates arrays
+    @routine     called from kernels
+    @inline      a routine that is always merged into its caller, for inner loops
+
+Only `@allocating` code may create or return arrays. The rest is compiled without reference
+counting, which would otherwise cost two atomic operations for every array in every named tuple at
+every call. Routines stay plain Python functions when called from Python, so they can be tried at a
+prompt and stepped through in a debugger.
+"""
+
+import hashlib
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import intrinsic
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# A row of a structured array. Compiled code reads and writes its fields as attributes.
+Record = Any
+
+_COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_PACKAGE = Path(__file__).resolve().parent
+_IMPORT = re.compile(r"^from viewer([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+def kernel(function: F) -> F:
+    return _cached(function, _nrt=False)
+
+
+def allocating(function: F) -> F:
+    return _cached(function, _nrt=True)
+
+
+def routine(function: F) -> F:
+    return _callable_from_kernels(function)
+
+
+def inline(function: F) -> F:
+    return _callable_from_kernels(function, forceinline=True)
+
+
+@intrinsic
+def see_other_threads(_context: Any = None) -> Any:
+    """Make the compiler read memory again after this point, as another thread may have written."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, _arguments: Any) -> None:
+        builder.fence("acquire")
+
+    return numba.void(), generate
+
+
+def _callable_from_kernels(function: Any, **options: bool) -> Any:
+    # Leaving out the wrapper that unpacks Python arguments saves most of the time to compile.
+    compiled = numba.njit(_nrt=False, no_cpython_wrapper=True, **_COMMON, **options)(function)
+    function.compiled = compiled  # the type below holds only a weak reference
+    function._numba_type_ = numba.types.Dispatcher(compiled)
+    return function
+
+
+def _cached(function: F, **options: bool) -> F:
+    compiled = numba.njit(**_COMMON, **options)(function)
+    try:
+        compiled.enable_caching()
+    except RuntimeError:  # no folder is writable: compile in every run
+        return cast(F, compiled)
+    # Numba stamps a cached kernel with its own file alone, and so misses edits to what it calls.
+    compiled._cache._cache_file._source_stamp = _stamp(Path(function.__code__.co_filename))
+    return cast(F, compiled)
+
+
+@cache
+def _stamp(path: Path) -> str:
+    """A digest of a source file and of every file of this package that it imports, at any depth."""
+    seen, waiting = {path}, [path]
+    while waiting:
+        found = _read_module(waiting.pop())[1] - seen
+        seen |= found
+        waiting += found
+    return hashlib.sha256(b"".join(sorted(_read_module(file)[0] for file in seen))).hexdigest()
+
+
+@cache
+def _read_module(path: Path) -> tuple[bytes, frozenset[Path]]:
+    """A source file's digest, and the files of this package that it imports."""
+    source = path.read_bytes()
+    candidates = []
+    for module, names in _IMPORT.findall(source.decode()):
+        place = _PACKAGE.joinpath(*module.split("."))
+        if place.is_dir():
+            candidates += [place / f"{name}.py" for name in re.findall(r"\w+", names)]
+        else:
+            candidates.append(place.with_suffix(".py"))
+    return hashlib.sha256(source).digest(), frozenset(filter(Path.is_file, candidates))

@@ -1,0 +1,7 @@
+"""The largest inputs that are accepted. Anything larger is refused before it is allocated."""
+
+MAX_TRIANGLES = 10_000_000
+MAX_VERTICES = 3 * MAX_TRIANGLES
+MAX_IMAGE_SIDE = 8192
+MAX_STRUCTURE_BYTES = 2 << 30  # for any one tree, grid or set of fragment lists
+MAX_COORDINATE = 1e100  # so that products of coordinates stay finite

@@ -1,0 +1,1 @@
+"""One file for each textbook method. `registry` lists them."""

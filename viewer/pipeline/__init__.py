@@ -1,0 +1,1 @@
+"""What all CPU methods share, so that they differ in visibility alone."""

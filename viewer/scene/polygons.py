@@ -1,0 +1,114 @@
+"""Polygons with any number of corners, and their triangulation."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import mapbox_earcut
+import numpy as np
+
+ALL_EDGES = 0b111
+_STRAIGHT = 1e-9  # a corner turns by less than this sine
+
+
+class Polygons(NamedTuple):
+    """Polygon p has the vertices `corners[starts[p]:starts[p + 1]]`."""
+
+    corners: np.ndarray
+    starts: np.ndarray
+
+    @classmethod
+    def from_counts(cls, corners: np.ndarray, counts: np.ndarray) -> "Polygons":
+        return cls(corners, offsets(counts))
+
+    @classmethod
+    def from_lists(cls, faces: np.ndarray | Sequence[Sequence[int]]) -> "Polygons":
+        if isinstance(faces, np.ndarray) and faces.ndim == 2:
+            return cls.from_counts(faces.flatten(), np.full(len(faces), faces.shape[1]))
+        corners = np.array([corner for face in faces for corner in face])
+        return cls.from_counts(corners, np.array([len(face) for face in faces], dtype=np.int64))
+
+    @property
+    def counts(self) -> np.ndarray:
+        return np.diff(self.starts)
+
+
+class Triangulation(NamedTuple):
+    triangles: np.ndarray  # (n, 3) vertex indices, wound like their polygon
+    face: np.ndarray  # (n,) the polygon of each triangle, ascending
+    edge_flags: np.ndarray  # (n,) bit k: the edge from corner k to the next is the polygon's own
+
+
+def offsets(counts: np.ndarray) -> np.ndarray:
+    """Where each of a row of runs starts, and where the last one ends."""
+    return np.concatenate(([0], np.cumsum(counts, dtype=np.int64)))
+
+
+def unit_rows(vectors: np.ndarray) -> np.ndarray:
+    """Scale each vector to length 1. Zero vectors stay zero."""
+    lengths = np.sqrt(np.einsum("...i,...i", vectors, vectors))[..., None]
+    return vectors / np.where(lengths > 0, lengths, 1.0)
+
+
+def triangulate(vertices: np.ndarray, polygons: Polygons) -> Triangulation:
+    """Cut convex polygons into fans, and concave ones by clipping ears."""
+    counts = polygons.counts
+    parts = []
+    for count in np.flatnonzero(np.bincount(counts)):
+        faces = np.flatnonzero(counts == count)
+        rings = polygons.corners[polygons.starts[faces, None] + np.arange(count)]
+        parts += _triangulate_alike(vertices, rings, faces)
+    triangles, face, flags = (np.concatenate(column) for column in zip(*parts))
+    order = np.argsort(face, kind="stable") if len(parts) > 1 else slice(None)
+    return Triangulation(
+        triangles[order].astype(np.int32), face[order].astype(np.int32), flags[order]
+    )
+
+
+def _triangulate_alike(
+    vertices: np.ndarray, rings: np.ndarray, faces: np.ndarray
+) -> list[Triangulation]:
+    """Triangulate polygons that all have the same number of corners."""
+    count = rings.shape[1]
+    if count == 3:
+        return [_fans(rings, faces)]
+    points = vertices[rings] - vertices[rings[:, :1]]
+    points /= np.maximum(np.abs(points).max(axis=(1, 2), keepdims=True), np.finfo(float).tiny)
+    following = np.roll(points, -1, axis=1)
+    normals = unit_rows(np.cross(points, following).sum(axis=1))
+    sides = unit_rows(following - points)
+    turns = np.einsum("pki,pi->pk", np.cross(np.roll(sides, 1, axis=1), sides), normals)
+    convex = turns.min(axis=1) > _STRAIGHT
+    if count == 4:  # a fan from its one inward corner covers any quadrilateral
+        first = np.where(convex, 0, turns.argmin(axis=1))
+        return [_fans(np.take_along_axis(rings, (first[:, None] + np.arange(4)) % 4, 1), faces)]
+    return [_fans(rings[convex], faces[convex])] + [
+        _clip_ears(points[p], normals[p], rings[p], faces[p]) for p in np.flatnonzero(~convex)
+    ]
+
+
+def _fans(rings: np.ndarray, faces: np.ndarray) -> Triangulation:
+    second = np.arange(1, rings.shape[1] - 1)
+    fan = np.column_stack([np.zeros_like(second), second, second + 1])
+    flags = np.full(len(fan), 0b010, dtype=np.uint8)
+    flags[0] |= 0b001
+    flags[-1] |= 0b100
+    triangles = rings[:, fan].reshape(-1, 3)
+    return Triangulation(triangles, np.repeat(faces, len(fan)), np.tile(flags, len(faces)))
+
+
+def _clip_ears(
+    points: np.ndarray, normal: np.ndarray, ring: np.ndarray, face: int
+) -> Triangulation:
+    flat = np.ascontiguousarray(np.delete(points, np.abs(normal).argmax(), axis=1))
+    ends = np.array([len(ring)], dtype=np.uint32)
+    ears = mapbox_earcut.triangulate_float64(flat, ends).astype(np.int64).reshape(-1, 3)
+    if len(ears) == 0:  # no area, but it keeps its number and its outline
+        return _fans(ring[None], np.array([face]))
+    a, b, c = points[ears].transpose(1, 0, 2)
+    if np.cross(b - a, c - a).sum(axis=0) @ normal < 0:
+        ears = ears[:, ::-1]
+    # A diagonal is walked once in each direction; the polygon's own edges only once.
+    following = np.roll(ears, -1, axis=1)
+    own = ~np.isin(ears * len(ring) + following, following * len(ring) + ears)
+    flags = (own @ (1, 2, 4)).astype(np.uint8)
+    return Triangulation(ring[ears], np.full(len(ears), face), flags)
