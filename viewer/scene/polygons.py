@@ -43,6 +43,12 @@ def offsets(counts: np.ndarray) -> np.ndarray:
     return np.concatenate(([0], np.cumsum(counts, dtype=np.int64)))
 
 
+def runs(starts: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """The ranges from each start, of its count, one after another."""
+    bounds = offsets(counts)
+    return np.repeat(starts - bounds[:-1], counts) + np.arange(bounds[-1])
+
+
 def unit_rows(vectors: np.ndarray) -> np.ndarray:
     """Scale each vector to length 1. Zero vectors stay zero."""
     lengths = np.sqrt(np.einsum("...i,...i", vectors, vectors))[..., None]

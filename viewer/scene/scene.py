@@ -21,6 +21,16 @@ DEFAULT_COLOR = (0.86, 0.78, 0.64, 1.0)
 
 
 @dataclass(frozen=True)
+class Lesson:
+    """What the window says beside a scene that teaches something."""
+
+    title: str = ""
+    text: str = ""
+    try_this: str = ""  # the scene file's `try`
+    show: Mapping[str, str | float | bool] = field(default_factory=dict)  # settings of the window
+
+
+@dataclass(frozen=True)
 class Setup:
     """How a scene asks to be shown. What it leaves as None is up to the caller."""
 
@@ -29,6 +39,8 @@ class Setup:
     method: str | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     caption: str = ""
+    lesson: Lesson | None = None
+    time: float = 0.0  # in seconds: show `scene.at(time)`
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,0 +1,124 @@
+"""The last steps of every reader: check what was read, and make a scene of it."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from viewer.errors import SceneError
+from viewer.limits import MAX_COORDINATE, MAX_TRIANGLES, MAX_VERTICES
+from viewer.scene.formats.source import Source, counted
+from viewer.scene.objects import SceneObject
+from viewer.scene.polygons import Polygons, runs
+from viewer.scene.scene import DEFAULT_COLOR, Scene
+
+Place = Callable[[int], str]  # where in the file the vertex or face with this index is
+
+
+def on_lines(lines: np.ndarray) -> Place:
+    return lambda index: f"line {lines[index]}"
+
+
+def check_size(triangles: int = 0, vertices: int = 0) -> None:
+    if triangles > MAX_TRIANGLES:
+        raise SceneError(f"{triangles:,} triangles exceed the limit of {MAX_TRIANGLES:,}")
+    if vertices > MAX_VERTICES:
+        raise SceneError(f"{vertices:,} vertices exceed the limit of {MAX_VERTICES:,}")
+
+
+def check_points(points: np.ndarray, place: Place) -> None:
+    if points.size and not max(-float(points.min()), float(points.max())) <= MAX_COORDINATE:
+        index = int((np.abs(points.astype(float)) <= MAX_COORDINATE).all(axis=1).argmin())
+        point = ", ".join(f"{value:g}" for value in points[index]).replace("nan", "NaN")
+        raise SceneError(
+            f"{place(index)}: coordinates must be finite and within ±{MAX_COORDINATE:g}, "
+            f"not ({point})"
+        )
+
+
+def checked_indices(
+    polygons: Polygons, vertex_count: int, place: Place, written: np.ndarray | None = None
+) -> Polygons:
+    """The polygons with integer corners. `written` has the corners as the file spells them."""
+    corners = polygons.corners
+    whole = corners.dtype.kind in "iu" or (corners == np.floor(corners)).all()
+    if corners.size and not (whole and corners.min() >= 0 and corners.max() < vertex_count):
+        sound = (corners >= 0) & (corners < vertex_count) & (corners == np.floor(corners))
+        corner = int(sound.argmin())
+        face = int(np.searchsorted(polygons.starts, corner, side="right")) - 1
+        index = (corners if written is None else written)[corner]
+        raise SceneError(
+            f"{place(face)}: vertex index {index:.15g} is out of range: "
+            f"there are {vertex_count:,} vertices"
+        )
+    return Polygons(corners.astype(np.int32, copy=False), polygons.starts)
+
+
+def unit_colors(values: np.ndarray) -> np.ndarray:
+    """Channels from 0 to 1, 255 or 65535, whichever the largest suggests, as 0 to 1."""
+    largest = np.max(values, where=np.isfinite(values), initial=0)
+    full = 1 if largest < 2 else 255 if largest < 512 else 65535
+    return np.clip(values / full, 0, 1).astype(np.float32)
+
+
+def plain_colors(count: int) -> np.ndarray:
+    return np.tile(np.array(DEFAULT_COLOR, dtype=np.float32), (count, 1))
+
+
+def face_means(vertex_colors: np.ndarray, polygons: Polygons) -> np.ndarray:
+    """Average each face's corners, leaving out NaN. A face with nothing else gets NaN."""
+    counts = polygons.counts
+    known = ~np.isnan(vertex_colors)
+    if len(counts) and (counts == 3).all() and known.all():
+        a, b, c = (vertex_colors.take(polygons.corners[k::3], axis=0) for k in range(3))
+        return (a + b + c) / 3
+    face = np.repeat(np.arange(len(counts)), counts)
+    means = np.empty((len(counts), vertex_colors.shape[1]), dtype=np.float32)
+    for k, (channel, weight) in enumerate(zip(np.nan_to_num(vertex_colors).T, known.T)):
+        total = np.bincount(face, channel[polygons.corners], len(counts))
+        means[:, k] = total / np.bincount(face, weight[polygons.corners], len(counts))
+    return means
+
+
+def overlay(colors: np.ndarray, others: np.ndarray) -> None:
+    """Replace the first channels of `colors` wherever `others` is not NaN."""
+    np.copyto(colors[:, : others.shape[1]], others, where=~np.isnan(others))
+
+
+def strip_triangles(strip: np.ndarray) -> np.ndarray:
+    """The (n, 3) triangles of a strip, all wound alike. An index of -1 starts a new strip."""
+    at = np.arange(max(len(strip) - 2, 0))
+    odd = (at - np.maximum.accumulate(np.where(strip[at] == -1, at + 1, 0))) % 2
+    triangles = np.column_stack([strip[at], strip[at + 1 + odd], strip[at + 2 - odd]])
+    return triangles[(triangles != -1).all(axis=1)]
+
+
+def assemble(
+    source: Source,
+    vertices: np.ndarray,
+    polygons: Polygons,
+    colors: np.ndarray,
+    objects: Iterable[tuple[int, str]] = (),
+) -> Scene:
+    """Make the scene. `objects` has the first face and the name of each; some may be empty."""
+    counts = polygons.counts
+    firsts, names = zip((0, ""), *objects)
+    starts = np.array([*firsts, len(counts)])
+    if len(counts) and counts.min() < 3:
+        kept = np.flatnonzero(counts >= 3)
+        source.skipped(len(counts) - len(kept), "face", "with fewer than 3 corners")
+        corners = polygons.corners[runs(polygons.starts[kept], counts[kept])]
+        polygons, colors = Polygons.from_counts(corners, counts[kept]), colors[kept]
+        starts = np.searchsorted(kept, starts)
+    if len(colors) == 0:
+        found = [f"it holds {counted(len(vertices), 'point')}"] if len(vertices) else []
+        raise SceneError("; ".join(["there are no faces to draw", *found, *source.notes]))
+    if not colors[:, 3].any():
+        source.note("every face has opacity 0, which is taken to mean opaque")
+        colors[:, 3] = 1
+    items = tuple(
+        SceneObject(name or source.path.stem, first)
+        for name, first, stop in zip(names, starts.tolist(), starts[1:].tolist())
+        if first < stop
+    )
+    notes, files = tuple(source.notes), tuple(source.files)
+    return Scene(vertices, polygons, colors, items, source.path.stem, notes=notes, files=files)
