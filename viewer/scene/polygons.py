@@ -43,10 +43,10 @@ def offsets(counts: np.ndarray) -> np.ndarray:
     return np.concatenate(([0], np.cumsum(counts, dtype=np.int64)))
 
 
-def runs(starts: np.ndarray, counts: np.ndarray) -> np.ndarray:
+def runs(starts: np.ndarray, counts: np.ndarray, step: int = 1) -> np.ndarray:
     """The ranges from each start, of its count, one after another."""
     bounds = offsets(counts)
-    return np.repeat(starts - bounds[:-1], counts) + np.arange(bounds[-1])
+    return np.repeat(starts - step * bounds[:-1], counts) + np.arange(0, step * bounds[-1], step)
 
 
 def unit_rows(vectors: np.ndarray) -> np.ndarray:

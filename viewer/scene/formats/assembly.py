@@ -11,6 +11,8 @@ from viewer.scene.objects import SceneObject
 from viewer.scene.polygons import Polygons, runs
 from viewer.scene.scene import DEFAULT_COLOR, Scene
 
+MAX_OBJECTS = 500_000  # placed by glTF nodes or by a scene file
+
 Place = Callable[[int], str]  # where in the file the vertex or face with this index is
 
 
@@ -18,11 +20,13 @@ def on_lines(lines: np.ndarray) -> Place:
     return lambda index: f"line {lines[index]}"
 
 
-def check_size(triangles: int = 0, vertices: int = 0) -> None:
+def check_size(triangles: int = 0, vertices: int = 0, objects: int = 0) -> None:
     if triangles > MAX_TRIANGLES:
         raise SceneError(f"{triangles:,} triangles exceed the limit of {MAX_TRIANGLES:,}")
     if vertices > MAX_VERTICES:
         raise SceneError(f"{vertices:,} vertices exceed the limit of {MAX_VERTICES:,}")
+    if objects > MAX_OBJECTS:
+        raise SceneError(f"{objects:,} objects exceed the limit of {MAX_OBJECTS:,}")
 
 
 def check_points(points: np.ndarray, place: Place) -> None:
@@ -58,6 +62,11 @@ def unit_colors(values: np.ndarray) -> np.ndarray:
     largest = np.max(values, where=np.isfinite(values), initial=0)
     full = 1 if largest < 2 else 255 if largest < 512 else 65535
     return np.clip(values / full, 0, 1).astype(np.float32)
+
+
+def unit_rgba(rgba: np.ndarray) -> np.ndarray:
+    """The same for (n, 4) colours, whose opacity may be on a scale of its own."""
+    return np.hstack([unit_colors(rgba[:, :3]), unit_colors(rgba[:, 3:])])
 
 
 def plain_colors(count: int) -> np.ndarray:

@@ -80,8 +80,8 @@ def read(data: bytes, source: Source) -> Scene:
 
     colors = _material_colors(source, statements, whole.face_lines)
     if not np.isnan(whole.point_colors[:, 0]).all():
-        rgb, alpha = (assembly.unit_colors(part) for part in np.hsplit(whole.point_colors, [3]))
-        assembly.overlay(colors, assembly.face_means(np.hstack([rgb, alpha]), polygons))
+        rgba = assembly.unit_rgba(whole.point_colors)
+        assembly.overlay(colors, assembly.face_means(rgba, polygons))
     first_faces = np.searchsorted(whole.face_lines, [line for line, _ in statements.objects])
     objects = zip(first_faces, (name for _, name in statements.objects))
     return assembly.assemble(source, whole.points, polygons, colors, objects)

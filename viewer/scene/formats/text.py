@@ -187,7 +187,7 @@ def blocks(text: bytes, start: int = 0) -> Iterator[Words]:
         start, line = stop, words.next_line
 
 
-def number_lines(text: bytes, start: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def number_lines(text: bytes, start: int = 0) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """All the numbers from `start` on; and for each line with any, how many, and its number."""
     parts = [(words.floats(), *words.lines()[1:]) for words in blocks(text, start)]
     values, counts, lines = (np.concatenate(column) for column in zip(*parts))
