@@ -32,6 +32,18 @@ def box() -> Scene:
     return prism([(-1, -1), (1, -1), (1, 1), (-1, 1)])
 
 
+def tetrahedron() -> Scene:
+    vertices = [(1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)]
+    return Scene.from_arrays(vertices, [[0, 1, 2], [0, 3, 1], [0, 2, 3], [1, 3, 2]])
+
+
+def octahedron() -> Scene:
+    equator = [(0, 0, 1), (1, 0, 0), (0, 0, -1), (-1, 0, 0)]
+    upper = [[k, (k + 1) % 4, 4] for k in range(4)]
+    lower = [[(k + 1) % 4, k, 5] for k in range(4)]
+    return Scene.from_arrays([*equator, (0, 1, 0), (0, -1, 0)], upper + lower)
+
+
 def dodecahedron() -> Scene:
     signs = list(itertools.product((-1, 1), repeat=2))
     cube = list(itertools.product((-1, 1), repeat=3))
@@ -70,6 +82,15 @@ def sheet(points: np.ndarray, closed: bool = False) -> Scene:
         index = np.pad(index, (0, 1), mode="wrap")
     quads = np.stack([index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]], axis=-1)
     return Scene.from_arrays(points.reshape(-1, 3), quads.reshape(-1, 4))
+
+
+def torus(segments: int = 32, tube: float = 0.25) -> Scene:
+    """A ring about y, of outer radius 1, whose tube has the radius `tube`."""
+    around = np.linspace(0, math.tau, segments, endpoint=False)
+    across = np.linspace(0, math.tau, max(segments // 2, 3), endpoint=False)[:, None]
+    reach = 1 - tube + tube * np.cos(across)
+    x, y, z = reach * np.sin(around), tube * np.sin(across), reach * np.cos(around)
+    return sheet(np.stack(np.broadcast_arrays(x, y, z), axis=-1), closed=True)
 
 
 def knot(triangles: int) -> Scene:

@@ -5,28 +5,17 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from viewer.errors import SceneError
-from viewer.limits import MAX_COORDINATE, MAX_TRIANGLES, MAX_VERTICES
+from viewer.limits import MAX_COORDINATE
 from viewer.scene.formats.source import Source, counted
 from viewer.scene.objects import SceneObject
 from viewer.scene.polygons import Polygons, runs
 from viewer.scene.scene import DEFAULT_COLOR, Scene
-
-MAX_OBJECTS = 500_000  # placed by glTF nodes or by a scene file
 
 Place = Callable[[int], str]  # where in the file the vertex or face with this index is
 
 
 def on_lines(lines: np.ndarray) -> Place:
     return lambda index: f"line {lines[index]}"
-
-
-def check_size(triangles: int = 0, vertices: int = 0, objects: int = 0) -> None:
-    if triangles > MAX_TRIANGLES:
-        raise SceneError(f"{triangles:,} triangles exceed the limit of {MAX_TRIANGLES:,}")
-    if vertices > MAX_VERTICES:
-        raise SceneError(f"{vertices:,} vertices exceed the limit of {MAX_VERTICES:,}")
-    if objects > MAX_OBJECTS:
-        raise SceneError(f"{objects:,} objects exceed the limit of {MAX_OBJECTS:,}")
 
 
 def check_points(points: np.ndarray, place: Place) -> None:

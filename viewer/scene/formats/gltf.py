@@ -8,12 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.errors import SceneError
+from viewer.scene import values
 from viewer.scene.formats import assembly
 from viewer.scene.formats.gltf_data import Document, unsupported
 from viewer.scene.formats.source import Source
 from viewer.scene.formats.table import Table
 from viewer.scene.polygons import Polygons, offsets, unit_rows
 from viewer.scene.scene import DEFAULT_COLOR, Scene
+from viewer.scene.size import check_size
 
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6  # the lower modes are points and lines
 _WHITE = (1.0, 1.0, 1.0, 1.0)
@@ -93,7 +95,7 @@ def _check_size(
             triangles[index] = max(own, 1) * _instance_count(document, node)
         for totals in (visits, triangles):  # capped, as shared children double at every level
             totals[index] = min(totals[index] + sum(totals[k] for k in children[index]), 10**18)
-    assembly.check_size(sum(triangles[k] for k in roots), objects=sum(visits[k] for k in roots))
+    check_size(sum(triangles[k] for k in roots), objects=sum(visits[k] for k in roots))
 
 
 def _placed_nodes(
@@ -270,5 +272,5 @@ def _base_color(material: Table, source: Source) -> tuple[float, float, float, f
         model, name = glossy, "diffuse"
     if any(key.endswith("Texture") for key in [*model.entries, *material.entries]):
         source.note_textures()
-    channels = 3 if len(model.items(f"{name}Factor", ())) == 3 else 4
-    return (*model.numbers(f"{name}Factor", channels, _WHITE), 1.0)[:4]
+    factor = [*model.items(f"{name}Factor", _WHITE), 1.0][:4]  # some leave out the alpha
+    return values.numbers(model.name(f"{name}Factor"), factor, 4)

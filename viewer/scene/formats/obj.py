@@ -12,6 +12,7 @@ from viewer.scene.formats.source import Source, quoted
 from viewer.scene.formats.text import Words, blocks, join_continued_lines, key, plain_text
 from viewer.scene.polygons import Polygons, runs
 from viewer.scene.scene import DEFAULT_COLOR, Scene
+from viewer.scene.size import check_size
 
 _VERTEX, _FACE, _OLD_FACE = key(b"v"), key(b"f"), key(b"fo")
 _IGNORED = [key(word) for word in (b"vt", b"vn", b"vp", b"s")]
@@ -63,7 +64,7 @@ def read(data: bytes, source: Source) -> Scene:
         parts.append(part := _read_block(words, vertex_count, statements))
         vertex_count += len(part.points)
         triangle_count += len(part.corners) - 2 * len(part.counts)
-        assembly.check_size(triangle_count, vertex_count)
+        check_size(triangle_count, vertex_count)
     whole = _Geometry(*(np.concatenate(column) for column in zip(*parts)))
     del parts
 

@@ -13,6 +13,7 @@ from viewer.scene.formats.source import Source
 from viewer.scene.formats.text import join_continued_lines, number_lines, plain_text
 from viewer.scene.polygons import Polygons, offsets, runs
 from viewer.scene.scene import Scene
+from viewer.scene.size import check_size
 
 _PREAMBLE = rb"(?:\s|#[^\n]*)*+"
 _KEYWORD = re.compile(_PREAMBLE + rb"((?:ST|[CN4])*+)OFF([ \t]+BINARY[^\n]*\n)?", re.IGNORECASE)
@@ -84,7 +85,7 @@ def _read_counts(values: np.ndarray, layout: _Layout) -> tuple[_Layout, int, int
     *dimension, vertex_count, face_count = map(int, counts)
     if dimension not in ([], [2], [3]):
         raise SceneError(f"the header states {dimension[0]} dimensions; only 2 and 3 can be drawn")
-    assembly.check_size(face_count, vertex_count)
+    check_size(face_count, vertex_count)
     return layout._replace(dimension=[*dimension, 3][0]), vertex_count, face_count
 
 

@@ -13,6 +13,7 @@ from viewer.scene.formats.source import Source, counted, quoted, within
 from viewer.scene.formats.text import number_lines, plain_text, wide_encoding
 from viewer.scene.polygons import Polygons, offsets
 from viewer.scene.scene import Scene
+from viewer.scene.size import check_size
 
 _BYTE_ORDERS = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
 _TYPE_NAMES = {
@@ -64,7 +65,7 @@ def read(data: bytes, source: Source) -> Scene:
     if not totals.get("face") and not totals.get("tristrips"):
         points = counted(totals.get("vertex", 0), "point")
         raise SceneError(f"there are no faces to draw; it holds {points}")
-    assembly.check_size(totals.get("face", 0), totals.get("vertex", 0))
+    check_size(totals.get("face", 0), totals.get("vertex", 0))
     if is_text:
         text = b"\n" * header.count(b"\n") + b"\n" + plain_text(data[end.end() :])
         tables = _read_text(text, elements, source)

@@ -10,6 +10,7 @@ from viewer.scene.formats.source import Source
 from viewer.scene.formats.text import Words, blocks, key, plain_text, wide_encoding
 from viewer.scene.polygons import Polygons, runs
 from viewer.scene.scene import Scene
+from viewer.scene.size import check_size
 
 _HEADER_BYTES = 84
 _RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
@@ -53,7 +54,7 @@ def _read_binary(data: bytes, source: Source) -> Scene:
             f"byte {len(data):,}: the file is truncated: "
             f"its header claims {count:,} triangles, but it holds {room:,}"
         )
-    assembly.check_size(triangles=count)
+    check_size(triangles=count)
     source.skipped((room - count) * _RECORD.itemsize + spare, "byte", "after the last triangle")
     records = np.frombuffer(data, _RECORD, count, _HEADER_BYTES)
     points = records["corners"].reshape(-1, 3)
@@ -92,7 +93,7 @@ def _read_text(data: bytes, source: Source) -> Scene:
         parts.append((points, ends))
         solids += [(vertex_count + np.searchsorted(vertices, at), name) for at, name in names]
         vertex_count, facet_count = vertex_count + len(points), facet_count + len(ends)
-        assembly.check_size(vertex_count - 2 * facet_count, vertex_count)
+        check_size(vertex_count - 2 * facet_count, vertex_count)
         if len(words):
             last_key, last_line = keys[np.flatnonzero(keys)[-1]], words.line_of(len(words) - 1)
     points, ends = (np.concatenate(column) for column in zip(*parts))
