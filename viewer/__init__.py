@@ -4,9 +4,21 @@ The names below are the whole public interface. Everything in the submodules may
 """
 
 from viewer.errors import OpenGLError, SceneError
+from viewer.pipeline.frame import Frame
+from viewer.rendering import methods, render
 from viewer.scene.camera import Camera
 from viewer.scene.loading import load
 from viewer.scene.scene import Scene
 from viewer.scene.state import State
 
-__all__ = ["Camera", "OpenGLError", "Scene", "SceneError", "State", "load"]
+__all__ = [
+    "Camera",
+    "Frame",
+    "OpenGLError",
+    "Scene",
+    "SceneError",
+    "State",
+    "load",
+    "methods",
+    "render",
+]

@@ -42,9 +42,8 @@ class Mesh:
             np.arange(len(objects), dtype=np.int32), np.diff(self.object_starts)
         )
         # Few objects override the state, and those mostly alike: a style is one distinct way.
-        styles = {overrides: 0 for overrides in ((), *(item.overrides for item in objects))}
-        self.styles = tuple(styles)
-        numbers = {overrides: number for number, overrides in enumerate(styles)}
+        self.styles = tuple(dict.fromkeys(item.overrides for item in objects))
+        numbers = {overrides: number for number, overrides in enumerate(self.styles)}
         self.object_style = np.array([numbers[item.overrides] for item in objects], dtype=np.int32)
 
         a, b, c = (self.vertices[self.triangles[:, k]] for k in range(3))

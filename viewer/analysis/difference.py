@@ -1,0 +1,204 @@
+"""Where two frames of one view differ, and whether that means anything.
+
+Two correct renderers may disagree about a pixel whose centre lies on an edge, or where two surfaces
+are at one depth. Any other pixel that shows different polygons is wrong in one of the frames.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from viewer.jit import inline, kernel, routine
+from viewer.pipeline.budget import Budget
+from viewer.pipeline.depth import DepthFormat, depth_format, window_plane
+from viewer.pipeline.frame import Frame
+from viewer.pipeline.job import Job
+from viewer.pipeline.request import Request
+from viewer.pipeline.screen import Screen, depth_of
+from viewer.pipeline.shade import Shader
+from viewer.pipeline.styles import FILL
+from viewer.pipeline.view import distance_at
+
+SAME, EDGE, TIE, COLOR, WRONG = range(5)
+
+EDGE_PIXELS = 1 / 64  # for a rasteriser with 8 subpixel bits
+TIE_SHARE = 1e-4  # of the distance from the eye
+COLOR_LEVELS = 2  # of 255
+_FLOAT_NOISE = 2.0**-21  # of a depth computed in 32-bit floats, as hardware does
+
+
+@dataclass(frozen=True, eq=False)
+class Difference:
+    kinds: np.ndarray  # (h, w) uint8: SAME, EDGE, TIE, COLOR or WRONG
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        named = {"wrong": WRONG, "color": COLOR, "edge": EDGE, "tie": TIE}
+        return {name: int(np.count_nonzero(self.kinds == kind)) for name, kind in named.items()}
+
+    @property
+    def agree(self) -> bool:
+        return not (self.counts["wrong"] or self.counts["color"])
+
+    def verdict(self) -> str:
+        wrong, color, edge, tie = self.counts.values()
+        found = []
+        if wrong:
+            found.append(f"{_pixels(wrong)} in polygon")
+        if color:
+            found.append(f"{_pixels(color)} in colour only")
+        excused = [
+            f"{n:,} {why}" for n, why in ((edge, "on an edge"), (tie, "at a depth tie")) if n
+        ]
+        main = " and ".join(found) or "The pictures agree: 0 pixels differ"
+        return f"{main}, apart from {' and '.join(excused)}." if excused else f"{main}."
+
+
+class _Geometry(NamedTuple):
+    screen: Screen
+    shader: Shader
+    face_starts: np.ndarray
+    form: DepthFormat
+    clear_depth: float
+    edge_pixels: float
+
+
+class _Meeting(NamedTuple):
+    """How a polygon lies at a pixel's centre."""
+
+    on_edge: bool
+    is_line: bool
+    ahead: float  # NaN if it does not cover the centre
+    depth: float
+
+
+def difference(request: Request, a: Frame, b: Frame, subpixel_bits: int = 8) -> Difference:
+    """Compare frame `a`, drawn for `request`, with any frame `b` of the same scene and view."""
+    job = Job(replace(request, steps=None), Budget())
+    geometry = _Geometry(
+        job.project(keep_corners=True),
+        job.shader,
+        job.mesh.face_starts,
+        depth_format(job.state.depth_bits),
+        job.state.clear_depth,
+        EDGE_PIXELS * 2.0 ** max(8 - subpixel_bits, 0),
+    )
+    kinds = np.zeros(a.face.shape, np.uint8)
+    _classify(geometry, (a.face, b.face), (a.color, b.color), kinds)
+    return Difference(kinds)
+
+
+def line_difference(a: Frame, b: Frame) -> Difference:
+    """Compare two line drawings, whose lines may lie one pixel apart."""
+    kinds = np.zeros(a.face.shape, np.uint8)
+    _classify_lines((a.face, b.face), kinds)
+    return Difference(kinds)
+
+
+def _pixels(count: int) -> str:
+    return "1 pixel differs" if count == 1 else f"{count:,} pixels differ"
+
+
+@kernel
+def _classify(
+    geometry: _Geometry,
+    faces: tuple[np.ndarray, np.ndarray],
+    colors: tuple[np.ndarray, np.ndarray],
+    kinds: np.ndarray,
+) -> None:
+    for y in range(kinds.shape[0]):
+        for x in range(kinds.shape[1]):
+            if faces[0][y, x] != faces[1][y, x]:
+                kinds[y, x] = _why_polygons_differ(geometry, faces, x, y)
+            elif _color_gap(colors, x, y) > COLOR_LEVELS:
+                # Antialiasing, or an edge seen through glass, gives a mix of the colours around.
+                mixed = _among_neighbours(colors[0], colors[1], x, y) or _among_neighbours(
+                    colors[1], colors[0], x, y
+                )
+                kinds[y, x] = EDGE if mixed else COLOR
+
+
+@kernel
+def _classify_lines(faces: tuple[np.ndarray, np.ndarray], kinds: np.ndarray) -> None:
+    for y in range(kinds.shape[0]):
+        for x in range(kinds.shape[1]):
+            if (faces[0][y, x] < 0) != (faces[1][y, x] < 0):
+                kinds[y, x] = _why_lines_differ(faces, x, y)
+
+
+@routine
+def _why_polygons_differ(
+    geometry: _Geometry, faces: tuple[np.ndarray, np.ndarray], x: int, y: int
+) -> int:
+    a, b = _meet(geometry, faces[0][y, x], x, y), _meet(geometry, faces[1][y, x], x, y)
+    if a.is_line or b.is_line:
+        return _why_lines_differ(faces, x, y)
+    if a.on_edge or b.on_edge:
+        return EDGE
+    if abs(a.ahead - b.ahead) <= TIE_SHARE * min(abs(a.ahead), abs(b.ahead)):
+        return TIE
+    return TIE if abs(a.depth - b.depth) <= geometry.form.step + _FLOAT_NOISE else WRONG
+
+
+@routine
+def _why_lines_differ(faces: tuple[np.ndarray, np.ndarray], x: int, y: int) -> int:
+    for picture in faces:
+        found = False
+        for line in picture[max(y - 1, 0) : y + 2]:
+            for face in line[max(x - 1, 0) : x + 2]:
+                found |= face >= 0
+        if not found:
+            return WRONG
+    return EDGE
+
+
+@routine
+def _meet(geometry: _Geometry, face: int, x: int, y: int) -> _Meeting:
+    if face < 0:
+        return _Meeting(False, False, np.nan, geometry.clear_depth)
+    screen, first = geometry.screen, geometry.face_starts
+    on_edge, is_line, ahead, depth = False, False, np.nan, np.nan
+    for index in range(screen.starts[first[face]], screen.starts[first[face + 1]]):
+        triangle, corners = screen.triangles[index], screen.corners[index]
+        style = geometry.shader.styles[triangle.style]
+        is_line = style.polygon_mode != FILL
+        lefts = 0
+        for k in range(3):
+            gap, left = _from_side(corners[k], corners[(k + 1) % 3], x, y)
+            on_edge |= gap <= geometry.edge_pixels
+            lefts += left
+        here = distance_at(geometry.shader.lens, depth_of(triangle, x, y))
+        if lefts % 3 == 0 and not here > ahead:
+            plane = window_plane(triangle, style, geometry.form)
+            ahead, depth = here, plane.z + x * plane.dz_dx + y * plane.dz_dy
+    return _Meeting(on_edge, is_line, ahead, depth)
+
+
+@inline
+def _from_side(a: np.ndarray, b: np.ndarray, x: int, y: int) -> tuple[float, bool]:
+    """A point's distance from the segment from a to b, and whether it is to the left of it."""
+    dx, dy, px, py = b[0] - a[0], b[1] - a[1], x - a[0], y - a[1]
+    along = min(max((px * dx + py * dy) / max(dx * dx + dy * dy, 1e-300), 0.0), 1.0)
+    return np.sqrt((px - along * dx) ** 2 + (py - along * dy) ** 2), dx * py > dy * px
+
+
+@inline
+def _color_gap(colors: tuple[np.ndarray, np.ndarray], x: int, y: int) -> int:
+    gap = 0
+    for channel in range(3):
+        gap = max(gap, abs(np.int16(colors[0][y, x, channel]) - np.int16(colors[1][y, x, channel])))  # type: ignore[assignment]
+    return gap
+
+
+@routine
+def _among_neighbours(own: np.ndarray, other: np.ndarray, x: int, y: int) -> bool:
+    for channel in range(3):
+        low, high = 255, 0
+        for line in other[max(y - 1, 0) : y + 2]:
+            for pixel in line[max(x - 1, 0) : x + 2]:
+                low, high = min(low, pixel[channel]), max(high, pixel[channel])
+        if not low - COLOR_LEVELS <= own[y, x, channel] <= high + COLOR_LEVELS:
+            return False
+    return True

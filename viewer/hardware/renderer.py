@@ -1,0 +1,187 @@
+"""Draw with fixed-function OpenGL 2.1, the only kind that has `GL_FOG` everywhere."""
+
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from functools import cache, reduce
+from operator import or_
+from typing import Any
+
+import numpy as np
+import pyrr
+from OpenGL import GL
+from OpenGL.GL.NV.fog_distance import GL_FOG_DISTANCE_MODE_NV
+
+from viewer.hardware.buffers import VertexBuffers
+from viewer.hardware.calls import Call, clear_calls, color_calls, visibility_calls
+from viewer.hardware.framebuffer import Framebuffer
+from viewer.pipeline import shade
+from viewer.pipeline.cull import objects_in_view
+from viewer.pipeline.job import Job
+from viewer.pipeline.styles import fit_fog
+from viewer.pipeline.view import View
+from viewer.scene.objects import translation
+from viewer.scene.state import State
+
+_BLACK = State(background=(0, 0, 0))
+# Eye coordinates have +z ahead here, against custom, so that z is the fog's distance.
+_MIRROR_Z = np.diag([1.0, 1.0, -1.0, 1.0])
+
+
+class Renderer:
+    """Use it only through `context.call`."""
+
+    def __init__(self) -> None:
+        self.framebuffer = Framebuffer()
+        self.buffers = VertexBuffers()
+        self._query = int(np.ravel(GL.glGenQueries(1))[0])
+        GL.glDisable(GL.GL_DITHER)
+        GL.glEnableClientState(GL.GL_VERTEX_ARRAY)
+        _set_up_lights()
+        # By default a driver interpolates |z| between vertices, which is far off on a polygon that
+        # reaches behind the eye. This asks for z itself.
+        if b"GL_NV_fog_distance" in GL.glGetString(GL.GL_EXTENSIONS):
+            GL.glFogi(GL_FOG_DISTANCE_MODE_NV, GL.GL_EYE_PLANE)
+
+    def draw(self, job: Job) -> None:
+        """One pass gives the colours and depths, and a second the polygon at each pixel."""
+        self.framebuffer.bind(job.request.size, job.state.depth_bits)
+        runs = list(_runs(job))
+        started = time.perf_counter()
+        GL.glBeginQuery(GL.GL_SAMPLES_PASSED, self._query)
+        self._draw_colors(job, runs)
+        GL.glEndQuery(GL.GL_SAMPLES_PASSED)
+        GL.glFinish()
+        job.seconds = time.perf_counter() - started
+
+        canvas = job.canvas
+        np.bitwise_or(self.framebuffer.read_color(), shade.OPAQUE, out=canvas.color)
+        canvas.depth[:] = self.framebuffer.read_depth()
+        job.budget.check()
+        self._draw_ids(job, runs)
+        np.subtract(self.framebuffer.read_color().view(np.int32), 1, out=canvas.shown)
+        if job.request.heat:
+            self._count_fragments(job, runs)
+            canvas.heat[:] = self.framebuffer.read_color() & 255
+        job.counters["writes"] = GL.glGetQueryObjectuiv(self._query, GL.GL_QUERY_RESULT)
+        job.counters["pixels"] = int(np.count_nonzero(canvas.shown >= 0))
+        job.counters["memory"] = canvas.depth.size * (2 if job.state.depth_bits == 16 else 4)
+
+    def _draw_colors(self, job: Job, runs: list[tuple[State, int, int]]) -> None:
+        execute(clear_calls(job.state))
+        self._use_colors(job, "colors", GL.GL_FLOAT)
+        for state, first, count in runs:
+            execute(color_calls(state, fit_fog(state, job.mesh, job.view)))
+            _switch_array(GL.GL_NORMAL_ARRAY, state.shading != "none")
+            if state.shading != "none":
+                self.buffers.bind(job.mesh, f"{state.shading} normals")
+                GL.glNormalPointer(GL.GL_FLOAT, 0, None)
+                _aim_lights(state)
+            self._prepare_run(job, state)
+            GL.glDrawArrays(GL.GL_TRIANGLES, 3 * first, 3 * count)
+        GL.glDisableClientState(GL.GL_NORMAL_ARRAY)
+        for capability in (GL.GL_LIGHTING, GL.GL_FOG, GL.GL_BLEND):
+            GL.glDisable(capability)
+        GL.glShadeModel(GL.GL_FLAT)
+
+    def _draw_ids(self, job: Job, runs: list[tuple[State, int, int]]) -> None:
+        execute(clear_calls(job.state)[1:-1])
+        GL.glClearColor(0, 0, 0, 0)
+        GL.glClear(GL.GL_COLOR_BUFFER_BIT | GL.GL_DEPTH_BUFFER_BIT)
+        self._use_colors(job, "ids", GL.GL_UNSIGNED_BYTE)
+        for state, first, count in runs:
+            self._prepare_run(job, state)
+            GL.glDrawArrays(GL.GL_TRIANGLES, 3 * first, 3 * count)
+
+    def _count_fragments(self, job: Job, runs: list[tuple[State, int, int]]) -> None:
+        execute(clear_calls(_BLACK))
+        GL.glDisableClientState(GL.GL_COLOR_ARRAY)
+        GL.glColor4ub(1, 1, 1, 1)
+        GL.glEnable(GL.GL_BLEND)
+        GL.glBlendFunc(GL.GL_ONE, GL.GL_ONE)
+        for state, first, count in runs:
+            self._prepare_run(job, state)
+            GL.glDisable(GL.GL_DEPTH_TEST)
+            GL.glDrawArrays(GL.GL_TRIANGLES, 3 * first, 3 * count)
+
+    def _use_colors(self, job: Job, attribute: str, kind: int) -> None:
+        self.buffers.bind(job.mesh, attribute)
+        GL.glEnableClientState(GL.GL_COLOR_ARRAY)
+        GL.glColorPointer(4, kind, 0, None)
+
+    def _prepare_run(self, job: Job, state: State) -> None:
+        load_matrices(job.view)
+        execute(visibility_calls(state))
+        self.buffers.bind(job.mesh, "positions")
+        GL.glVertexPointer(3, GL.GL_FLOAT, 0, None)
+        # Edge flags hide the diagonals that triangulation added.
+        _switch_array(GL.GL_EDGE_FLAG_ARRAY, state.polygon_mode != "fill")
+        if state.polygon_mode != "fill":
+            self.buffers.bind(job.mesh, "edge flags")
+            GL.glEdgeFlagPointer(0, None)
+
+
+def current_renderer() -> Renderer:
+    return _renderer_of(threading.current_thread())
+
+
+@cache
+def _renderer_of(_context_thread: threading.Thread) -> Renderer:
+    return Renderer()
+
+
+def execute(calls: Iterable[Call]) -> None:
+    for function, arguments in calls:
+        getattr(GL, function)(*map(_value, arguments))
+
+
+def _value(argument: Any) -> Any:
+    if isinstance(argument, str):
+        return reduce(or_, (getattr(GL, name) for name in argument.split(" | ")))
+    return argument
+
+
+def load_matrices(view: View) -> None:
+    project, reach = pyrr.matrix44.create_orthogonal_projection, 1.0
+    if view.perspective:
+        project, reach = pyrr.matrix44.create_perspective_projection_from_bounds, view.near
+    x, y = view.half_width * reach, view.half_height * reach
+    GL.glMatrixMode(GL.GL_PROJECTION)
+    GL.glLoadMatrixd(_MIRROR_Z @ project(-x, x, -y, y, view.near, view.far, dtype=float))
+    turn = np.eye(4)
+    turn[:3, :3] = np.transpose([view.right, view.up, view.forward])
+    GL.glMatrixMode(GL.GL_MODELVIEW)
+    GL.glLoadMatrixd(translation(np.negative(view.eye)) @ turn)
+
+
+def _runs(job: Job) -> Iterator[tuple[State, int, int]]:
+    """The state, first triangle and count of each run of objects that are in view and alike."""
+    mesh = job.mesh
+    styles = np.where(objects_in_view(mesh, job.view), mesh.object_style, -1)
+    cuts = np.flatnonzero(np.diff(styles, prepend=-2, append=-2))
+    starts = mesh.object_starts[cuts].tolist()
+    for style, start, stop in zip(styles[cuts[:-1]], starts, starts[1:]):
+        if style >= 0:
+            yield job.request.states[style], start, stop - start
+
+
+def _set_up_lights() -> None:
+    GL.glEnable(GL.GL_COLOR_MATERIAL)
+    GL.glLightModeli(GL.GL_LIGHT_MODEL_TWO_SIDE, GL.GL_TRUE)
+    GL.glLightModelfv(GL.GL_LIGHT_MODEL_AMBIENT, (*[shade.AMBIENT] * 3, 1.0))
+    for light, strength in ((GL.GL_LIGHT0, shade.KEY), (GL.GL_LIGHT1, shade.FILL)):
+        GL.glEnable(light)
+        GL.glLightfv(light, GL.GL_DIFFUSE, (strength, strength, strength, 1.0))
+
+
+def _aim_lights(state: State) -> None:
+    # GL_CW makes OpenGL light the side that the eye cannot see. Opposite lights undo that.
+    side = 1.0 if state.front_face == "ccw" else -1.0
+    GL.glMatrixMode(GL.GL_MODELVIEW)
+    GL.glLoadMatrixd(_MIRROR_Z)
+    GL.glLightfv(GL.GL_LIGHT0, GL.GL_POSITION, (*(side * shade.KEY_DIRECTION), 0.0))
+    GL.glLightfv(GL.GL_LIGHT1, GL.GL_POSITION, (*(side * shade.FILL_DIRECTION), 0.0))
+
+
+def _switch_array(array: int, on: bool) -> None:
+    (GL.glEnableClientState if on else GL.glDisableClientState)(array)

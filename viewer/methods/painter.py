@@ -1,0 +1,105 @@
+"""The painter's algorithm, in its plain form.
+
+Idea   Sort the polygons by depth and paint the farthest first, so that near ones cover far ones.
+Cost   One sort, and every pixel of every polygon is painted. It needs no depth buffer.
+Fails  One number cannot stand for a whole polygon's depth. It goes wrong beside large or slanted
+       polygons, and no order at all is right for a cycle or for polygons that pierce each other.
+       `depth-sort` adds the tests and the cuts that mend this.
+"""
+
+import numpy as np
+
+from viewer.jit import kernel
+from viewer.pipeline.explanation import Explanation, Table, excerpt, triangle_mark
+from viewer.pipeline.job import Job
+from viewer.pipeline.method import Method, Option, ignoring_depth_state
+from viewer.pipeline.painting import (
+    PAINT_COUNTERS,
+    PolygonList,
+    paint_polygons,
+    polygons_on_screen,
+)
+from viewer.pipeline.screen import Screen
+from viewer.pipeline.vectors import dot, row, subtract
+from viewer.pipeline.view import View
+from viewer.scene.polygons import Polygons
+
+KEYS = ("farthest", "centre", "nearest")
+FARTHEST, CENTRE, NEAREST = range(3)
+
+
+def draw(job: Job) -> None:
+    screen = job.project()
+    polygons = polygons_on_screen(job, screen)
+    depths = np.empty(len(polygons.faces))
+    key = KEYS.index(job.options["key"])
+    _measure(job.mesh.vertices, job.request.scene.polygons, polygons.faces, job.view, key, depths)
+    order = _farthest_first(depths)
+    polygons = polygons.reordered(order)
+    paint_polygons(job, screen, polygons)
+
+    job.counters["sorted"] = len(order)
+    job.count_memory(depths, order, *polygons)
+    job.resolve(screen)
+    if job.stepping:
+        job.explanation = _explain(job, screen, polygons, depths[order] / job.mesh.scale)
+
+
+@kernel
+def _measure(
+    vertices: np.ndarray,
+    polygons: Polygons,
+    faces: np.ndarray,
+    view: View,
+    key: int,
+    depths: np.ndarray,
+) -> None:
+    """Give each of `faces` the one distance from the eye by which it is sorted."""
+    for entry, face in enumerate(faces):
+        start, stop = polygons.starts[face], polygons.starts[face + 1]
+        nearest, farthest, total = np.inf, -np.inf, 0.0
+        for corner in range(start, stop):
+            ahead = dot(subtract(row(vertices, polygons.corners[corner]), view.eye), view.forward)
+            nearest, farthest, total = min(nearest, ahead), max(farthest, ahead), total + ahead
+        depths[entry] = (farthest, total / (stop - start), nearest)[key]
+
+
+def _farthest_first(depths: np.ndarray) -> np.ndarray:
+    """A stable order. Plain integers sort fastest, so each holds a depth above a list position."""
+    if len(depths) == 0:
+        return np.zeros(0, np.int64)
+    position_bits = len(depths).bit_length()
+    nearness = (depths.max() - depths) / (np.ptp(depths) or 1.0)
+    keys = (nearness * 2.0 ** (62 - position_bits)).astype(np.int64) << position_bits
+    return np.sort(keys | np.arange(len(depths))) & ((1 << position_bits) - 1)
+
+
+def _explain(job: Job, screen: Screen, polygons: PolygonList, depths: np.ndarray) -> Explanation:
+    entry, key = job.budget.taken - 1, job.options["key"]
+    shown = excerpt(len(depths), entry)
+    rows = [(k + 1, polygons.faces[k], depths[k]) for k in shown]
+    return Explanation(
+        line=3,
+        summary=f"Polygon {polygons.faces[entry]} is the farthest one left, so it is painted.",
+        values={"polygon": polygons.faces[entry], f"{key} depth": depths[entry]},
+        tables=[Table("Sorted list", ("place", "polygon", key), rows, entry - shown.start)],
+        marks=[triangle_mark("current", screen, polygons.triangles(entry))],
+    )
+
+
+METHOD = Method(
+    name="painter",
+    title="Painter's algorithm",
+    summary="Sorts by one depth and paints far to near. Fails on cycles and piercing.",
+    draw=draw,
+    options=(Option("key", "farthest", "Which of a polygon's depths to sort by.", KEYS),),
+    counters={"sorted": "polygons in the sorted list", **PAINT_COUNTERS},
+    ignores=ignoring_depth_state("The painter has no depth buffer: order alone decides."),
+    exact=False,
+    pseudocode=(
+        "give each polygon one depth",
+        "sort the polygons, farthest first",
+        "for each polygon in that order:",
+        "  paint it over whatever is there",
+    ),
+)

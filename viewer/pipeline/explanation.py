@@ -1,0 +1,81 @@
+"""What a method was doing when its steps ran out, as plain data for the window to show."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from viewer.pipeline.coverage import Area
+from viewer.pipeline.screen import SUBPIXELS, Screen
+
+# current: what this step works on. other: what that is compared with. context: the rest.
+Role = Literal["current", "other", "context"]
+
+
+class Mark(NamedTuple):
+    """Lines drawn over the picture. A segment of no length is a dot."""
+
+    role: Role
+    segments: np.ndarray  # (n, 2, 2) in screen coordinates, or (n, 2, 3) in mesh coordinates
+
+
+class Table(NamedTuple):
+    """A short excerpt, of a dozen rows or so, from the method's working state."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    current: int | None = None  # the row to light
+
+
+class Inset(NamedTuple):
+    """A buffer shown small in a corner of the picture."""
+
+    title: str
+    values: np.ndarray  # (h, w) floats, stretched from light (least) to dark; NaN is empty
+
+
+@dataclass(frozen=True)
+class Explanation:
+    line: int  # of the method's pseudocode
+    summary: str  # one sentence on this step
+    values: Mapping[str, object] = field(default_factory=dict)
+    tables: Sequence[Table] = ()
+    marks: Sequence[Mark] = ()
+    insets: Sequence[Inset] = ()
+
+
+def ring_segments(rings: np.ndarray) -> np.ndarray:
+    """The sides of (..., corners, dimensions) polygons, as (n, 2, dimensions) segments."""
+    sides = np.stack([rings, np.roll(rings, -1, axis=-2)], axis=-2)
+    return sides.reshape(-1, 2, rings.shape[-1]).astype(float)
+
+
+def triangle_mark(role: Role, screen: Screen, indices: int | Sequence[int] | np.ndarray) -> Mark:
+    """The outlines of screen triangles, less the sides that two of them share."""
+    triangles = screen.triangles[np.atleast_1d(indices).astype(int)]
+    rings = np.stack([triangles[name] for name in ("x0", "y0", "x1", "y1", "x2", "y2")], axis=-1)
+    sides = ring_segments(rings.reshape(-1, 3, 2))
+    # As complex numbers, a side's two ends sort into one order whichever way it runs.
+    ends = np.sort(sides[..., 0] + 1j * sides[..., 1], axis=1)
+    _, first, uses = np.unique(ends.view(float), axis=0, return_index=True, return_counts=True)
+    return Mark(role, sides[first[uses == 1]] / SUBPIXELS)
+
+
+def area_mark(role: Role, areas: Area | Sequence[Area] | np.ndarray) -> Mark:
+    edges = np.reshape(areas, (-1, 4)) - 0.5
+    return Mark(role, ring_segments(edges[:, [[0, 1], [2, 1], [2, 3], [0, 3]]]))
+
+
+def box_segments(boxes: np.ndarray) -> np.ndarray:
+    """The twelve edges of each of (n, 2, 3) boxes, given by their low and high corners."""
+    corners = np.array(list(np.ndindex(2, 2, 2)))
+    edges = [(a, a | bit) for a in range(8) for bit in (1, 2, 4) if not a & bit]
+    return boxes[:, corners[edges], np.arange(3)].reshape(-1, 2, 3).astype(float)
+
+
+def excerpt(count: int, current: int, length: int = 10) -> range:
+    """The rows around `current` that a table shows of a longer list."""
+    first = max(0, min(current - length // 2, count - length))
+    return range(first, min(first + length, count))

@@ -1,0 +1,93 @@
+"""What a method declares about itself. The panel, the flags and the benchmark all read this."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from viewer.errors import SceneError, unknown
+from viewer.scene import values
+from viewer.scene.state import State
+
+if TYPE_CHECKING:
+    from viewer.pipeline.budget import Budget
+    from viewer.pipeline.job import Job
+    from viewer.scene.mesh import Mesh
+
+Options = Mapping[str, Any]
+
+DEPTH_FIELDS = (
+    "depth_test",
+    "depth_func",
+    "depth_mask",
+    "clear_depth",
+    "depth_range",
+    "depth_bits",
+    "polygon_offset",
+)
+_DEFAULTS = State()
+
+
+@dataclass(frozen=True)
+class Option:
+    """A switch, a choice among words, or a number within limits, as its default shows."""
+
+    name: str
+    default: bool | str | int | float
+    summary: str
+    choices: tuple[str, ...] = ()
+    limits: tuple[float, float] = (0, 1)
+    rebuilds: bool = False  # whether `prepare` reads it
+
+    def checked(self, value: object) -> Any:
+        if isinstance(self.default, bool):
+            return values.switch(self.name, value)
+        if self.choices:
+            return values.choice(self.name, value, self.choices)
+        check = values.whole if isinstance(self.default, int) else values.number
+        return check(self.name, value, *self.limits)
+
+
+@dataclass(frozen=True, eq=False)
+class Method:
+    name: str
+    title: str
+    summary: str
+    draw: Callable[["Job"], None]
+    # Builds what does not depend on the view. It is kept with the mesh and given as `job.prepared`.
+    prepare: Callable[["Mesh", Options, "Budget"], Any] | None = None
+    options: tuple[Option, ...] = ()
+    counters: Mapping[str, str] = field(default_factory=dict)  # name: meaning
+    ignores: Mapping[str, str] = field(default_factory=dict)  # State field: why
+    # Changes the state before it is obeyed, for a method that is itself a setting.
+    adapt: Callable[[State], State] | None = None
+    exact: bool = True  # whether it shows the nearest surface at every pixel of every scene
+    draws_lines: bool = False  # whether its picture is a line drawing, whatever the polygon mode
+    pseudocode: tuple[str, ...] = ()
+    # One level of the prepared planes, cells or boxes, as (n, 2, 3) segments; empty past the last.
+    structure: Callable[[Any, "Mesh", int], np.ndarray] | None = None
+    # The options with which `gl` draws the counterpart of this method's picture.
+    gl_options: Callable[[Options], Options] | None = None
+
+    def checked_options(self, given: Options) -> dict[str, Any]:
+        """Every option's value: as given, or its default."""
+        known = {option.name: option for option in self.options}
+        for name in given:
+            if name not in known:
+                raise SceneError(f"{self.name}: {unknown('option', name, known)}")
+        return {
+            name: option.checked(given[name]) if name in given else option.default
+            for name, option in known.items()
+        }
+
+    def obeyed(self, state: State) -> State:
+        """The state as this method takes it: what it ignores is back at its default."""
+        defaults = {name: getattr(_DEFAULTS, name) for name in self.ignores}
+        if any(getattr(state, name) != value for name, value in defaults.items()):
+            state = replace(state, **defaults)
+        return self.adapt(state) if self.adapt else state
+
+
+def ignoring_depth_state(why: str) -> dict[str, str]:
+    return dict.fromkeys(DEPTH_FIELDS, why)

@@ -1,0 +1,34 @@
+"""Everything that decides a frame."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from viewer.pipeline.method import Method, Options
+from viewer.pipeline.styles import object_states
+from viewer.pipeline.view import View, fit_view
+from viewer.scene.camera import Camera
+from viewer.scene.scene import Scene
+from viewer.scene.state import State
+
+
+@dataclass(frozen=True)
+class Request:
+    """Already checked, with nothing left to a default. Equal requests give equal pictures."""
+
+    scene: Scene
+    camera: Camera
+    method: Method
+    size: tuple[int, int]
+    state: State
+    options: Options = field(hash=False)
+    steps: int | None = None
+    heat: bool = False  # whether to record the work done for each pixel
+
+    @cached_property
+    def view(self) -> View:
+        return fit_view(self.scene.mesh, self.camera, self.size)
+
+    @cached_property
+    def states(self) -> list[State]:
+        """The state that the method obeys for each of the mesh's styles."""
+        return [self.method.obeyed(state) for state in object_states(self.scene.mesh, self.state)]
