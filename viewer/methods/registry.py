@@ -4,6 +4,7 @@ A module is imported when its method is first asked for, which keeps start-up sh
 """
 
 from importlib import import_module
+from pathlib import Path
 
 from viewer.errors import SceneError, unknown
 from viewer.pipeline.method import Method
@@ -14,14 +15,43 @@ FAMILIES = {
     },
     "Image space": {
         "zbuffer": "viewer.methods.zbuffer",
+        "zbuffer-hier": "viewer.methods.zbuffer_hier",
+        "scanline-z": "viewer.methods.scanline_z",
+        "scanline": "viewer.methods.scanline",
+        "abuffer": "viewer.methods.abuffer",
+        "warnock": "viewer.methods.warnock",
     },
     "List priority": {
         "painter": "viewer.methods.painter",
+        "depth-sort": "viewer.methods.depth_sort",
+        "bsp": "viewer.methods.bsp",
     },
     "Object space": {
         "backface": "viewer.methods.backface",
+        "object-space": "viewer.methods.object_space",
+        "octree": "viewer.methods.octree",
+        "hidden-line": "viewer.methods.hidden_line",
     },
-    "Ray casting": {},
+    "Ray casting": {
+        "raycast": "viewer.methods.raycast.plain",
+        "raycast-bounds": "viewer.methods.raycast.bounds",
+        "raycast-bvh": "viewer.methods.raycast.bvh",
+        "raycast-grid": "viewer.methods.raycast.grid",
+        "raycast-octree": "viewer.methods.raycast.octree",
+        "raycast-kd": "viewer.methods.raycast.kd",
+        "raycast-bsp": "viewer.methods.raycast.bsp",
+    },
+}
+
+
+def _written(module: str) -> bool:
+    place = Path(__file__).parents[2].joinpath(*module.split("."))
+    return place.is_dir() or place.with_suffix(".py").is_file()
+
+
+FAMILIES = {
+    title: {name: module for name, module in family.items() if _written(module)}
+    for title, family in FAMILIES.items()
 }
 _MODULES = {name: module for family in FAMILIES.values() for name, module in family.items()}
 

@@ -13,6 +13,7 @@ from viewer.scene.state import State
 if TYPE_CHECKING:
     from viewer.pipeline.budget import Budget
     from viewer.pipeline.job import Job
+    from viewer.pipeline.shapes import Shapes
     from viewer.scene.mesh import Mesh
 
 Options = Mapping[str, Any]
@@ -67,6 +68,8 @@ class Method:
     pseudocode: tuple[str, ...] = ()
     # One level of the prepared planes, cells or boxes, as (n, 2, 3) segments; empty past the last.
     structure: Callable[[Any, "Mesh", int], np.ndarray] | None = None
+    # Runs the method as far as polygons, for those that have a vector form.
+    shapes: Callable[["Job"], "Shapes"] | None = None
     # The options with which `gl` draws the counterpart of this method's picture.
     gl_options: Callable[[Options], Options] | None = None
 
