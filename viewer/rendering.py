@@ -1,7 +1,9 @@
 """The one function that the window, the commands and programs all call."""
 
 import math
+from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from viewer.errors import SceneError
 from viewer.limits import MAX_IMAGE_SIDE
@@ -18,6 +20,7 @@ from viewer.scene.state import State
 DEFAULT_METHOD = "zbuffer"
 DEFAULT_SIZE = (800, 600)
 _CAMERA_RANGE = 1e12  # times the scene's size; beyond it, doubles cannot resolve the scene
+_POSES: WeakKeyDictionary[Scene, Scene] = WeakKeyDictionary()
 
 
 def render(
@@ -54,6 +57,7 @@ def make_request(
     """Check the arguments of `render`, and fill in its defaults."""
     _check_type("scene", scene, Scene)
     setup = scene.setup
+    scene = _as_saved(scene)
     if not isinstance(method, Method):
         method = registry.find((setup.method or DEFAULT_METHOD) if method is None else method)
     width, height = (
@@ -71,6 +75,21 @@ def make_request(
         method.checked_options({**scene_options, **(options or {})}),
         None if steps is None else values.whole("steps", steps, 0, 2**62),
     )
+
+
+def posed(scene: Scene, time: float) -> Scene:
+    """The scene as it stands at `time`, whatever time its set-up asks for."""
+    if not scene.moves or time == scene.setup.time == 0:
+        return scene
+    return replace(scene, setup=replace(scene.setup, time=0.0)).at(time)
+
+
+def _as_saved(scene: Scene) -> Scene:
+    if not (scene.setup.time and scene.moves):
+        return scene
+    if scene not in _POSES:  # keep it, or its trees would be built anew for every frame
+        _POSES[scene] = posed(scene, scene.setup.time)
+    return _POSES[scene]
 
 
 def checked_camera(scene: Scene, camera: Camera | None, aspect: float) -> Camera:

@@ -1,0 +1,63 @@
+"""Work of any number of frames that another thread can watch and cancel."""
+
+import threading
+
+from viewer.pipeline.budget import Budget, Cancelled
+from viewer.pipeline.frame import Frame
+from viewer.pipeline.job import run
+from viewer.pipeline.request import Request
+
+
+class TooSlow(Exception):
+    """A frame ran past its time limit and was stopped."""
+
+
+class Batch:
+    """Hands each frame a budget of its own, and adds up their progress."""
+
+    def __init__(self) -> None:
+        self.cancelled = False
+        self._budget = Budget()
+        self._label, self._done, self._total = "", 0, 1
+
+    @property
+    def stage(self) -> str:
+        return self._label or self._budget.stage
+
+    @property
+    def progress(self) -> float | None:
+        part = self._budget.progress
+        return part if self._total == 1 else (self._done + (part or 0.0)) / self._total
+
+    def reached(self, label: str, done: int, total: int) -> None:
+        """Say which of `total` pieces of work comes next."""
+        self._label, self._done, self._total = label, done, total
+        self.budget().check()
+
+    def cancel(self) -> None:
+        self.cancelled = True
+        self._budget.cancel()
+
+    def budget(self, limit: int | None = None) -> Budget:
+        budget = self._budget = Budget(limit)
+        if self.cancelled:
+            budget.cancel()
+        return budget
+
+    def frame(self, request: Request, seconds: float | None = None) -> Frame:
+        """Draw one frame. Raises `Cancelled`, or `TooSlow` after `seconds`."""
+        budget = self.budget(request.steps)
+        budget.check()
+        if seconds is None:
+            return run(request, budget)
+        timer = threading.Timer(seconds, budget.cancel)
+        timer.daemon = True
+        timer.start()
+        try:
+            return run(request, budget)
+        except Cancelled:
+            if self.cancelled:
+                raise
+            raise TooSlow(f"stopped after {seconds:g} s") from None
+        finally:
+            timer.cancel()

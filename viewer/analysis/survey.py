@@ -1,0 +1,110 @@
+"""Every method on one view, each with its time, memory, work and wrong pixels."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+
+from viewer.analysis.batch import Batch, TooSlow
+from viewer.analysis.comparison import Picture, compare, opengl_counterpart, with_method
+from viewer.errors import OpenGLError, SceneError
+from viewer.pipeline.frame import Frame
+from viewer.pipeline.job import run
+from viewer.pipeline.method import DEPTH_FIELDS, Method
+from viewer.pipeline.request import Request
+from viewer.scene import gallery
+from viewer.scene.state import State
+
+TIME_LIMIT = 5.0  # seconds for one frame
+COLUMNS = ("method", "time", "memory", "work", "wrong")
+
+
+@dataclass(frozen=True)
+class Entry:
+    method: str
+    frame: Frame | None = None
+    failure: str = ""  # why there is no frame
+    time: float | None = None  # seconds
+    memory: int | None = None  # bytes
+    work: int | None = None  # the sum of the heat map: fragments, tests or cells
+    wrong: int | None = None
+
+    def cells(self) -> tuple[str, ...]:
+        """The figures as text, one for each of `COLUMNS`."""
+        if self.time is None or self.memory is None:
+            return (self.method, self.failure, "", "", "")
+        return (
+            self.method,
+            duration_text(self.time),
+            bytes_text(self.memory),
+            f"{self.work:,}",
+            "" if self.wrong is None else f"{self.wrong:,}",
+        )
+
+
+def survey(
+    request: Request, names: Iterable[str], batch: Batch, seconds: float = TIME_LIMIT
+) -> Iterator[Entry]:
+    """The request's own method keeps its options; the others take their defaults."""
+    names = list(names)
+    for done, name in enumerate(names):
+        batch.reached(name, done, len(names))
+        own = request if name == request.method.name else with_method(request, name)
+        try:
+            yield _measure(replace(own, steps=None, heat=False), batch, seconds)
+        except (TooSlow, SceneError, OpenGLError) as error:
+            yield Entry(name, failure=str(error).splitlines()[0])
+
+
+def wrong_pixels(picture: Picture, batch: Batch) -> int | None:
+    """How many pixels do not show the nearest polygon, judged by another renderer.
+
+    OpenGL judges the CPU methods, and `zbuffer` judges OpenGL, both with the default depth state.
+    """
+    request = picture.request
+    plain = replace(request.state, **{name: getattr(State(), name) for name in DEPTH_FIELDS})
+    request = replace(request, state=plain, heat=False)
+    is_opengl = request.method.name == "gl"
+    judge = with_method(request, "zbuffer") if is_opengl else opengl_counterpart(request)
+    try:
+        truth = Picture(judge, batch.frame(judge))
+    except OpenGLError:
+        return None
+    found = compare(truth, Picture(request, picture.frame))
+    return None if found is None else found.counts["wrong"]
+
+
+@cache
+def compile_kernels(method: Method) -> None:
+    """Draw something small, so that compiling is not mistaken for a slow frame."""
+    scene = gallery.build("piercing")
+    assert scene.setup.camera
+    run(Request(scene, scene.setup.camera, method, (16, 16), State(), method.checked_options({})))
+
+
+def duration_text(seconds: float) -> str:
+    if seconds >= 1:
+        return f"{seconds:.1f} s"
+    return f"{seconds * 1e3:.1f} ms" if seconds < 0.1 else f"{seconds * 1e3:.0f} ms"
+
+
+def bytes_text(count: int) -> str:
+    for unit, size in (("GB", 1e9), ("MB", 1e6), ("kB", 1e3)):
+        if count >= size:
+            return f"{count / size:.1f} {unit}"
+    return f"{count} B"
+
+
+def _measure(request: Request, batch: Batch, seconds: float) -> Entry:
+    compile_kernels(request.method)
+    frame = batch.frame(replace(request, heat=True), seconds)
+    assert frame.heat is not None
+    # A quick frame is drawn again, warm and without the cost of recording its work.
+    time = batch.frame(request).seconds if frame.seconds < 0.5 else frame.seconds
+    return Entry(
+        request.method.name,
+        frame,
+        time=time,
+        memory=frame.counters.get("memory", 0),
+        work=int(frame.heat.sum()),
+        wrong=wrong_pixels(Picture(request, frame), batch),
+    )
