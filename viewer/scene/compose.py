@@ -19,8 +19,10 @@ def placed(scene: Scene, matrix: np.ndarray) -> Scene:
     """The scene under a (4, 4) transform. A mirror keeps the outsides outside."""
     corners, starts = polygons = scene.polygons
     if _mirrors(matrix):
-        ends = np.repeat(starts[:-1] + starts[1:] - 1, polygons.counts)
-        polygons = Polygons(corners[ends - np.arange(len(corners))], starts)
+        # The first corner stays first, so that a warped polygon folds along the same diagonals.
+        backwards = np.repeat(starts[:-1] + starts[1:], polygons.counts) - np.arange(len(corners))
+        backwards[starts[:-1]] = starts[:-1]
+        polygons = Polygons(corners[backwards], starts)
     objects = tuple(_placed_object(item, matrix) for item in scene.objects)
     vertices = transform_points(scene.vertices, matrix)
     return replace(scene, vertices=vertices, polygons=polygons, objects=objects)

@@ -37,7 +37,7 @@ def read(data: bytes, source: Source) -> Scene:
     _check_size(document, nodes, children, roots)
     mesh_at = cache(partial(_read_mesh, document, source))
     parts, names = [], []
-    for node, matrix in _placed_nodes(nodes, children, roots):
+    for node, matrix in _placed_nodes(nodes, children, roots, source):
         mesh = document.index("meshes", node.get("mesh"), node.name("mesh"))
         parts.append(part := _placed(mesh_at(mesh), _instances(document, node) @ matrix))
         assembly.check_points(part.points, f"{node.path}, vertex {{}}".format)
@@ -99,7 +99,7 @@ def _check_size(
 
 
 def _placed_nodes(
-    nodes: list[Table], children: list[list[int]], roots: list[int]
+    nodes: list[Table], children: list[list[int]], roots: list[int], source: Source
 ) -> Iterator[tuple[Table, np.ndarray]]:
     """Each node that shows a mesh, with its matrix to the scene's coordinates."""
     waiting = [(index, np.eye(4)) for index in reversed(roots)]
@@ -107,6 +107,7 @@ def _placed_nodes(
         index, parent = waiting.pop()
         node = nodes[index]
         if not node.table("extensions").table("KHR_node_visibility").get("visible", True):
+            source.note("skipped the nodes that are marked as not visible")
             continue
         matrix = _local_matrix(node) @ parent
         if "mesh" in node:

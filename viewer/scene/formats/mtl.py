@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from viewer.errors import SceneError
@@ -59,27 +60,27 @@ def _loosely(name: str) -> str:
 
 def _library_paths(source: Source, libraries: list[str], wanted: bool) -> Iterator[Path]:
     found = False
-    for text in list(dict.fromkeys(libraries))[:_MOST_LIBRARIES]:
-        # The specification allows several names on a line; exporters write one with spaces.
-        names = [text] if source.find(text) else _file_names(source, without_comment(text))
-        for name in names:
-            if path := source.find(name):
-                found = True
-                yield path
-            else:
-                source.note(f"the material library {quoted(name)} is missing")
+    names = (name for text in dict.fromkeys(libraries) for name in _file_names(source, text))
+    for name in islice(names, _MOST_LIBRARIES):
+        if path := source.find(name):
+            found = True
+            yield path
+        else:
+            source.note(f"the material library {quoted(name)} is missing")
     if wanted and not found and (path := source.find(f"{source.path.stem}.mtl")):
         source.note(f"took the materials from {path.name}")
         yield path
 
 
 def _file_names(source: Source, text: str) -> list[str]:
+    """The specification allows several names on a line; exporters write one name with spaces."""
     if source.find(text):
         return [text]
+    text = without_comment(text)
     if '"' in text:
         with suppress(ValueError):
-            return shlex.split(text.replace("\\", "/"))[:_MOST_LIBRARIES]
-    return re.split(r"(?i)(?<=\.mtl)\s+", text)[:_MOST_LIBRARIES]
+            return shlex.split(text.replace("\\", "/"))
+    return re.split(r"(?i)(?<=\.mtl)\s+", text)
 
 
 def _read_library(source: Source, path: Path) -> dict[str, _Material]:

@@ -1,5 +1,6 @@
 """Wavefront OBJ: one statement on each line, named by its first word."""
 
+import re
 from collections import Counter
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from viewer.errors import SceneError
 from viewer.scene.formats import assembly
 from viewer.scene.formats.mtl import material_colors, without_comment
 from viewer.scene.formats.source import Source, quoted
-from viewer.scene.formats.text import Words, blocks, join_continued_lines, key, plain_text
+from viewer.scene.formats.text import Words, blocks, is_any, join_continued_lines, key, plain_text
 from viewer.scene.polygons import Polygons, runs
 from viewer.scene.scene import DEFAULT_COLOR, Scene
 from viewer.scene.size import check_size
@@ -80,8 +81,7 @@ def read(data: bytes, source: Source) -> Scene:
         source.note(f"skipped statements such as {', '.join(map(quoted, unread[:3]))}")
 
     colors = _material_colors(source, statements, whole.face_lines)
-    if not np.isnan(whole.point_colors[:, 0]).all():
-        rgba = assembly.unit_rgba(whole.point_colors)
+    if (rgba := _vertex_colors(text, whole.point_colors)) is not None:
         assembly.overlay(colors, assembly.face_means(rgba, polygons))
     first_faces = np.searchsorted(whole.face_lines, [line for line, _ in statements.objects])
     objects = zip(first_faces, (name for _, name in statements.objects))
@@ -91,8 +91,8 @@ def read(data: bytes, source: Source) -> Scene:
 def _read_block(words: Words, vertices_before: int, statements: _Statements) -> _Geometry:
     first, counts, lines = words.lines()
     keys = words.keys(first)
-    is_vertex, is_face = keys == _VERTEX, (keys == _FACE) | (keys == _OLD_FACE)
-    for line in lines[~(is_vertex | is_face | np.isin(keys, _IGNORED))].tolist():
+    is_vertex, is_face = keys == _VERTEX, is_any(keys, _FACE, _OLD_FACE)
+    for line in lines[~(is_vertex | is_face | is_any(keys, *_IGNORED))].tolist():
         statements.add(line, words.line_text(line))
 
     vertices = _read_vertices(words, first[is_vertex] + 1, counts[is_vertex] - 1, lines[is_vertex])
@@ -120,6 +120,16 @@ def _read_vertices(
     colors[counts >= 6, :3] = values[starts[counts >= 6, None] + np.arange(3, 6)]
     colors[counts == 7, 3] = values[starts[counts == 7] + 6]
     return points, colors
+
+
+def _vertex_colors(text: bytes, written: np.ndarray) -> np.ndarray | None:
+    # ZBrush keeps them in comments, as a mask byte and then RGB.
+    digits = b"".join(re.findall(rb"#MRGB[ \t]+([0-9a-fA-F]+)", text))
+    if digits and len(digits) == 8 * len(written):
+        return np.frombuffer(bytes.fromhex(digits.decode()), np.uint8).reshape(-1, 4)[:, 1:] / 255
+    if np.isnan(written[:, 0]).all() or (written < -0.1).any():  # the latter are normals
+        return None
+    return assembly.unit_rgba(written)
 
 
 def _material_colors(source: Source, statements: _Statements, face_lines: np.ndarray) -> np.ndarray:

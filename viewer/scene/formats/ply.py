@@ -18,7 +18,7 @@ from viewer.scene.size import check_size
 _BYTE_ORDERS = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
 _TYPE_NAMES = {
     "i1": "char int8",
-    "u1": "uchar uint8 byte",
+    "u1": "uchar uint8 byte bool",
     "i2": "short int16",
     "u2": "ushort uint16",
     "i4": "int int32 long",

@@ -34,7 +34,7 @@ class Source:
 
     def find(self, name: str) -> Path | None:
         """The local file that `name` means, though it may have been written on another system."""
-        if "\0" in name:
+        if "\0" in name or not name:
             return None
         name = name.replace("\\", "/")
         beside = name.rpartition("/")[2]

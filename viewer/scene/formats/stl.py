@@ -7,7 +7,7 @@ import numpy as np
 from viewer.errors import SceneError
 from viewer.scene.formats import assembly
 from viewer.scene.formats.source import Source
-from viewer.scene.formats.text import Words, blocks, key, plain_text, wide_encoding
+from viewer.scene.formats.text import Words, blocks, is_any, key, plain_text, wide_encoding
 from viewer.scene.polygons import Polygons, runs
 from viewer.scene.scene import Scene
 from viewer.scene.size import check_size
@@ -79,45 +79,48 @@ def _colors(header: bytes, attributes: np.ndarray) -> np.ndarray:
 
 def _read_text(data: bytes, source: Source) -> Scene:
     parts, solids, vertex_count, facet_count = [], [], 0, 0
-    for words in blocks(plain_text(data)):
+    closed = True  # whether an endsolid has followed the latest vertex
+    for words in blocks(plain_text(data), boundary=rb"(?i)endfacet\s"):
         keys = words.keys(slice(None))
         names = _take_names(words, keys)
         vertices = np.flatnonzero(keys == _VERTEX)
-        if len(vertices) and vertices[-1] + 3 >= len(words):
-            line = words.line_of(vertices[-1])
-            raise SceneError(f"line {line}: the file is truncated in the middle of a vertex")
-        points = _points(words, vertices)
-        # A facet's end is known by any of these, since sloppy exporters leave some out.
-        marks = np.flatnonzero(np.isin(keys, (_END_LOOP, _END_FACET, _END_SOLID)))
-        ends = np.unique(vertex_count + np.searchsorted(vertices, marks))
-        parts.append((points, ends))
+        # Any of these ends a facet, since sloppy exporters leave some out.
+        marks = np.flatnonzero(is_any(keys, _END_LOOP, _END_FACET, _FACET, _END_SOLID))
+        ends = _distinct(vertex_count + np.searchsorted(vertices, marks))
+        parts.append((_points(words, vertices), ends))
         solids += [(vertex_count + np.searchsorted(vertices, at), name) for at, name in names]
-        vertex_count, facet_count = vertex_count + len(points), facet_count + len(ends)
+        vertex_count, facet_count = vertex_count + len(vertices), facet_count + len(ends)
         check_size(vertex_count - 2 * facet_count, vertex_count)
+        if len(vertices):
+            closed, keys = False, keys[vertices[-1] :]
+        closed = closed or _END_SOLID in keys
         if len(words):
-            last_key, last_line = keys[np.flatnonzero(keys)[-1]], words.line_of(len(words) - 1)
-    points, ends = (np.concatenate(column) for column in zip(*parts))
-    starts = np.union1d([0], ends)
-    if vertex_count and last_key != _END_SOLID:
-        if starts[-1] < vertex_count or last_key not in (_END_FACET, _SOLID):
+            last_key, last_line = keys[-1], words.line_of(len(words) - 1)
+    if not closed:
+        if last_key != _END_FACET:
             raise SceneError(f"line {last_line}: the file is truncated in the middle of a facet")
         source.note("there is no endsolid at the end, so the file may be truncated")
+    points, ends = (np.concatenate(column) for column in zip(*parts))
+    starts = _distinct(np.concatenate([[0], ends]))
     unique, corners = _welded(points)
-    polygons = Polygons(corners[: starts[-1]], starts)
     objects = [(int(np.searchsorted(starts[:-1], vertex)), name) for vertex, name in solids]
     colors = assembly.plain_colors(len(starts) - 1)
-    return assembly.assemble(source, unique, polygons, colors, objects)
+    return assembly.assemble(source, unique, Polygons(corners, starts), colors, objects)
+
+
+def _distinct(ascending: np.ndarray) -> np.ndarray:
+    return ascending[np.diff(ascending, prepend=-1) > 0]
 
 
 def _take_names(words: Words, keys: np.ndarray) -> list[tuple[int, str]]:
     """Find each solid's name, and clear it from `keys`, as it may hold any keyword."""
     names = []
-    for at in np.flatnonzero((keys == _SOLID) | (keys == _END_SOLID)).tolist():
+    for at in np.flatnonzero(is_any(keys, _SOLID, _END_SOLID)).tolist():
         if not keys[at]:
             continue
         stop, line = at + 1, words.line_of(at)
         while stop < len(keys) and words.line_of(stop) == line:
-            if keys[stop] == _FACET and np.isin(keys[stop + 1 : stop + 2], (_NORMAL, _OUTER)).any():
+            if keys[stop] == _FACET and is_any(keys[stop + 1 : stop + 2], _NORMAL, _OUTER).any():
                 break  # the whole file is on one line
             stop += 1
         keys[at + 1 : stop] = 0
@@ -129,6 +132,9 @@ def _take_names(words: Words, keys: np.ndarray) -> list[tuple[int, str]]:
 
 
 def _points(words: Words, vertices: np.ndarray) -> np.ndarray:
+    if len(vertices) and vertices[-1] + 3 >= len(words):
+        line = words.line_of(vertices[-1])
+        raise SceneError(f"line {line}: the file is truncated in the middle of a vertex")
     if (crowded := np.flatnonzero(np.diff(vertices) < 4)).size:
         line = words.line_of(vertices[crowded[0]])
         raise SceneError(f"line {line}: a vertex needs 3 coordinates")
@@ -141,7 +147,7 @@ def _welded(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The distinct points in the order of their first use, and each point's index among them."""
     points = points + 0  # makes -0 into 0
     first = _first_with_same_hash(points)
-    if (clashes := np.unique(np.flatnonzero(points != points.take(first, axis=0)) // 3)).size:
+    if (clashes := _distinct(np.flatnonzero(points != points.take(first, axis=0)) // 3)).size:
         _, own, group = np.unique(points[clashes], axis=0, return_index=True, return_inverse=True)
         first[clashes] = clashes[own[group.ravel()]]
     is_first = first == np.arange(len(points))

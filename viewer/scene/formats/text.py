@@ -4,7 +4,7 @@ import codecs
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -64,7 +64,8 @@ def join_continued_lines(text: bytes) -> bytes:
         joined, count = re.subn(rb"\\[ \t]*\n", b" ", lines[0])
         return joined + b"\n" * count
 
-    return re.sub(rb"(?m)^(?:[^#\n]*\\[ \t]*\n)+.*", join, text)
+    # After a high byte, a backslash is the second half of a letter in Shift JIS or Big5.
+    return re.sub(rb"(?m)^(?:[^#\n]*(?<![\x80-\xff])\\[ \t]*\n)+.*", join, text)
 
 
 def number(word: bytes) -> float:
@@ -77,7 +78,7 @@ def number(word: bytes) -> float:
 
 
 class Words:
-    """The words of some whole lines, without comments. Methods take arrays of word indices."""
+    """The words of some text, without comments. Methods take arrays of word indices."""
 
     def __init__(self, text: bytes, first_line: int = 1) -> None:
         self._original, self._first_line = text, first_line
@@ -175,11 +176,16 @@ def key(word: bytes) -> np.uint64:
     return np.uint64(int.from_bytes(word[:8], "little"))
 
 
-def blocks(text: bytes, start: int = 0) -> Iterator[Words]:
-    """The text from `start` on, in at least one block of whole lines."""
+def is_any(keys: np.ndarray, *wanted: np.uint64) -> np.ndarray:
+    return reduce(np.logical_or, (keys == one for one in wanted))
+
+
+def blocks(text: bytes, start: int = 0, boundary: bytes = b"\n") -> Iterator[Words]:
+    """The text from `start` on, in one block or more. Each ends with a match of `boundary`."""
     line = 1 + text.count(b"\n", 0, start)
     while True:
-        stop = text.find(b"\n", start + _BLOCK_BYTES) + 1 or len(text)
+        found = re.compile(boundary).search(text, start + _BLOCK_BYTES)
+        stop = found.end() if found else len(text)
         words = Words(text[start:stop], line)
         yield words
         if stop == len(text):
