@@ -129,19 +129,26 @@ def _decide(
         if not seen.objects_in_view[model.object_of[t]]:
             continue
         a, b, c = row(model.triangles, t)
-        a, b, c = seen.outcodes[a], seen.outcodes[b], seen.outcodes[c]
-        if a & b & c & clip.OUTSIDE_FRUSTUM:
-            continue
         style = shader.styles[model.object_style[model.object_of[t]]]
-        if is_culled(style, faces_eye(shader.lens, model.planes, t)):
-            fates[t] = CULLED
+        fates[t] = fate_of(model, shader, t, seen.outcodes[a], seen.outcodes[b], seen.outcodes[c])
+        if fates[t] == OUTSIDE or fates[t] == CULLED:
             continue
-        fates[t] = CLIPPED if (a | b | c) & clip.NEEDS_CLIPPING else WHOLE
         if fates[t] == WHOLE and style.polygon_mode == FILL:
             counts[t] = 1
         else:
-            corners = _clipped(model, shader.lens, t, (1.0, 1.0, 1.0), fates[t], rings)
+            corners = clipped_ring(model, shader.lens, t, (1.0, 1.0, 1.0), fates[t], rings)
             counts[t] = triangle_count(rings[0], corners, style.polygon_mode)
+
+
+@inline
+def fate_of(model: Model, shader: Shader, t: int, a: int, b: int, c: int) -> int:
+    """What becomes of triangle `t`, whose corners have the outcodes `a`, `b` and `c`."""
+    if a & b & c & clip.OUTSIDE_FRUSTUM:
+        return OUTSIDE
+    style = shader.styles[model.object_style[model.object_of[t]]]
+    if is_culled(style, faces_eye(shader.lens, model.planes, t)):
+        return CULLED
+    return CLIPPED if (a | b | c) & clip.NEEDS_CLIPPING else WHOLE
 
 
 @kernel
@@ -166,7 +173,7 @@ def _set_up(
     for t in range(start, stop):
         if screen.starts[t] == screen.starts[t + 1]:
             continue
-        surface, lights = _lit_surface(model, shader, t)
+        surface, lights = lit_surface(model, shader, t)
         mode = shader.styles[surface.style].polygon_mode
         if screen.fates[t] == WHOLE and mode == FILL:
             a = _corner(seen.points, model.triangles[t, 0], lights[0])
@@ -174,12 +181,12 @@ def _set_up(
             c = _corner(seen.points, model.triangles[t, 2], lights[2])
             store_triangle(screen, screen.starts[t], shader.lens, surface, a, b, c)
         else:
-            corners = _clipped(model, shader.lens, t, lights, screen.fates[t], rings)
+            corners = clipped_ring(model, shader.lens, t, lights, screen.fates[t], rings)
             store_polygon(screen, shader.lens, surface, rings[0], corners, mode)
 
 
 @inline
-def _lit_surface(model: Model, shader: Shader, t: int) -> tuple[Surface, tuple[float, ...]]:
+def lit_surface(model: Model, shader: Shader, t: int) -> tuple[Surface, tuple[float, ...]]:
     """A triangle's surface, lit if flat, and the light at its corners, which matters if smooth."""
     face, style = model.face[t], model.object_style[model.object_of[t]]
     facing = faces_eye(shader.lens, model.planes, t)
@@ -204,7 +211,7 @@ def _corner(points: np.ndarray, vertex: int, light: float) -> Corner:
 
 
 @routine
-def _clipped(
+def clipped_ring(
     model: Model, view: View, t: int, lights: tuple[float, ...], fate: int, rings: np.ndarray
 ) -> int:
     """Leave what is left of triangle `t` in `rings[0]`, and return its number of corners."""
