@@ -1,0 +1,92 @@
+"""`hsr-viewer compare`: OpenGL beside one method, or every method on one view."""
+
+from argparse import Namespace
+from typing import Any
+
+from viewer.analysis.survey import COLUMNS, TIME_LIMIT, Entry
+from viewer.cli import flags
+from viewer.cli.console import print_json, printable, table
+from viewer.cli.overrides import request_from
+from viewer.cli.parser import Parser
+from viewer.cli.progress import watched
+from viewer.cli.reports import frame_report, request_report, view_report
+from viewer.errors import SceneError
+from viewer.export import pictures
+from viewer.export.output import check_output
+from viewer.hardware import context
+
+
+def add_arguments(parser: Parser) -> None:
+    parser.usage = "%(prog)s SCENE [--out FILE.png] [flags]"
+    parser.add_argument("scene", metavar="SCENE", help=flags.SCENE_HELP)
+    parser.add_argument("--out", metavar="FILE.png", help="also write the labelled pictures")
+    parser.add_argument("--all", action="store_true", help="every method, in one table and sheet")
+    flags.add_time_limit(parser, f"with --all, the longest frame (default: {TIME_LIMIT:g})")
+    flags.add_method(parser)
+    flags.add_size(parser)
+    flags.add_steps(parser)
+    flags.add_json(parser)
+    flags.add_view(parser)
+
+
+def run(arguments: Namespace) -> int:
+    if arguments.all and arguments.steps is not None:
+        raise SceneError("--steps does not go with --all, as each method's steps are its own")
+    if arguments.time_limit is not None and not arguments.all:
+        raise SceneError("--time-limit goes only with --all")
+    if arguments.out is not None:
+        check_output(arguments.out, (".png",))
+    report, text = (_compare_all if arguments.all else _compare_one)(arguments)
+    if arguments.json:
+        print_json({**report, "out": arguments.out})
+    else:
+        print(text)
+        if arguments.out is not None:
+            print(printable(f"Wrote {arguments.out}."))
+    return 0
+
+
+def _compare_one(arguments: Namespace) -> tuple[dict[str, Any], str]:
+    with watched() as batch:
+        request = request_from(arguments)
+        renderer = context.driver().renderer
+        if arguments.out is None:
+            found = pictures.side_by_side(request, batch)
+        else:
+            found = pictures.write_comparison(arguments.out, request, batch)
+    report = {
+        **request_report(request),
+        **frame_report(found.cpu.frame),
+        "renderer": renderer,
+        "agree": found.difference.agree,
+        "pixels": found.difference.counts,
+        "verdict": found.difference.verdict(),
+    }
+    heading = "{} at {}x{}: ".format(request.scene.name, *request.size)
+    heading += f"{request.method.name} against OpenGL on {renderer}"
+    return report, f"{printable(heading)}\n{found.difference.verdict()}"
+
+
+def _compare_all(arguments: Namespace) -> tuple[dict[str, Any], str]:
+    seconds = arguments.time_limit or TIME_LIMIT
+    with watched() as batch:
+        request = request_from(arguments)
+        context.driver()  # the judge of wrong pixels
+        if arguments.out is None:
+            entries = list(map(pictures.figures_only, pictures.survey_all(request, batch, seconds)))
+        else:
+            entries = pictures.write_sheet(arguments.out, request, batch, seconds)
+    rows = [entry.cells()[: 2 if entry.failure else None] for entry in entries]
+    report = {**view_report(request), "results": [_entry_report(entry) for entry in entries]}
+    return report, table([COLUMNS, *rows], right=range(1, len(COLUMNS)))
+
+
+def _entry_report(entry: Entry) -> dict[str, Any]:
+    return {
+        "method": entry.method,
+        "frame_seconds": entry.time,
+        "memory_bytes": entry.memory,
+        "work": entry.work,
+        "wrong_pixels": entry.wrong,
+        "failure": entry.failure or None,
+    }

@@ -1,0 +1,96 @@
+"""The entry point: choose a command, run it, and turn whatever goes wrong into one message.
+
+A command is a module with `add_arguments(parser)` and `run(arguments) -> int`. Only the one that
+runs is imported.
+"""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from difflib import get_close_matches
+from importlib import import_module
+
+from viewer.cli.console import PROGRAM, say, table
+from viewer.cli.parser import Parser
+from viewer.errors import OpenGLError, SceneError
+from viewer.pipeline.budget import Cancelled
+
+COMMANDS = {
+    "render": ("viewer.cli.render", "Write one picture: .png, .svg, .gif or .npz."),
+    "compare": ("viewer.cli.compare", "Count the pixels where OpenGL and a CPU method differ."),
+    "bench": ("viewer.cli.bench", "Measure the methods: time, memory, work and wrong pixels."),
+    "check": ("viewer.cli.check", "Grade a method of your own."),
+    "list": ("viewer.cli.listing", "List the methods, their options, the scenes and the lessons."),
+    "doctor": ("viewer.cli.doctor", "Check the OpenGL set-up, and say how to mend it."),
+}
+# 1 is left to the commands that give a grade. The last two are what shells report for the signals.
+REFUSED, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may be in any script
+    try:
+        status = _run(list(sys.argv[1:] if argv is None else argv))
+        if sys.stdout:
+            sys.stdout.flush()
+        return status
+    except (SceneError, OpenGLError) as error:
+        return _fail(str(error), REFUSED)
+    except MemoryError:
+        return _fail("there is not enough memory; try a smaller size or scene", REFUSED)
+    except (KeyboardInterrupt, Cancelled):
+        return _fail("interrupted", INTERRUPTED)
+    except BrokenPipeError:
+        _abandon_output()
+        return _fail("the output was closed before all of it was written", PIPE_CLOSED)
+    except OSError as error:
+        _abandon_output()
+        return _fail(str(error), REFUSED)
+
+
+def _run(words: list[str]) -> int:
+    if words and words[0] in COMMANDS:
+        name = words.pop(0)
+        module, summary = COMMANDS[name]
+        parser = Parser(f"{PROGRAM} {name}", summary)
+    else:
+        _refuse_misspelt_command(words)
+        module, parser = "viewer.cli.window", Parser(PROGRAM, _overview())
+    command = import_module(module)
+    command.add_arguments(parser)
+    try:
+        arguments = parser.read(words)
+    except SystemExit:  # --help or --version has been answered
+        return 0
+    return int(command.run(arguments))
+
+
+def _overview() -> str:
+    commands = table([(f"  {name}", summary) for name, (_, summary) in COMMANDS.items()])
+    return (
+        "Hidden-surface removal, side by side: OpenGL and every textbook algorithm.\n"
+        f"With no command, it opens the window.\n\ncommands, each with its own --help:\n{commands}"
+    )
+
+
+def _refuse_misspelt_command(words: list[str]) -> None:
+    if words and words[0].isalpha() and not os.path.lexists(words[0]):
+        for nearest in get_close_matches(words[0].lower(), COMMANDS, n=1, cutoff=0.75):
+            raise SceneError(f"unknown command {words[0]!r}; did you mean {nearest!r}?")
+
+
+def _fail(message: str, status: int) -> int:
+    say(message)
+    return status
+
+
+def _abandon_output() -> None:
+    """Or Python would try once more to write it at exit, and complain."""
+    with suppress(OSError, ValueError, AttributeError):
+        try:
+            sys.stdout.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,112 @@
+"""Lay the flags over what a scene asks for, field by field."""
+
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from viewer.cli.console import say
+from viewer.cli.flags import CAMERA_FIELDS, flag_of
+from viewer.cli.options import option_values
+from viewer.methods import registry
+from viewer.pipeline.method import Method
+from viewer.pipeline.request import Request
+from viewer.pipeline.styles import object_states
+from viewer.rendering import DEFAULT_METHOD, make_request, posed
+from viewer.scene import values
+from viewer.scene.camera import THREE_QUARTER_VIEW, Camera, framing, unit
+from viewer.scene.loading import load
+from viewer.scene.scene import Scene
+from viewer.scene.state import FIELDS, State
+
+
+class Overrides:
+    """Whatever can be judged without the scene is refused here, before anything is loaded."""
+
+    def __init__(self, arguments: Namespace, aspect: float = 1.0) -> None:
+        given = vars(arguments)
+        self.state = {name: given[name] for name in FIELDS if name in given}
+        self.camera = {name: given[name] for name in CAMERA_FIELDS if name in given}
+        self.time = None if arguments.time is None else values.number("time", arguments.time)
+        self.method: str | None = given.get("method")
+        self.options: dict[str, str] = dict(arguments.options)
+        self.aspect = aspect
+
+        State(**self.state)
+        lenient: dict[str, Any] = {"eye": (1e99,) * 3, "target": (-1e99,) * 3, "orthographic": True}
+        Camera(**lenient | self.camera)
+        if self.method is not None:
+            option_values(registry.find(self.method), self.options)
+
+    def adjust(self, scene: Scene) -> Scene:
+        setup = scene.setup
+        if self.time is not None:
+            setup = replace(setup, time=self.time)
+        if self.state:
+            setup = replace(setup, state=replace(setup.state or State(), **self.state))
+        if self.camera:
+            camera = setup.camera or self._framing(posed(scene, setup.time))
+            setup = replace(setup, camera=replace(camera, **self.camera))
+        if self.method not in (None, setup.method or DEFAULT_METHOD):
+            setup = replace(setup, method=self.method, options={})
+        if self.options:
+            typed = option_values(registry.find(setup.method or DEFAULT_METHOD), self.options)
+            setup = replace(setup, options={**setup.options, **typed})
+        if setup is scene.setup:
+            return scene
+        adjusted = replace(scene, setup=setup)
+        for derived in {"triangulation", "mesh"} & vars(scene).keys():  # no set-up changes these
+            vars(adjusted)[derived] = vars(scene)[derived]
+        return adjusted
+
+    def _framing(self, scene: Scene) -> Camera:
+        """The usual three-quarter view, whichever way is up."""
+        up = unit(self.camera.get("up", Camera.up))
+        right = unit(np.cross(up, (0, 0, 1))) if up[:2].any() else np.array((1.0, 0.0, 0.0))
+        towards_eye = THREE_QUARTER_VIEW @ np.array([right, up, np.cross(right, up)])
+        return framing(scene.mesh.centre, scene.mesh.scene_radius, self.aspect, towards_eye)
+
+
+def request_from(arguments: Namespace) -> Request:
+    """The one frame that a command's scene and flags describe."""
+    width, height = arguments.size
+    overrides = Overrides(arguments, width / height)
+    own, options = None, None
+    if arguments.method_file is not None:
+        own = own_method(arguments.method_file)
+        options, overrides.options = option_values(own, overrides.options), {}
+    scene = open_scene(arguments.scene, overrides)
+    request = make_request(scene, None, own, arguments.size, None, arguments.steps, options)
+    report_ignored(request)
+    return request
+
+
+def own_method(path: str) -> Method:
+    from viewer.analysis.own import load_method
+
+    method: Method = load_method(Path(path))
+    return method
+
+
+def open_scene(source: str, overrides: Overrides) -> Scene:
+    scene = load(source)
+    for note in scene.notes:
+        say(f"note: {note}")
+    if overrides.time and not scene.moves:
+        say(f"note: nothing in {scene.name} moves, so --time changes nothing")
+    return overrides.adjust(scene)
+
+
+def report_ignored(request: Request) -> None:
+    """Name the state that was set, by a flag, the scene or an object, to no effect."""
+    method, states = request.method, object_states(request.scene.mesh, request.state)
+    by_reason: dict[str, list[str]] = {}
+    for name, why in method.ignores.items():
+        if any(getattr(state, name) != getattr(State, name) for state in states):
+            by_reason.setdefault(why, []).append(flag_of(name))
+    if request.steps is not None and method.name == "gl":
+        by_reason["A driver cannot be stopped part-way."] = ["--steps"]
+    for why, flags in by_reason.items():
+        say(f"note: {method.name} ignores {', '.join(flags)}. {why}")

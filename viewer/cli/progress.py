@@ -1,0 +1,111 @@
+"""Watch a command's work: show its progress, say when it compiles, and stop it on Ctrl-C."""
+
+import shutil
+import signal
+import socket
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout
+from typing import Any
+
+from numba.core import event
+
+from viewer.analysis.batch import Batch
+from viewer.cli.console import printable, say, write_status
+
+COMPILING = "compiling kernels; this is needed only the first time that each is used"
+_PATIENCE = 0.5  # seconds before progress is worth showing
+_BAR = 20
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+@contextmanager
+def watched() -> Iterator[Batch]:
+    """Yield the batch to work with. Print the report after the block, not within it.
+
+    The work stays on the main thread, where macOS wants OpenGL contexts made. Python handles no
+    signal there while a kernel runs, so a second thread hears of it and cancels the batch.
+    """
+    watcher = _Watcher()
+    with ExitStack() as stack:
+        ear, mouth = map(stack.enter_context, socket.socketpair())
+        mouth.setblocking(False)
+        thread = threading.Thread(target=watcher.watch, args=(ear,), daemon=True)
+        thread.start()
+        stack.callback(thread.join)
+        stack.callback(mouth.close)
+        if threading.current_thread() is threading.main_thread():
+            stack.enter_context(_signals_sent_to(mouth))
+        stack.enter_context(event.install_listener("numba:compile", watcher))
+        stack.enter_context(redirect_stdout(sys.stderr))  # a user's method may print
+        try:
+            yield watcher.batch
+        except Exception:
+            if watcher.batch.cancelled:  # an interrupted compiler fails in ways of its own
+                raise KeyboardInterrupt from None
+            raise
+
+
+@contextmanager
+def _signals_sent_to(mouth: socket.socket) -> Iterator[None]:
+    def quietly(unraisable: Any) -> None:
+        if not isinstance(unraisable.exc_value, KeyboardInterrupt):
+            hook(unraisable)
+
+    # An interrupt that lands in one of the compiler's callbacks would be printed, not raised.
+    hook, sys.unraisablehook = sys.unraisablehook, quietly
+    descriptor = signal.set_wakeup_fd(mouth.fileno())
+    on_terminate = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, on_terminate)
+        signal.set_wakeup_fd(descriptor)
+        sys.unraisablehook = hook
+
+
+class _Watcher(event.Listener):
+    def __init__(self) -> None:
+        self.batch = Batch()
+        self._on_terminal = sys.stderr is not None and sys.stderr.isatty()
+        self._compiled = False
+        self._shown = ""
+
+    def watch(self, ear: socket.socket) -> None:
+        """Run until the other end of `ear` is closed."""
+        started = time.monotonic()
+        ear.settimeout(0.1)
+        while True:
+            try:
+                signals = ear.recv(64)
+            except TimeoutError:
+                if time.monotonic() - started > _PATIENCE:
+                    self._show(self._status(time.monotonic() - started))
+                continue
+            if not signals:
+                return self._show("")
+            if any(number in _STOP_SIGNALS for number in signals):
+                self.batch.cancel()
+
+    def on_start(self, _event: Any) -> None:
+        if not self._compiled:
+            self._compiled = True
+            self._show("")
+            say(COMPILING)
+
+    def on_end(self, _event: Any) -> None:
+        pass
+
+    def _status(self, seconds: float) -> str:
+        share, bar = self.batch.progress, ""
+        if share is not None:
+            bar = f"[{'#' * round(share * _BAR):.<{_BAR}}] {share:4.0%}  "
+        return f"{bar}{seconds:.0f} s  {printable(self.batch.stage)}"
+
+    def _show(self, line: str) -> None:
+        line = line[: shutil.get_terminal_size().columns - 1]
+        if self._on_terminal and line != self._shown:
+            write_status(f"\r{line:<{len(self._shown)}}\r")
+            self._shown = line

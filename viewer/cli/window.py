@@ -1,0 +1,40 @@
+"""`hsr-viewer [SCENE]`: open the window."""
+
+from argparse import SUPPRESS, Action, Namespace
+from pathlib import Path
+from typing import Any
+
+from viewer.cli import flags
+from viewer.cli.console import PROGRAM
+from viewer.cli.overrides import Overrides
+from viewer.cli.parser import Parser, picture_size
+
+
+class _Version(Action):
+    """As argparse's own, but the version is looked up only when it is asked for."""
+
+    def __call__(self, parser: Any, *_: Any) -> None:
+        from viewer.cli.doctor import installed_version
+
+        print(PROGRAM, installed_version(PROGRAM) or "(not installed)")
+        parser.exit()
+
+
+def add_arguments(parser: Parser) -> None:
+    parser.usage = "%(prog)s [SCENE] [flags]\n       %(prog)s COMMAND ..."
+    parser.add_argument("scene", nargs="?", metavar="SCENE", help=flags.SCENE_HELP)
+    parser.add_argument(
+        "--version", action=_Version, nargs=0, default=SUPPRESS, help="show the version and exit"
+    )
+    flags.add_method(parser)
+    parser.add_argument("--size", type=picture_size, metavar="WxH", help="the window's size")
+    flags.add_view(parser)
+
+
+def run(arguments: Namespace) -> int:
+    overrides = Overrides(arguments)
+    method_file = None if arguments.method_file is None else Path(arguments.method_file)
+
+    from viewer.app.window import open_window
+
+    return int(open_window(arguments.scene, overrides.adjust, method_file, arguments.size))

@@ -1,0 +1,42 @@
+"""Text on pictures, made to fit the room that it has."""
+
+from functools import lru_cache
+
+from PIL import ImageFont
+
+from viewer.resources import BOLD_FONT, FONT
+
+Font = ImageFont.FreeTypeFont
+Color = tuple[int, int, int]
+
+# Light paper suits slides and print alike.
+PAPER, INK, FAINT_INK, ALARM_INK = (250, 250, 248), (28, 30, 36), (96, 100, 110), (190, 66, 0)
+
+
+@lru_cache(maxsize=32)
+def font(pixels: float, bold: bool = False) -> Font:
+    return ImageFont.truetype(BOLD_FONT if bold else FONT, round(pixels))
+
+
+def line_height(face: Font) -> int:
+    return round(face.size * 1.35)
+
+
+def shortened(text: str, face: Font, width: float) -> str:
+    """One line, ending in an ellipsis if it had to be cut."""
+    text = "".join(letter if letter.isprintable() else " " for letter in text[:400])
+    if face.getlength(text) <= width:
+        return text
+    while text and face.getlength(text + "…") > width:
+        text = text[:-1]
+    return text.rstrip() + "…" if text else ""
+
+
+def wrapped(text: str, face: Font, width: float, most_lines: int = 99) -> list[str]:
+    lines: list[str] = []
+    for word in text.split():
+        if lines and (len(lines) >= most_lines or face.getlength(f"{lines[-1]} {word}") <= width):
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return [shortened(line, face, width) for line in lines[:most_lines]]

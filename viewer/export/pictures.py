@@ -1,0 +1,181 @@
+"""Still pictures. Each function writes its file whole, or raises and leaves what was there."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image, ImageDraw
+
+from viewer.analysis.batch import Batch
+from viewer.analysis.comparison import Picture, compare, opengl_counterpart
+from viewer.analysis.difference import COLOR, EDGE, SAME, TIE, WRONG, Difference
+from viewer.analysis.survey import TIME_LIMIT, Entry, survey
+from viewer.export.board import Board, Caption, Tile
+from viewer.export.lettering import ALARM_INK, FAINT_INK, INK
+from viewer.export.output import Destination, check_output, write_encoded
+from viewer.hardware import context
+from viewer.limits import MAX_IMAGE_SIDE
+from viewer.methods import registry
+from viewer.pipeline.frame import Frame
+from viewer.pipeline.request import Request
+from viewer.scene.state import FIELDS, State
+
+# These differ in lightness as well as in hue, so colour-blind viewers can tell them apart.
+DIFFERENCE_COLORS = {
+    WRONG: (255, 106, 0),
+    COLOR: (255, 190, 230),
+    EDGE: (50, 130, 255),
+    TIE: (50, 130, 255),
+}
+_FEW_PIXELS = 40  # so few are easily missed, and get a ring each
+
+
+class SideBySide(NamedTuple):
+    opengl: Picture
+    cpu: Picture
+    difference: Difference
+
+
+def write_png(path: Destination, request: Request, batch: Batch) -> Frame:
+    check_output(path)
+    frame = batch.frame(request)
+    save_png(path, Image.fromarray(frame.color), batch)
+    return frame
+
+
+def write_npz(path: Destination, request: Request, batch: Batch) -> Frame:
+    """The frame's `color`, `depth` and `face` arrays, for `numpy.load`."""
+    check_output(path)
+    frame = batch.frame(request)
+    write_encoded(
+        path,
+        batch,
+        lambda file: np.savez_compressed(
+            file, color=frame.color, depth=frame.depth, face=frame.face
+        ),
+    )
+    return frame
+
+
+def write_comparison(path: Destination, request: Request, batch: Batch) -> SideBySide:
+    """OpenGL, the request's method and their difference, under the verdict."""
+    check_output(path)
+    opengl, cpu, difference = found = side_by_side(request, batch)
+    tiles = [
+        Tile("OpenGL", _image(opengl.frame), [Caption(context.driver().renderer)]),
+        Tile(request.method.title, _image(cpu.frame), [Caption(_method_text(cpu))]),
+        Tile("Difference", difference_image(opengl.frame, difference), _legend(difference)),
+    ]
+    verdict = Caption(difference.verdict(), INK if difference.agree else ALARM_INK)
+    save_png(path, Board(request.size, len(tiles)).draw(verdict, _view_text(request), tiles), batch)
+    return found
+
+
+def write_sheet(
+    path: Destination, request: Request, batch: Batch, seconds: float = TIME_LIMIT
+) -> list[Entry]:
+    """Every method's picture of one view, with its figures. Returns those, without the frames."""
+    check_output(path)
+    count = len(_all_names(request))
+    width, height = request.size
+    columns = min(max(round(math.sqrt(1.6 * count * height / width)), min(count, 3)), count, 7)
+    rows = math.ceil(count / columns)
+    shrink = math.ceil(max(columns * width, rows * height) / MAX_IMAGE_SIDE)
+    entries, tiles = [], []
+    for entry in survey_all(request, batch, seconds):
+        picture = _image(entry.frame).reduce(shrink) if entry.frame else None
+        tiles.append(Tile(entry.method, picture, _figures(entry)))
+        entries.append(figures_only(entry))
+    board = Board((math.ceil(width / shrink), math.ceil(height / shrink)), columns)
+    heading = Caption("Every method on one view", INK)
+    save_png(path, board.draw(heading, _view_text(request), tiles), batch)
+    return entries
+
+
+def side_by_side(request: Request, batch: Batch) -> SideBySide:
+    counterpart = opengl_counterpart(request)
+    opengl = Picture(counterpart, batch.frame(counterpart))
+    cpu = Picture(request, batch.frame(request))
+    difference = compare(opengl, cpu)
+    assert difference  # OpenGL has a counterpart for every method
+    return SideBySide(opengl, cpu, difference)
+
+
+def survey_all(request: Request, batch: Batch, seconds: float = TIME_LIMIT) -> Iterator[Entry]:
+    return survey(request, _all_names(request), batch, seconds)
+
+
+def figures_only(entry: Entry) -> Entry:
+    """Twenty large frames would fill the memory."""
+    return replace(entry, frame=None)
+
+
+def difference_image(frame: Frame, difference: Difference) -> Image.Image:
+    """The pixels that differ, in colour over the frame in dim grey."""
+    image = _image(frame).convert("L").point(lambda level: 14 + level * 0.36).convert("RGB")
+    pen, radius = ImageDraw.Draw(image), max(image.size) / 70
+    if 0 < difference.counts["wrong"] <= _FEW_PIXELS and radius > 3:
+        for y, x in np.argwhere(difference.kinds == WRONG).tolist():
+            pen.ellipse((x - radius, y - radius, x + radius, y + radius), None, (235, 235, 235))
+    palette = np.array([DIFFERENCE_COLORS.get(kind, (0, 0, 0)) for kind in range(5)], np.uint8)
+    differs = Image.fromarray(difference.kinds != SAME)
+    image.paste(Image.fromarray(palette[difference.kinds]), mask=differs)
+    return image
+
+
+def save_png(path: Destination, image: Image.Image, batch: Batch) -> None:
+    write_encoded(path, batch, lambda file: image.save(file, "PNG"))
+
+
+def _image(frame: Frame) -> Image.Image:
+    return Image.fromarray(frame.color).convert("RGB")
+
+
+def _all_names(request: Request) -> list[str]:
+    return list(dict.fromkeys([*registry.names(), request.method.name]))
+
+
+def _legend(difference: Difference) -> list[Caption]:
+    counts = difference.counts
+    return [
+        Caption(f"{count:,} {meaning}", swatch=DIFFERENCE_COLORS[kind])
+        for kind, count, meaning in (
+            (WRONG, counts["wrong"], "another polygon"),
+            (COLOR, counts["color"], "colour only"),
+            (EDGE, counts["edge"] + counts["tie"], "edge or tie"),
+        )
+    ]
+
+
+def _figures(entry: Entry) -> list[Caption]:
+    if entry.failure:
+        return [Caption(entry.failure)]
+    _, time, memory, _, wrong = entry.cells()
+    captions = [Caption(time), Caption(memory)]
+    if wrong:
+        text = f"{wrong} wrong pixel{'s' * (entry.wrong != 1)}"
+        captions.append(Caption(text, ALARM_INK if entry.wrong else FAINT_INK))
+    return captions
+
+
+def _method_text(picture: Picture) -> str:
+    request = picture.request
+    changed = [o.name for o in request.method.options if request.options[o.name] != o.default]
+    parts = [request.method.name, *(_setting(name, request.options[name]) for name in changed)]
+    if request.steps is not None:
+        parts.append(f"after step {picture.frame.steps:,}")
+    return ", ".join(parts)
+
+
+def _view_text(request: Request) -> str:
+    scene, state = request.scene, request.state
+    changed = [name for name in FIELDS if getattr(state, name) != getattr(State, name)]
+    polygons = f"{scene.face_count:,} polygon{'s' * (scene.face_count != 1)}"
+    settings = (_setting(name, getattr(state, name)) for name in changed)
+    return ", ".join([scene.name, polygons, "{}x{}".format(*request.size), *settings])
+
+
+def _setting(name: str, value: object) -> str:
+    return f"{name}={str(value).lower()}"
