@@ -38,7 +38,7 @@ class Board:
     """Lettering grows with the pictures. Tiny ones are enlarged by a whole factor."""
 
     def __init__(self, size: tuple[int, int], columns: int) -> None:
-        zoom = max(1, _NARROWEST_CELL // max(size))
+        zoom = math.ceil(_NARROWEST_CELL / max(size))
         self.size, self.columns = (size[0] * zoom, size[1] * zoom), columns
         self.cell = max(self.size[0], _NARROWEST_CELL, self.size[1] // 4)
         unit = max(13.0, self.cell / 32)

@@ -14,7 +14,7 @@ _PENS = {
     "current": ((255, 255, 255), 2),
 }
 _OUTLINE = (10, 10, 14)
-_SMALLEST_FONT = 11
+_SMALLEST_FONT = 13
 
 
 def draw_marks(image: Image.Image, marks: list[Mark], view: View) -> None:
@@ -35,7 +35,7 @@ def draw_marks(image: Image.Image, marks: list[Mark], view: View) -> None:
 def draw_caption(image: Image.Image, title: str, summary: str, progress: float) -> None:
     """A see-through band along the bottom. A small picture gets fewer lines, or only the bar."""
     width, height = image.size
-    size = max(_SMALLEST_FONT, min(width / 44, height / 30))
+    size = max(_SMALLEST_FONT, min(width / 44, height / 33))
     face, bold, margin = font(size), font(size, bold=True), round(size / 2)
     bar = max(2, round(size / 5))
     # The band's height follows from the picture's alone, so that it does not jump between frames.

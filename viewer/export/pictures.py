@@ -114,7 +114,7 @@ def figures_only(entry: Entry) -> Entry:
 
 def difference_image(frame: Frame, difference: Difference) -> Image.Image:
     """The pixels that differ, in colour over the frame in dim grey."""
-    image = _image(frame).convert("L").point(lambda level: 14 + level * 0.36).convert("RGB")
+    image = _image(frame).convert("L").point(lambda level: 12 + level * 0.45).convert("RGB")
     pen, radius = ImageDraw.Draw(image), max(image.size) / 70
     if 0 < difference.counts["wrong"] <= _FEW_PIXELS and radius > 3:
         for y, x in np.argwhere(difference.kinds == WRONG).tolist():
@@ -140,9 +140,9 @@ def _all_names(request: Request) -> list[str]:
 def _legend(difference: Difference) -> list[Caption]:
     counts = difference.counts
     return [
-        Caption(f"{count:,} {meaning}", swatch=DIFFERENCE_COLORS[kind])
+        Caption(f"{meaning}: {count:,}", swatch=DIFFERENCE_COLORS[kind])
         for kind, count, meaning in (
-            (WRONG, counts["wrong"], "another polygon"),
+            (WRONG, counts["wrong"], "other polygon"),
             (COLOR, counts["color"], "colour only"),
             (EDGE, counts["edge"] + counts["tie"], "edge or tie"),
         )

@@ -1,0 +1,190 @@
+"""`hsr-viewer bench`: the methods side by side, and beside their peers."""
+
+import platform
+from argparse import Namespace
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
+from viewer.analysis import benchmark_sweep
+from viewer.analysis.batch import Batch
+from viewer.analysis.benchmark import (
+    FRAMES,
+    SIZE,
+    TIME_LIMIT,
+    Contestant,
+    Course,
+    Result,
+    benchmark,
+    orbit,
+)
+from viewer.analysis.benchmark_sweep import AXES, Point, Sweep
+from viewer.cli import flags
+from viewer.cli.bench_report import as_chart, as_csv, as_table
+from viewer.cli.console import print_json, say
+from viewer.cli.options import option_values
+from viewer.cli.overrides import Overrides, open_scene, own_method, report_ignored
+from viewer.cli.parser import Parser, whole_number
+from viewer.cli.progress import watched
+from viewer.errors import SceneError, unknown
+from viewer.export.output import check_output
+from viewer.export.pictures import save_png
+from viewer.files import unused_path
+from viewer.hardware import context
+from viewer.limits import MAX_IMAGE_SIDE
+from viewer.methods import registry
+from viewer.pipeline.threads import CORES
+from viewer.rendering import make_request
+from viewer.scene import values
+
+DEFAULT_SCENE = "knot:100000"
+DEFAULT_CHART = "sweep.png"
+
+
+def add_arguments(parser: Parser) -> None:
+    parser.usage = "%(prog)s [SCENE ...] [flags]\n       %(prog)s --sweep [AXES] [flags]"
+    about = f"{flags.SCENE_HELP} (default: {DEFAULT_SCENE})"
+    parser.add_argument("scenes", nargs="*", metavar="SCENE", help=about)
+    parser.add_argument(
+        "--method",
+        dest="methods",
+        action="extend",
+        default=[],
+        type=lambda text: text.split(","),
+        metavar="NAME,...",
+        help="measure only these; may be repeated (default: all)",
+    )
+    parser.add_argument("--method-file", metavar="FILE.py", help="a method of your own")
+    flags.add_size(parser, SIZE)
+    parser.add_argument(
+        "--frames",
+        type=whole_number(1, 10_000),
+        metavar="N",
+        help=f"how many to time (default: {FRAMES}; {benchmark_sweep.FRAMES} in a sweep)",
+    )
+    defaults = f"default: {TIME_LIMIT:g}; {benchmark_sweep.TIME_LIMIT:g} in a sweep"
+    flags.add_time_limit(parser, f"a longer frame is reported as too slow ({defaults})")
+    parser.add_argument(
+        "--sweep",
+        nargs="?",
+        const=",".join(AXES),
+        type=lambda text: [values.choice("axis", name, list(AXES)) for name in text.split(",")],
+        metavar="AXES",
+        help=f"vary these on built-in scenes, and draw curves (default: {','.join(AXES)})",
+    )
+    parser.add_argument("--out", metavar="FILE.png", help=f"the curves (default: {DEFAULT_CHART})")
+    form = parser.add_mutually_exclusive_group()
+    flags.add_json(form)
+    form.add_argument("--csv", action="store_true", help="report as CSV")
+    flags.add_view(parser)
+
+
+def run(arguments: Namespace) -> int:
+    _check(arguments)
+    overrides = Overrides(arguments, arguments.size[0] / arguments.size[1])
+    report: dict[str, Any] = {}
+    with watched() as batch:
+        contestants = _contestants(arguments, overrides.options)
+        overrides.options = {}
+        machine = _machine()
+        if arguments.sweep:
+            out = report["out"] = str(arguments.out or unused_path(DEFAULT_CHART))
+            check_output(out, (".png",))
+            points = _sweep(arguments, overrides, contestants, batch)
+            about = "{}x{} unless varied; ".format(*arguments.size) + _machine_text(machine)
+            save_png(out, as_chart(points, about), batch)
+            results = [point.result for point in points]
+            records = [{"axis": axis, "value": x, **asdict(result)} for axis, x, result in points]
+        else:
+            results = _scenes(arguments, overrides, contestants, batch)
+            records = [asdict(result) for result in results]
+    if arguments.json:
+        print_json({"machine": machine, "results": records, **report})
+    elif arguments.csv:
+        print(as_csv(records), end="")
+    else:
+        print(f"{_machine_text(machine)}\n\n{as_table(results)}")
+    if arguments.sweep:
+        say(f"wrote the curves to {report['out']}")
+    return 0
+
+
+def _check(arguments: Namespace) -> None:
+    if not arguments.sweep:
+        if arguments.out is not None:
+            raise SceneError("--out is for the curves of --sweep; a report goes to standard output")
+        return
+    if arguments.scenes:
+        raise SceneError("--sweep makes its own scenes, so it takes no SCENE")
+    for name in flags.CAMERA_FIELDS:
+        if name in arguments and name != "orthographic":
+            raise SceneError(f"--sweep places its own cameras, so it takes no --{name}")
+    largest = int(MAX_IMAGE_SIDE / max(AXES["resolution"].settings))
+    if "resolution" in arguments.sweep and max(arguments.size) > largest:
+        raise SceneError(f"a sweep of resolution enlarges --size, so a side is at most {largest}")
+
+
+def _contestants(arguments: Namespace, options: dict[str, str]) -> list[Contestant]:
+    """Each option goes to every method that has one of that name."""
+    methods = [registry.find(name.strip()) for name in dict.fromkeys(arguments.methods)]
+    if arguments.method_file is not None:
+        methods.append(own_method(arguments.method_file))
+    methods = methods or [registry.find(name) for name in registry.names()]
+    known = dict.fromkeys(option.name for method in methods for option in method.options)
+    for name in options:
+        if name not in known:
+            raise SceneError(f"for the chosen methods: {unknown('option', name, known)}")
+    contestants = []
+    for method in methods:
+        texts = {o.name: options[o.name] for o in method.options if o.name in options}
+        contestants.append(Contestant(method, option_values(method, texts)))
+    return contestants
+
+
+def _scenes(
+    arguments: Namespace, overrides: Overrides, contestants: list[Contestant], batch: Batch
+) -> list[Result]:
+    courses = []
+    for source in arguments.scenes or [DEFAULT_SCENE]:  # all first, in case one does not open
+        scene = open_scene(source, overrides)
+        as_placed = "eye" in overrides.camera
+        cameras = orbit(scene, arguments.size, arguments.frames or FRAMES, closer=not as_placed)
+        courses.append(Course(scene, cameras, arguments.size, arguments.time_limit or TIME_LIMIT))
+        for method, options in contestants:
+            report_ignored(make_request(scene, method=method, options=options))
+    results: list[Result] = []
+
+    def announce(scene: str, method: str) -> None:
+        done = sum(not result.is_peer for result in results)
+        batch.reached(f"{scene}: {method}", done, len(courses) * len(contestants))
+
+    for course in courses:
+        for result in benchmark(course, contestants, batch, partial(announce, course.scene.name)):
+            results.append(result)
+    return results
+
+
+def _sweep(
+    arguments: Namespace, overrides: Overrides, contestants: list[Contestant], batch: Batch
+) -> list[Point]:
+    sweep = Sweep(
+        list(dict.fromkeys(arguments.sweep)),
+        arguments.size,
+        arguments.frames or benchmark_sweep.FRAMES,
+        arguments.time_limit or benchmark_sweep.TIME_LIMIT,
+        overrides.adjust,
+    )
+    return list(sweep.points(contestants, batch))
+
+
+def _machine() -> dict[str, Any]:
+    return {
+        "system": f"{platform.system()} {platform.machine()}",
+        "cores": CORES,
+        "python": platform.python_version(),
+        "renderer": context.driver().renderer,
+    }
+
+
+def _machine_text(machine: dict[str, Any]) -> str:
+    return "{system}, cores: {cores}, driver: {renderer}".format(**machine)
