@@ -1,0 +1,106 @@
+"""A second camera that looks at the first one, and at what it makes of the scene."""
+
+import copy
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from viewer.analysis.batch import Batch
+from viewer.analysis.comparison import Picture, with_method
+from viewer.pipeline.budget import Budget
+from viewer.pipeline.explanation import ring_segments
+from viewer.pipeline.job import Job
+from viewer.pipeline.request import Request
+from viewer.pipeline.screen import CLIPPED, CULLED, OUTSIDE
+from viewer.pipeline.view import View, clip_points, distance_at, from_screen, screen_points
+from viewer.scene import gallery
+from viewer.scene.camera import Camera, axes, framing
+from viewer.scene.state import State
+
+# A polygon takes the first of these that holds for any of its triangles.
+VISIBLE, CUT, HIDDEN, BACK_FACING, BEYOND = range(5)
+LEGEND = {
+    "visible": gallery.YELLOW,
+    "hidden": gallery.BLUE,
+    "back-facing": gallery.PINK,
+    "clipped": (0.36, 0.37, 0.40),
+}
+_COLORS = np.array(
+    [(*LEGEND[name], 1) for name in ("visible", "clipped", "hidden", "back-facing", "clipped")],
+    np.float32,
+)
+
+
+def first_observer(request: Request, aspect: float) -> Camera:
+    """A camera to the side that holds both the scene and the eye."""
+    mesh, camera = request.scene.mesh, request.camera
+    gap = math.dist(camera.eye, mesh.centre)
+    radius = max(mesh.scene_radius, (gap + mesh.scene_radius) / 2)
+    centre = mesh.centre + (camera.eye - mesh.centre) * (radius - mesh.scene_radius) / (gap or 1)
+    right, up, forward = axes(camera)
+    return framing(centre, 1.1 * radius, aspect, right + 0.5 * up + 0.1 * forward, camera.up)
+
+
+def observe(picture: Picture, camera: Camera, size: tuple[int, int], batch: Batch) -> Picture:
+    """Draw the scene from `camera`, with each polygon coloured by its fate in `picture`."""
+    scene = copy.copy(picture.request.scene)
+    mesh = vars(scene)["mesh"] = copy.copy(scene.mesh)
+    mesh.colors = _COLORS[classify(picture)]
+    mesh.colors.flags.writeable = False  # as every scene's are, or the kernels would compile again
+    mesh.styles = ((),) * len(mesh.styles)
+    state = State(background=picture.request.state.background)
+    request = with_method(picture.request, "zbuffer")
+    request = replace(request, scene=scene, camera=camera, size=size, state=state, heat=False)
+    return Picture(request, batch.frame(request))
+
+
+def classify(picture: Picture) -> np.ndarray:
+    """Each polygon's class, from `VISIBLE` to `BEYOND`."""
+    job = Job(picture.request, Budget())
+    mesh, view, fates = job.mesh, job.view, job.project().fates
+    normals, offsets = mesh.planes[:, :3], mesh.planes[:, 3]
+    towards = np.einsum("ij,j->i", normals, view.eye if view.perspective else view.forward)
+    facing = towards + offsets > 0 if view.perspective else towards < 0
+    classes = np.where(facing == (job.state.front_face == "ccw"), HIDDEN, BACK_FACING)
+    classes[fates == CLIPPED] = CUT
+    classes[fates == OUTSIDE] = BEYOND
+    classes[(fates != CULLED) & (fates != OUTSIDE) & _between_pixels(picture)] = VISIBLE
+    faces = np.minimum.reduceat(classes, mesh.face_starts[:-1])
+    shown = picture.frame.face
+    faces[shown[shown >= 0]] = VISIBLE
+    return faces
+
+
+def _between_pixels(picture: Picture) -> np.ndarray:
+    """Triangles too small to own a pixel, which lie on the surface that is shown around them."""
+    view, mesh = picture.request.view, picture.request.scene.mesh
+    corners = mesh.vertices[mesh.triangles]
+    with np.errstate(all="ignore"):
+        x, y, depth = screen_points(view, clip_points(view, corners.mean(axis=1))).T
+        ahead = distance_at(view, depth)  # type: ignore[arg-type]
+    inside = (x > -0.5) & (x < view.width - 0.5) & (y > -0.5) & (y < view.height - 0.5)
+    inside &= (depth >= 0) & (depth <= 1)
+    pixel = 2 * view.half_height / view.height * (ahead if view.perspective else 1.0)
+    small = inside & (np.abs(corners[:, 1:] - corners[:, :1]).max(axis=(1, 2)) < 8 * pixel)
+    at = np.rint(y[small]).astype(int), np.rint(x[small]).astype(int)
+    shown = picture.frame.face[at]
+    gap = corners[small, 0] - corners[mesh.face_starts[shown], 0]
+    touching = np.abs(gap).max(axis=1, initial=0) < 10 * np.broadcast_to(pixel, small.shape)[small]
+    alike = (mesh.planes[small, :3] * mesh.face_normals[shown]).sum(axis=1) > 0.5
+    small[small] = (shown >= 0) & touching & alike
+    return np.asarray(small)
+
+
+def frustum_segments(view: View) -> np.ndarray:
+    """The frustum's edges in mesh coordinates, with lines from the eye in perspective."""
+    x, y = view.width - 0.5, view.height - 0.5
+    corners = ((-0.5, -0.5), (x, -0.5), (x, y), (-0.5, y))
+    near, far = rings = np.array([[from_screen(view, (*c, z)) for c in corners] for z in (0, 1)])
+    start = np.broadcast_to(view.eye, far.shape) if view.perspective else near
+    return np.concatenate([ring_segments(rings), np.stack([start, far], axis=1)])
+
+
+def ray_segment(view: View, x: int, y: int) -> np.ndarray:
+    start = view.eye if view.perspective else from_screen(view, (x, y, 0.0))
+    return np.array([[start, from_screen(view, (x, y, 1.0))]])

@@ -1,0 +1,186 @@
+"""The boxes that open over the pictures: open, save and help."""
+
+import os
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from viewer.app import keys
+from viewer.app.exports import KINDS
+from viewer.app.gui import tables, theme, widgets
+from viewer.app.layout import Rect
+from viewer.app.workspace import RIGHT
+from viewer.errors import SceneError
+from viewer.files import unused_path
+from viewer.limits import MAX_IMAGE_SIDE
+from viewer.scene.loading import SUFFIXES
+
+if TYPE_CHECKING:
+    from viewer.app.application import Application
+
+_MOST_ENTRIES = 1000
+
+
+class Browser:
+    """A folder's contents, and a name that may be typed as a whole path."""
+
+    def __init__(self) -> None:
+        self.folder = Path.cwd()
+        self.name = ""
+        self._suffixes: tuple[str, ...] = ()
+        self._entries: list[str] = []
+        self._problem = ""
+        self._focus = False
+
+    @property
+    def path(self) -> Path:
+        return self.folder / os.path.expanduser(self.name.strip().strip('"'))
+
+    def show(self, folder: Path, suffixes: tuple[str, ...] | None = None) -> None:
+        self.folder, self._suffixes = Path(os.path.abspath(folder)), suffixes or self._suffixes
+        self._problem, self._focus = "", True
+        try:
+            names = sorted((n for n in os.listdir(folder) if n[0] != "."), key=str.casefold)
+        except OSError as error:
+            names, self._problem = [], f"Cannot read this folder: {error.strerror}"
+        folders = [f"{name}/" for name in names if os.path.isdir(folder / name)]
+        files = [name for name in names if name.lower().endswith(self._suffixes)]
+        self._entries = ["../", *folders, *files]
+        if len(self._entries) > _MOST_ENTRIES:
+            self._problem = f"Only the first {_MOST_ENTRIES} entries are listed. Type a name."
+
+    def draw(self, rows_below: int) -> bool:
+        """Returns whether a file was chosen: by Enter, or by a second click."""
+        chosen = False
+        widgets.note(self._problem or str(self.folder), theme.ERROR if self._problem else theme.DIM)
+        with widgets.colored(child_bg=theme.STAGE), widgets.scrolling("files", rows_below + 1):
+            for entry in self._entries[:_MOST_ENTRIES]:
+                if not widgets.selectable(f"file/{entry}", entry, entry == self.name):
+                    continue
+                if entry.endswith("/"):
+                    self.show(self.folder / entry)
+                else:
+                    chosen, self.name = entry == self.name, entry
+        focus, self._focus = self._focus, False
+        self.name, entered = widgets.text_field("file name", self.name, focus)
+        return chosen or entered
+
+    def entered_folder(self) -> bool:
+        """Go to the folder that the name stands for, if it is one."""
+        if not os.path.isdir(self.path):
+            return False
+        self.show(self.path)
+        self.name = ""
+        return True
+
+
+class Dialogs:
+    def __init__(self, app: "Application") -> None:
+        self.showing: str | None = None
+        self._app = app
+        self._browser = Browser()
+        self._kind = "view"
+        self._size = self._page = self._problem = ""
+        self._replacing: Path | None = None
+
+    def ask_to_open(self) -> None:
+        scene = self._app.workspace.scene
+        users = scene and scene.files and self._app.sources.source == str(scene.files[0])
+        self.showing, self._browser.name = "open", ""
+        self._browser.show(
+            scene.files[0].parent if scene and users else self._browser.folder, SUFFIXES
+        )
+
+    def ask_to_save(self) -> None:
+        if self._app.workspace.scene:
+            self.showing, self._size = "save", "{}x{}".format(*self._app.layout.panes[RIGHT].size)
+            self._choose_kind(self._kind)
+
+    def toggle_help(self) -> None:
+        self.showing = None if self.showing == "help" else "help"
+
+    def close(self) -> None:
+        self.showing = None
+
+    def draw(self, window: Rect) -> None:
+        if self.showing is None:
+            return
+        width = min(widgets.scaled(620), window.width)
+        height = min(widgets.scaled(560), window.height)
+        box = Rect((window.width - width) // 2, (window.height - height) // 2, width, height)
+        with widgets.colored(border=theme.GOOD), widgets.window("dialog", box, on_top=True):
+            {"open": self._open, "save": self._save, "help": self._help}[self.showing]()
+
+    def _open(self) -> None:
+        widgets.heading("Open a model or a scene file")
+        chosen = self._browser.draw(rows_below=1)
+        if self._confirmed("Open", chosen) and not self._browser.entered_folder():
+            self._app.sources.open(str(self._browser.path))
+            self.close()
+
+    def _save(self) -> None:
+        widgets.heading("Save")
+        with widgets.row("What"):
+            kind = widgets.choice("kind", self._kind, list(KINDS), lambda name: KINDS[name].title)
+        if kind != self._kind:
+            self._choose_kind(kind)
+        if kind != "view":
+            with widgets.row("Size in pixels", "Width x height"):
+                self._size, _ = widgets.text_field("export size", self._size)
+        if kind == "figure":
+            with widgets.row("Page in millimetres, if for a plotter", "Such as 297x210"):
+                self._page, _ = widgets.text_field("page size", self._page)
+        chosen = self._browser.draw(rows_below=2)
+        widgets.label(self._problem, theme.ERROR)
+        path = self._browser.path
+        if path.name and path.suffix.lower() != KINDS[kind].suffix:
+            path = path.with_name(path.name + KINDS[kind].suffix)
+        action = "Replace" if path == self._replacing else "Save"
+        if self._confirmed(action, chosen) and not self._browser.entered_folder():
+            try:
+                self._start_saving(path)
+            except SceneError as error:
+                self._problem = str(error)
+
+    def _start_saving(self, path: Path) -> None:
+        app = self._app
+        if app.exports.worker.busy:
+            raise SceneError("Another file is still being saved. Wait for it, or cancel it.")
+        if os.path.lexists(path) and path != self._replacing:
+            self._replacing = path
+            raise SceneError(f"{path.name} exists. Replace it?")
+        width, height = _pair("size", self._size, MAX_IMAGE_SIDE)
+        wants_page = self._kind == "figure" and self._page.strip()
+        page = _pair("page", self._page, 10_000) if wants_page else None
+        steps = app.workspace.playback.step(app.studio.total_steps) if app.studio.stepping else None
+        app.exports.start(self._kind, path, (round(width), round(height)), steps, page)
+        self.close()
+
+    def _choose_kind(self, kind: str) -> None:
+        space, suffix = self._app.workspace, KINDS[kind].suffix
+        assert space.scene
+        self._kind, self._problem, self._replacing = kind, "", None
+        stem = re.sub(r"[^\w-]+", "-", f"{space.scene.name[:60]}-{kind}")
+        self._browser.show(self._browser.folder, (suffix,))
+        self._browser.name = unused_path(self._browser.folder / f"{stem}{suffix}").name
+
+    def _confirmed(self, action: str, already: bool) -> bool:
+        clicked = widgets.button("confirm", action, widgets.scaled(90), selected=True)
+        widgets.same_line()
+        if widgets.button("close dialog", "Cancel", widgets.scaled(90)):
+            self.close()
+        return clicked or already
+
+    def _help(self) -> None:
+        widgets.heading("Mouse and keys")
+        with widgets.scrolling("shortcuts", rows_below=1):
+            tables.table(("", ""), keys.help_rows())
+        if widgets.button("close dialog", "Close"):
+            self.close()
+
+
+def _pair(name: str, text: str, most: int) -> tuple[float, float]:
+    found = re.fullmatch(r"\s*(\d+(?:\.\d+)?)\s*[xX, ]\s*(\d+(?:\.\d+)?)\s*", text)
+    if not found or not all(1 <= float(side) <= most for side in found.groups()):
+        raise SceneError(f"The {name} must be like 800x600, from 1 to {most} a side.")
+    return float(found[1]), float(found[2])

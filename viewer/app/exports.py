@@ -1,0 +1,87 @@
+"""Save what is on screen, in the background."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from viewer.analysis.batch import Batch
+from viewer.app.worker import Worker
+from viewer.app.workspace import RIGHT, Workspace
+from viewer.files import atomic_write, unused_path
+from viewer.scene.scenefile.saving import save_view
+
+
+class Kind(NamedTuple):
+    title: str
+    suffix: str
+    writer: str = ""  # "module.function" in viewer.export, imported when it is first used
+
+
+KINDS = {
+    "view": Kind("View, as a scene file", ".toml"),
+    "picture": Kind("Picture", ".png", "pictures.write_png"),
+    "comparison": Kind("Side by side, with the difference", ".png", "pictures.write_comparison"),
+    "sheet": Kind("Sheet of all methods", ".png", "pictures.write_sheet"),
+    "figure": Kind("Vector figure", ".svg", "svg.write_svg"),
+    "steps": Kind("Step-through animation", ".gif", "animation.write_steps_gif"),
+    "turntable": Kind("Turntable animation", ".gif", "animation.write_turntable_gif"),
+    "arrays": Kind("Colour, depth and id arrays", ".npz", "pictures.write_npz"),
+}
+
+
+class Exports:
+    def __init__(self, workspace: Workspace, wake: Callable[[], None]) -> None:
+        self.worker: Worker[Path] = Worker(wake)
+        self._workspace = workspace
+
+    def start(
+        self,
+        kind: str,
+        path: Path,
+        size: tuple[int, int],
+        steps: int | None = None,
+        page_mm: tuple[float, float] | None = None,
+    ) -> None:
+        space = self._workspace
+        assert space.scene
+        scene, setup = space.scene, space.setup()
+        request = replace(space.request(RIGHT, size), heat=False)
+        if kind in ("picture", "arrays"):
+            request = replace(request, steps=steps)
+
+        def write(batch: Batch) -> Path:
+            if kind == "view":
+                save_view(path, scene, setup)
+                return path
+            module, function = KINDS[kind].writer.split(".")
+            writer = getattr(import_module(f"viewer.export.{module}"), function)
+            if kind == "figure":
+                writer(path, request, batch.budget(), page_mm)
+            else:
+                writer(path, request, batch)
+            return path
+
+        self.worker.ask(object(), write)
+
+    def save_screenshot(self, pixels: np.ndarray) -> None:
+        from PIL import Image
+
+        path = unused_path(Path("hsr-viewer-screenshot.png").absolute())
+        with self._workspace.reporting():
+            with atomic_write(path) as file:
+                Image.fromarray(pixels).save(file, "PNG")
+            self._workspace.notice = f"Saved {path}"
+
+    def update(self) -> None:
+        """Report an export that has ended."""
+        if self.worker.key is None or self.worker.busy:
+            return
+        if path := self.worker.current:
+            self._workspace.notice, self._workspace.error = f"Saved {path}", ""
+        else:
+            self._workspace.notice, self._workspace.error = "", self.worker.failure
+        self.worker.forget()

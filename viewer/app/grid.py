@@ -1,0 +1,98 @@
+"""Compare all: a tile for every method, and a table that sorts them."""
+
+import math
+
+from viewer.analysis.survey import COLUMNS, Entry
+from viewer.app.display import Display
+from viewer.app.gui import tables, theme, widgets
+from viewer.app.layout import Rect
+from viewer.app.studio import Studio
+from viewer.app.workspace import RIGHT, Workspace
+from viewer.methods import registry
+
+_CAPTION_LINES = 3
+
+
+def names(space: Workspace) -> list[str]:
+    own = [space.method().name] if space.method() is space.own_method else []
+    return [*registry.names(), *own]
+
+
+def tiles(space: Workspace, stage: Rect) -> dict[str, Rect]:
+    """The grid whose square pictures are largest, of those whose captions fit."""
+    listed, caption = names(space), _CAPTION_LINES * widgets.scaled(16)
+
+    def picture_side(columns: int) -> float:
+        rows = math.ceil(len(listed) / columns)
+        return min(stage.width / columns, stage.height / rows - caption)
+
+    most = max(stage.width // widgets.scaled(125), 1)
+    columns = max(range(1, most + 1), key=picture_side)
+    width, height = stage.width // columns, stage.height // math.ceil(len(listed) / columns)
+    return {
+        name: Rect(stage.x + k % columns * width, stage.y + k // columns * height, width, height)
+        for k, name in enumerate(listed)
+    }
+
+
+def draw(display: Display, studio: Studio, stage: Rect) -> None:
+    line, margin = widgets.scaled(16), widgets.scaled(3)
+    for name, tile in tiles(studio.workspace, stage).items():
+        entry = studio.entries.get(name)
+        area, caption = tile.cut_top(tile.height - _CAPTION_LINES * line - margin)
+        area = Rect(area.x + margin, area.y + margin, area.width - 2 * margin, area.height - margin)
+        if entry and (frame := entry.frame):
+            display.picture(area.fitted(1), frame, frame.color.copy, smooth=True)
+        widgets.places[f"tile/{name}"] = tile
+        with widgets.font("small"):
+            for number, (words, color) in enumerate(_caption(name, entry, studio.workspace)):
+                words = widgets.shortened(words, tile.width - margin)
+                x = tile.x + (tile.width - widgets.text_size(words)[0]) / 2
+                widgets.write(x, caption.y + number * line, words, color, behind=True)
+
+
+def _caption(name: str, entry: Entry | None, space: Workspace) -> list[tuple[str, theme.Color]]:
+    title = theme.GOOD if name == space.methods[RIGHT] else theme.TEXT
+    if entry is None or entry.failure:
+        return [(name, title), (entry.failure if entry else "waiting", theme.DIM)]
+    _, time, memory, _, wrong = entry.cells()
+    work = f"{_rounded(entry.work or 0)} work" + (f", {wrong} wrong" if wrong else "")
+    verdict = theme.WARNING if entry.wrong else theme.DIM
+    return [(name, title), (f"{time}, {memory}", theme.DIM), (work, verdict)]
+
+
+def _rounded(count: int) -> str:
+    for unit, size in (("G", 1e9), ("M", 1e6), ("k", 1e3)):
+        if count >= size:
+            return f"{count / size:.{1 if count < 10 * size else 0}f}{unit}"
+    return str(count)
+
+
+def table(studio: Studio) -> None:
+    space = studio.workspace
+    column, descending = space.sorting
+    known = dict(studio.entries)
+    entries = [known[name] for name in names(space) if name in known]
+    if column is not None:
+        key = COLUMNS[column]
+        missing = [entry for entry in entries if getattr(entry, key) is None]
+        entries = [entry for entry in entries if getattr(entry, key) is not None]
+        entries = sorted(entries, key=lambda e: getattr(e, key), reverse=descending) + missing
+    rows = [
+        (*entry.cells()[:3], _rounded(entry.work or 0), entry.cells()[4])
+        if entry.frame
+        else (entry.method, "none", "", "", "")
+        for entry in entries
+    ]
+    lit = next((k for k, entry in enumerate(entries) if entry.method == space.methods[RIGHT]), None)
+    header = [f" {title} " for title in COLUMNS]
+    clicked = tables.table(header, rows, lit, sortable="survey")
+    if clicked is not None:
+        space.sorting = (clicked, clicked == column and not descending)
+    order = "Click a title to sort."
+    if column is not None:
+        order = f"Sorted by {COLUMNS[column]}, {'largest' if descending else 'smallest'} first."
+    widgets.note(
+        f"{order} Work counts each method's own fragments or tests. Wrong pixels are judged by "
+        "OpenGL with the depth test on. Click a picture to open that method."
+    )

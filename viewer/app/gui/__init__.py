@@ -1,0 +1,1 @@
+"""Dear ImGui, from whichever of its two Python packages is installed."""

@@ -1,0 +1,81 @@
+"""One pane's frames: which to draw next, and when to give up on the one in progress."""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+
+from viewer.analysis.batch import Batch
+from viewer.analysis.comparison import Picture
+from viewer.app.worker import Worker
+from viewer.pipeline.job import prepared
+from viewer.pipeline.request import Request
+
+_SMOOTH = 0.08  # seconds a frame; slower methods draw drafts while the view moves
+_DRAFT = 0.035  # what a draft should take
+_COARSEST = 8  # pixels of the pane for each pixel of a draft
+_TURN = 0.12  # how long to wait for the other pane, so that both times are their own
+
+
+class Pane:
+    def __init__(self, wake: Callable[[], None], after: "Pane | None" = None) -> None:
+        self.worker: Worker[Picture] = Worker(wake)
+        self.wanted: Request | None = None
+        self._after = after
+        self._subject: object = None
+        self._full_seconds = 0.0
+        self._drawing = threading.Event()  # a full-size frame, its structures already built
+
+    @property
+    def picture(self) -> Picture | None:
+        """The latest picture, which may be of an earlier view."""
+        return self.worker.result
+
+    @property
+    def finished(self) -> Picture | None:
+        """The picture, if it is exactly the one that is wanted."""
+        picture = self.picture
+        return picture if picture and picture.request == self.wanted else None
+
+    def show(self, request: Request, subject: object, moving: bool, hold: bool = False) -> None:
+        """Work towards `request`. Frames of one `subject` differ only in view, time or step.
+
+        With `hold`, start nothing new unless the subject changed.
+        """
+        subject = (subject, request.method, request.options)
+        new_subject = subject != self._subject
+        self.wanted, self._subject = request, subject
+        if new_subject:
+            self._full_seconds = 0.0
+        elif hold:
+            return
+        if self.finished and not self.worker.busy:
+            return
+        asked = self._draft(request) if moving else request
+        self.worker.ask(asked, lambda batch: self._draw(asked, request.size, batch), new_subject)
+        # Let a tree finish building, and a quick frame finish drawing, or nothing would ever show.
+        if self._drawing.is_set() and self.worker.age > 3 * _SMOOTH:
+            self._full_seconds = max(self._full_seconds, self.worker.age)
+            if request.steps is None:
+                self.worker.interrupt()
+
+    def _draft(self, request: Request) -> Request:
+        if self._full_seconds <= _SMOOTH or request.method.name == "gl":
+            return request
+        coarseness = min(math.ceil(math.sqrt(self._full_seconds / _DRAFT)), _COARSEST)
+        width, height = (max(round(side / coarseness), 1) for side in request.size)
+        return replace(request, size=(width, height))
+
+    def _draw(self, request: Request, full_size: tuple[int, int], batch: Batch) -> Picture:
+        prepared(request, batch.budget())
+        if self._after:
+            self._after.worker.idle.wait(_TURN)
+        if request.size == full_size:
+            self._drawing.set()
+        try:
+            frame = batch.frame(request)
+        finally:
+            self._drawing.clear()
+        if request.size == full_size:
+            self._full_seconds = frame.seconds
+        return Picture(request, frame)

@@ -1,0 +1,53 @@
+"""The camera's settings."""
+
+from dataclasses import replace
+
+from viewer.app import orbit
+from viewer.app.gui import widgets
+from viewer.app.workspace import RIGHT, Workspace
+from viewer.scene.camera import Camera
+
+_PLANES = {
+    "near": "Nothing nearer is drawn. The closer it is to the eye, the coarser far depths become.",
+    "far": "Nothing farther is drawn.",
+}
+
+
+def camera_controls(space: Workspace, aspect: float) -> None:
+    camera = space.camera
+    with widgets.row("Projection", "Whether distant things look smaller"):
+        kinds = ("perspective", "orthographic")
+        kind = widgets.choice("projection", kinds[camera.orthographic], kinds)
+        camera = orbit.with_projection(camera, kind == "orthographic")
+    with widgets.row("Field of view", "The picture's height, in degrees"):
+        camera = replace(camera, fov=widgets.slider("fov", camera.fov, 5, 140, "%.0f°"))
+    for name, explanation in _PLANES.items():
+        with widgets.row(f"{name.capitalize()} plane", explanation), space.reporting():
+            camera = _plane(space, camera, name)
+    with widgets.row("Up", "The axis that stays upright while orbiting"):
+        now = next((name for name, axis in orbit.UP_AXES.items() if axis == camera.up), None)
+        if chosen := widgets.buttons(list(orbit.UP_AXES), now, prefix="up "):
+            camera = orbit.with_up(camera, chosen)
+    with widgets.row("Look along", "Look along an axis. Click again for the other side."):
+        if chosen := widgets.buttons("XYZ", prefix="along "):
+            camera = orbit.along_axis(camera, "XYZ".index(chosen))
+    if widgets.button("Fit the scene"):
+        camera = orbit.refitted(camera, space.posed_scene().mesh, aspect)
+    if camera != space.camera:
+        with space.reporting():
+            space.move_camera(camera)
+
+
+def _plane(space: Workspace, camera: Camera, name: str) -> Camera:
+    request = space.request(RIGHT, (1, 1))
+    mesh = request.scene.mesh
+    now = getattr(request.view, name) / mesh.scale
+    automatic = widgets.checkbox(f"{name}.auto", getattr(camera, name) is None, "auto")
+    widgets.same_line()
+    pace = mesh.scene_radius if camera.orthographic else now
+    edited = widgets.number(name, now, 0.01 * pace)
+    if automatic and edited == now:
+        return replace(camera, **{name: None})  # type: ignore[arg-type]
+    if edited <= 0 and not camera.orthographic:  # a quick drag overshoots
+        edited = max(now / 4, 1e-9 * mesh.scene_radius)
+    return replace(camera, **{name: edited})  # type: ignore[arg-type]

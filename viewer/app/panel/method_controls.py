@@ -1,0 +1,79 @@
+"""The choice of method, its options, and its counters."""
+
+from typing import Any
+
+from viewer.analysis.survey import bytes_text, duration_text
+from viewer.app.gui import tables, theme, widgets
+from viewer.app.studio import Studio
+from viewer.app.workspace import LEFT, RIGHT, Workspace
+from viewer.methods import registry
+from viewer.pipeline.job import PIPELINE_COUNTERS
+from viewer.pipeline.method import Option
+
+
+def method_choice(space: Workspace, side: int, name: str, width: float = -1) -> None:
+    families = {title: list(family) for title, family in registry.FAMILIES.items()}
+    if space.own_method:
+        families["Your own"] = [space.own_method.name]
+    space.methods[side] = widgets.choice(
+        name,
+        space.methods[side],
+        families,
+        lambda method: "OpenGL" if method == "gl" else method,
+        lambda method: f"{space.method_named(method).title}: {space.method_named(method).summary}",
+        width,
+    )
+
+
+def method_controls(space: Workspace) -> None:
+    method = space.method()
+    with widgets.row("Method", "The algorithm in the right pane"):
+        method_choice(space, RIGHT, "method")
+    widgets.note(f"{method.title}. {method.summary}")
+    _options(space, RIGHT)
+    other = space.method(LEFT)
+    if other.name not in ("gl", method.name) and other.options:
+        widgets.note(f"In the left pane, {other.name}:")
+        _options(space, LEFT)
+
+
+def _options(space: Workspace, side: int) -> None:
+    method = space.method(side)
+    chosen = space.options.setdefault(method.name, {})
+    for option in method.options:
+        with widgets.row(option.name.replace("_", " "), option.summary), space.reporting():
+            value = chosen.get(option.name, option.default)
+            chosen[option.name] = option.checked(
+                _edit(f"{method.name}.{option.name}", option, value)
+            )
+
+
+def _edit(name: str, option: Option, value: Any) -> Any:
+    low, high = option.limits
+    if isinstance(option.default, bool):
+        return widgets.checkbox(name, value)
+    if option.choices:
+        return widgets.choice(name, value, option.choices)
+    if isinstance(option.default, float):
+        return widgets.slider(name, value, low, high)
+    if high - low > 1000:  # too many values for a slider's few pixels
+        return round(min(max(widgets.number(name, value, 0.51), low), high))
+    return widgets.whole_slider(name, value, int(low), int(high))
+
+
+def counters(studio: Studio) -> None:
+    for pane in reversed(studio.panes):
+        if pane.picture is None:
+            continue
+        request, frame = pane.picture
+        meanings = {**request.method.counters, **PIPELINE_COUNTERS}
+        widgets.heading(request.method.title)
+        figures = {"frame time": duration_text(frame.seconds)}
+        if request.method.prepare:
+            figures["built once, in"] = duration_text(frame.build_seconds)
+        for name, count in frame.counters.items():
+            figures[name] = bytes_text(count) if name == "memory" else tables.value_text(count)
+        for name, figure in figures.items():
+            with widgets.font("small"), widgets.row(name.replace("_", " "), meanings.get(name, "")):
+                widgets.label(figure, theme.GOOD)
+        widgets.gap()

@@ -1,0 +1,142 @@
+"""The scene and messages at the top, then one of the pages."""
+
+from functools import cache
+from typing import TYPE_CHECKING
+
+from viewer.app import bars, grid
+from viewer.app.gui import theme, widgets
+from viewer.app.panel import state_controls
+from viewer.app.panel.camera_controls import camera_controls
+from viewer.app.panel.method_controls import counters, method_controls
+from viewer.app.panel.pixel_page import pixel_page
+from viewer.app.panel.steps_page import steps_page
+from viewer.app.workspace import PAGES
+from viewer.scene import gallery
+from viewer.scene.loading import lessons, load
+
+if TYPE_CHECKING:
+    from viewer.app.application import Application
+
+_LONGEST_MESSAGE = 700
+_SIZES = {
+    "city": (4, 12, 24, 48, 96),
+    "plot": (10, 20, 40, 100, 300),
+    "knot": (200, 2_000, 20_000, 100_000, 1_000_000),
+}
+
+
+def draw(app: "Application") -> None:
+    space = app.workspace
+    with widgets.window("panel", app.layout.panel):
+        _scene_row(app)
+        _messages(app)
+        if space.scene is None:
+            return
+        chosen = widgets.buttons(list(PAGES.values()), PAGES[space.page])
+        for page, title in PAGES.items():
+            if title == chosen:
+                space.turn_to(page)
+        widgets.gap()
+        if space.page == "steps":
+            steps_page(app.studio)
+        elif space.page == "pixel":
+            pixel_page(app.studio)
+        else:
+            with widgets.scrolling(space.page):
+                if space.page == "controls":
+                    _controls_page(app)
+                elif space.layout == "all":
+                    grid.table(app.studio)
+                else:
+                    counters(app.studio)
+
+
+def _scene_row(app: "Application") -> None:
+    scene, button_width = app.workspace.scene, widgets.scaled(58)
+    width = (widgets.free_width() - 2 * button_width - widgets.scaled(18)) / 2
+    shown = scene.name if scene else ""
+    if app.sources.source in lessons():
+        shown = "Gallery"
+    chosen = widgets.choice(
+        "scene", shown, list(gallery.SCENES), str, gallery.summary, width + widgets.scaled(16)
+    )
+    widgets.hint("The built-in scenes")
+    widgets.same_line()
+    lesson = widgets.choice(
+        "lesson", "", list(lessons()), _lesson_title, width=width - widgets.scaled(16)
+    )
+    if lesson or chosen != shown:
+        app.sources.open(lesson or chosen)
+    widgets.same_line()
+    if widgets.button("Open", width=button_width):
+        app.dialogs.ask_to_open()
+    widgets.hint("Open a model or a scene file. You can also drop one on the window.")
+    widgets.same_line()
+    if widgets.button("Save", width=button_width) and scene:
+        app.dialogs.ask_to_save()
+    widgets.hint("Save this view as a scene file, a picture, a vector figure or an animation.")
+
+
+@cache
+def _lesson_title(name: str) -> str:
+    lesson = load(lessons()[name]).setup.lesson if name else None
+    return f"{list(lessons()).index(name) + 1}. {lesson.title}" if lesson else "Lessons"
+
+
+def _messages(app: "Application") -> None:
+    space, wish = app.workspace, app.sources.wish
+    if wish and (app.sources.loader.age > 0.2 or space.scene is None):
+        widgets.note(f"Loading {wish.source}…", theme.GOOD)
+        if space.scene and widgets.button("cancel loading", "Cancel"):
+            app.sources.loader.cancel()
+    bars.progress(app.exports.worker, "export")
+    failures = [w.failure for w in app.studio.workers if w.failure and w.failure != "Cancelled."]
+    for message in dict.fromkeys(filter(None, (space.error, *failures))):
+        widgets.note(message[:_LONGEST_MESSAGE], theme.ERROR)
+    if space.notice:
+        widgets.note(space.notice, theme.GOOD)
+    if (space.error or space.notice) and widgets.button("Dismiss"):
+        space.error = space.notice = ""
+
+
+def _controls_page(app: "Application") -> None:
+    space = app.workspace
+    assert space.scene
+    _about_scene(app)
+    widgets.gap()
+    method_controls(space)
+    widgets.gap()
+    state_controls.main_switches(space)
+    if widgets.button("Reset"):
+        state_controls.reset(space)
+    widgets.hint("Put every OpenGL setting back to its default.")
+    widgets.gap()
+    if widgets.section("More OpenGL state"):
+        state_controls.more_state(space)
+    if widgets.section("Camera"):
+        camera_controls(space, app.aspect)
+    if widgets.section("OpenGL calls in force"):
+        state_controls.call_list(space, app.copy)
+
+
+def _about_scene(app: "Application") -> None:
+    space = app.workspace
+    assert space.scene
+    scene = space.scene
+    if scene.setup.caption:
+        widgets.note(scene.setup.caption[:_LONGEST_MESSAGE], theme.TEXT)
+    widgets.note(f"{scene.face_count:,} polygons, {len(scene.mesh.triangles):,} triangles")
+    for note in scene.notes[:8]:
+        widgets.note(note[:_LONGEST_MESSAGE], theme.WARNING)
+    if scene.moves:
+        with widgets.row("Motion", "Let the scene's objects move"):
+            space.animating = widgets.checkbox("motion", space.animating)
+            widgets.same_line()
+            space.time = widgets.number("time", space.time, 0.02)
+    kind, _, size = app.sources.source.partition(":")
+    if not scene.files and kind in _SIZES:
+        with widgets.row("Size", "Build the scene smaller or larger"):
+            sizes = [str(n) for n in _SIZES[kind]]
+            chosen = widgets.choice("size", size, sizes, lambda n: f"{int(n):,}" if n else "usual")
+        if chosen != size:
+            app.sources.open(f"{kind}:{chosen}")

@@ -1,0 +1,65 @@
+"""The pixel inspector: a magnifier for each pane, and every surface on the pixel's ray."""
+
+from viewer.analysis.comparison import Picture
+from viewer.analysis.history import Surface
+from viewer.app.gui import theme, widgets
+from viewer.app.layout import Rect
+from viewer.app.studio import Studio
+
+_REACH = 5  # pixels to each side of the picked one
+_MOST_SURFACES = 40
+_FATE_COLORS = {"shown": theme.GOOD, "failed": theme.TEXT, "painted over": theme.WARNING}
+
+
+def pixel_page(studio: Studio) -> None:
+    inspection = studio.inspection.result
+    if studio.workspace.picked is None or inspection is None:
+        widgets.text("Click either picture to see what lies behind that pixel.", theme.DIM)
+        return
+    x, y = inspection.pixel
+    widgets.label(f"Pixel ({x}, {y}). The arrow keys move it.", theme.DIM)
+    left, top = map(int, widgets.cursor())
+    halves = Rect(left, top, int(widgets.free_width()), 0).halves(widgets.scaled(8))
+    cell = min(halves[0].width, widgets.scaled(135)) // (2 * _REACH + 1)
+    for half, picture in zip(halves, inspection.pictures):
+        widgets.write(half.x, top, widgets.shortened(picture.request.method.title, half.width))
+        _magnifier(picture, x, y, Rect(half.x, top + widgets.scaled(21), cell, cell))
+    widgets.skip(cell * (2 * _REACH + 1) + widgets.scaled(24))
+    with widgets.scrolling("surfaces"):
+        widgets.text(inspection.sentence, theme.MARKS["current"])
+        titles = [picture.request.method.title for picture in inspection.pictures]
+        a, b = inspection.histories
+        if [(s.face, s.fate) for s in a] == [(s.face, s.fate) for s in b]:
+            _surfaces("In both panes", b)
+        else:
+            _surfaces(titles[1], b)
+            _surfaces(titles[0], a)
+
+
+def _magnifier(picture: Picture, x: int, y: int, first: Rect) -> None:
+    color, cell = picture.frame.color, first.width
+    for row in range(2 * _REACH + 1):
+        for column in range(2 * _REACH + 1):
+            at = (y + row - _REACH, x + column - _REACH)
+            if 0 <= at[0] < color.shape[0] and 0 <= at[1] < color.shape[1]:
+                box = Rect(first.x + column * cell, first.y + row * cell, cell, cell)
+                widgets.fill(box, tuple(color[at] / 255))
+    left, top = first.x + _REACH * cell, first.y + _REACH * cell
+    line = widgets.scaled(1)
+    for tint, out in (((0, 0, 0, 1), 3 * line), (theme.MARKS["current"], 2 * line), (None, 0)):
+        box = Rect(left - out, top - out, cell + 2 * out, cell + 2 * out)
+        widgets.fill(box, tint or tuple(color[y, x] / 255))
+
+
+def _surfaces(title: str, surfaces: list[Surface]) -> None:
+    widgets.gap()
+    widgets.heading(f"{title}, nearest first")
+    if not surfaces:
+        widgets.text("The ray meets nothing.", theme.DIM)
+    for surface in surfaces[:_MOST_SURFACES]:
+        color = _FATE_COLORS.get(surface.fate, theme.DIM)
+        widgets.text(f"Polygon {surface.face} {surface.why}.", color)
+        depth = "" if surface.depth is None else f", depth {surface.depth:.8f}"
+        widgets.note(f"{surface.object}: {surface.distance:.6g} ahead{depth}")
+    if len(surfaces) > _MOST_SURFACES:
+        widgets.note(f"… and {len(surfaces) - _MOST_SURFACES:,} more.")

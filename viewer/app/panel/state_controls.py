@@ -1,0 +1,150 @@
+"""A control for every `State` field, labelled with its OpenGL call."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from viewer.app.gui import theme, widgets
+from viewer.app.workspace import LEFT, RIGHT, Workspace
+from viewer.hardware import calls
+from viewer.pipeline.styles import Fog, fit_fog
+from viewer.scene.state import CHOICES, SWITCHES, State
+
+
+class Control(NamedTuple):
+    call: str
+    explanation: str
+
+
+CONTROLS = {
+    "depth_test": Control(
+        "GL_DEPTH_TEST", "glEnable: compare each fragment's depth with the stored one."
+    ),
+    "depth_func": Control("glDepthFunc", "Which outcome of that comparison lets a fragment pass."),
+    "depth_mask": Control("glDepthMask", "Whether a fragment that passes also stores its depth."),
+    "cull": Control("glCullFace", "Which side's polygons are dropped before they are drawn."),
+    "polygon_mode": Control("glPolygonMode", "Draw polygons filled, as edges, or as corners."),
+    "fog": Control("GL_FOG_MODE", "glFogi: how colour fades with distance, which cues depth."),
+    "fog_start": Control("GL_FOG_START", "glFogf: where linear fog begins, in scene units."),
+    "fog_end": Control("GL_FOG_END", "glFogf: where linear fog hides all, in scene units."),
+    "fog_density": Control("GL_FOG_DENSITY", "glFogf: how thick exp fog is, per scene unit."),
+    "fog_color": Control("GL_FOG_COLOR", "glFogfv: the colour that distant things fade to."),
+    "depth_bits": Control(
+        "GL_DEPTH_COMPONENT", "glRenderbufferStorage: bits a depth. Fewer bits, more z-fighting."
+    ),
+    "clear_depth": Control("glClearDepth", "The depth that every pixel starts from."),
+    "depth_range": Control(
+        "glDepthRange", "The depths of the near and far planes. They may be reversed."
+    ),
+    "polygon_offset": Control(
+        "glPolygonOffset", "Push depth back by factor times its slope, plus units of the buffer."
+    ),
+    "front_face": Control("glFrontFace", "Which winding, as the eye sees it, is the front."),
+    "shading": Control("glShadeModel", "Light each polygon, each vertex, or nothing."),
+    "blend": Control("GL_BLEND", "glEnable: mix each fragment into the picture by its opacity."),
+    "background": Control("glClearColor", "The colour that every pixel starts from."),
+}
+MAIN = ("depth_test", "depth_func", "depth_mask", "cull", "polygon_mode", "fog")
+_FOG_FIELDS = {
+    "none": (),
+    "linear": ("fog_start", "fog_end", "fog_color"),
+    "exp": ("fog_density", "fog_color"),
+    "exp2": ("fog_density", "fog_color"),
+}
+MORE = tuple(name for name in CONTROLS if name not in MAIN and not name.startswith("fog_"))
+_CAPTIONS = {
+    ("cull", "none"): "off",
+    ("fog", "none"): "off",
+    ("shading", "none"): "no lighting",
+    ("depth_bits", 16): "16 bits",
+    ("depth_bits", 24): "24 bits",
+    ("depth_bits", 32): "32-bit float",
+}
+
+
+def main_switches(space: Workspace) -> None:
+    _controls(space, (*MAIN, *_FOG_FIELDS[space.state.fog]))
+
+
+def more_state(space: Workspace) -> None:
+    _controls(space, MORE)
+
+
+def reset(space: Workspace) -> None:
+    space.state = State()
+
+
+def call_list(space: Workspace, copy: Callable[[str], None]) -> None:
+    assert space.scene
+    listing = calls.listing(space.state, _fog_in_scene_units(space))
+    if any(item.overrides for item in space.scene.objects):
+        listing += "\n/* Some objects override these. */"
+    if widgets.button("Copy"):
+        copy(listing + "\n")
+        space.notice = "Copied the OpenGL calls."
+    widgets.note(listing, theme.TEXT)
+
+
+def _controls(space: Workspace, names: tuple[str, ...]) -> None:
+    methods = [space.method(side) for side in (RIGHT, LEFT)]
+    reasons: dict[str, list[str]] = {}
+    for name in names:
+        call, explanation = CONTROLS[name]
+        ignoring = next((method for method in methods if name in method.ignores), None)
+        if ignoring:
+            why = f"{ignoring.name} ignores this. {ignoring.ignores[name]}"
+            reasons.setdefault(why, []).append(name)
+            call, explanation = f"{call} *", f"{explanation}\n{why}"
+        with widgets.row(call, explanation, theme.WARNING if ignoring else theme.TEXT):
+            value = _edit(space, name)
+        if value != getattr(space.state, name):
+            with space.reporting():
+                space.state = replace(space.state, **{name: value})
+    for why in reasons:
+        widgets.note(f"* {why}", theme.WARNING)
+
+
+def _edit(space: Workspace, name: str) -> Any:
+    value = getattr(space.state, name)
+    if name in SWITCHES:
+        return widgets.checkbox(name, value)
+    if name in CHOICES:
+        return widgets.choice(
+            name, value, CHOICES[name], lambda v: _CAPTIONS.get((name, v), f"GL_{v}".upper())
+        )
+    if name.startswith("fog_"):
+        return _edit_fog(space, name, value)
+    if name == "background":
+        return widgets.color_swatch(name, value)
+    if name == "clear_depth":
+        return widgets.slider(name, value, 0, 1)
+    half = (widgets.free_width() - widgets.scaled(6)) / 2
+    if name == "depth_range":
+        near = widgets.slider(f"{name}.near", value[0], 0, 1, width=half)
+        widgets.same_line()
+        return near, widgets.slider(f"{name}.far", value[1], 0, 1)
+    factor = widgets.number(f"{name}.factor", value[0], 0.02, half)
+    widgets.same_line()
+    return factor, widgets.number(f"{name}.units", value[1], 1.0)
+
+
+def _edit_fog(space: Workspace, name: str, value: Any) -> Any:
+    assert space.scene
+    fitted = getattr(_fog_in_scene_units(space), name.removeprefix("fog_"))
+    automatic = widgets.checkbox(f"{name}.auto", value is None, "auto")
+    widgets.same_line()
+    radius = space.scene.mesh.scene_radius
+    if name == "fog_color":
+        edited = widgets.color_swatch(name, fitted)
+    elif name == "fog_density":
+        edited = max(widgets.number(name, fitted, 0.002 / radius), 0.0)
+    else:
+        edited = widgets.number(name, fitted, 0.01 * radius)
+    return None if automatic and edited == fitted else edited
+
+
+def _fog_in_scene_units(space: Workspace) -> Fog:
+    request = space.request(RIGHT, (1, 1))
+    mesh = request.scene.mesh
+    fog = fit_fog(space.state, mesh, request.view)
+    return Fog(fog.start / mesh.scale, fog.end / mesh.scale, fog.density * mesh.scale, fog.color)

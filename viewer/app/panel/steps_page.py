@@ -1,0 +1,56 @@
+"""Step through the right pane's method: transport, pseudocode, and this step's values."""
+
+import math
+
+from viewer.app.gui import tables, theme, widgets
+from viewer.app.panel.method_controls import method_choice
+from viewer.app.studio import Studio
+from viewer.app.workspace import RIGHT
+
+_MOST_ROWS = 16
+
+
+def steps_page(studio: Studio) -> None:
+    space = studio.workspace
+    with widgets.row("Method", "The algorithm in the right pane"):
+        method_choice(space, RIGHT, "method")
+    if not studio.stepping:
+        widgets.text("OpenGL draws out of sight. Choose a CPU method to step through.", theme.DIM)
+        return
+    _transport(studio)
+    picture = studio.stepped.picture
+    current = picture and picture.request.method is space.method()
+    explanation = picture.frame.explanation if picture and current else None
+    with widgets.scrolling("step details"):
+        tables.listing(space.method().pseudocode, explanation.line if explanation else None)
+        widgets.gap()
+        if explanation is None:
+            widgets.text("Nothing has been drawn yet.", theme.DIM)
+            return
+        widgets.text(explanation.summary, theme.MARKS["current"], least_lines=3)
+        if explanation.values:
+            tables.table(("", ""), list(explanation.values.items()))
+        for table in explanation.tables:
+            widgets.gap()
+            widgets.note(table.title, theme.GOOD)
+            tables.table(table.header, table.rows[:_MOST_ROWS], table.current)
+
+
+def _transport(studio: Studio) -> None:
+    playback, total = studio.workspace.playback, studio.total_steps
+    step = playback.step(total)
+    play = "Pause" if playback.playing else "Play"
+    clicked = widgets.buttons(("Start", "Back", play, "Step", "End"))
+    if clicked == play:
+        playback.toggle(total)
+    elif clicked:
+        targets = {"Start": 0, "Back": step - 1, "Step": step + 1, "End": total}
+        playback.move_to(targets[clicked], total)
+    scrubbed = widgets.whole_slider("scrub", step, 0, total, f"step %d of {total}")
+    if scrubbed != step:
+        playback.move_to(scrubbed, total)
+    speed = playback.speed(total)
+    power, caption = math.log10(speed), f"{speed:,.{int(speed < 10)}f} steps a second"
+    moved = widgets.slider("speed", power, -0.5, max(math.log10(total + 1), 1.0), caption)
+    if moved != power:
+        playback.chosen_speed = 10**moved

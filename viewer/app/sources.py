@@ -1,0 +1,106 @@
+"""Open scenes and users' own methods in the background, and again whenever their files change."""
+
+import os
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from viewer.analysis.batch import Batch
+from viewer.app.worker import Worker
+from viewer.app.workspace import RIGHT, Workspace
+from viewer.errors import SceneError
+from viewer.resources import ASSETS
+from viewer.scene import gallery
+from viewer.scene.loading import load
+from viewer.scene.scene import Scene
+
+Adjust = Callable[[Scene], Scene]
+Stamps = dict[Path, tuple[int, int] | None]
+
+
+class _Wish(NamedTuple):
+    source: str
+    adjust: Adjust | None
+    is_reload: bool
+
+
+class Sources:
+    def __init__(self, workspace: Workspace, wake: Callable[[], None]) -> None:
+        self.loader: Worker[Scene] = Worker(wake)
+        self.source = ""  # of the scene that is shown
+        self.wish: _Wish | None = None  # what is being loaded
+        self._workspace = workspace
+        self._adjust: Adjust | None = None
+        self._scene_stamps: Stamps = {}
+        self._method_stamps: Stamps = {}
+
+    def open(self, source: str, adjust: Adjust | None = None, is_reload: bool = False) -> None:
+        def read(_: Batch) -> Scene:
+            scene = load(source)
+            scene = adjust(scene) if adjust else scene
+            scene.mesh  # noqa: B018 - build it here, not on the window's thread
+            return scene
+
+        self.wish = _Wish(source, adjust, is_reload)
+        self.loader.ask(object(), read, interrupt=True)
+
+    def open_method(self, path: Path) -> None:
+        from viewer.analysis.own import load_method
+
+        space = self._workspace
+        is_reload = path in self._method_stamps
+        self._method_stamps = _stamps([path])
+        with space.reporting():
+            method, old = load_method(path), space.own_method
+            space.methods = [method.name if old and n == old.name else n for n in space.methods]
+            space.own_method, space.error = method, ""
+            if not is_reload:
+                space.methods[RIGHT] = method.name
+
+    def update(self, aspect: Callable[[], float]) -> None:
+        """Hand a scene that has arrived to the workspace."""
+        wish, space = self.wish, self._workspace
+        if wish is None or self.loader.busy:
+            return
+        self.wish, scene, failure = None, self.loader.current, self.loader.failure
+        self.loader.forget()
+        if scene is not None:
+            try:
+                if wish.is_reload:
+                    space.reload(scene)
+                else:
+                    built_in = not scene.files or ASSETS in scene.files[0].parents
+                    space.open(scene, aspect, built_in)
+            except SceneError as error:
+                failure = f"{wish.source}: {error}"
+            else:
+                self.source, self._adjust = wish.source, wish.adjust
+                self._scene_stamps = _stamps(scene.files)
+        if failure and space.scene is None:
+            space.open(gallery.build(gallery.OPENING_SCENE), aspect, built_in=True)
+            self.source = gallery.OPENING_SCENE
+        space.error = failure
+        if space.own_method and not wish.is_reload and scene and not scene.setup.lesson:
+            space.methods[RIGHT] = space.own_method.name
+
+    def check_files(self) -> bool:
+        """Reload what was saved since the last check. Returns whether anything was."""
+        changed = False
+        stamps = _stamps(self._scene_stamps)
+        if stamps != self._scene_stamps and self.wish is None:
+            self._scene_stamps, changed = stamps, True
+            self.open(self.source, self._adjust, is_reload=True)
+        if _stamps(self._method_stamps) != self._method_stamps:
+            self.open_method(next(iter(self._method_stamps)))
+            changed = True
+        return changed
+
+
+def _stamps(paths: Iterable[Path]) -> Stamps:
+    stamps: Stamps = dict.fromkeys(paths)
+    for path in stamps:
+        with suppress(OSError):
+            status = os.stat(path)
+            stamps[path] = (status.st_mtime_ns, status.st_size)
+    return stamps

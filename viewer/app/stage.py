@@ -1,0 +1,179 @@
+"""The pictures to the right of the panel, and what is drawn over them."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from viewer.analysis import observer
+from viewer.analysis.comparison import Picture
+from viewer.app import views
+from viewer.app.display import Display
+from viewer.app.gui import theme, widgets
+from viewer.app.layout import Layout, Rect
+from viewer.app.studio import Studio
+from viewer.app.workspace import LEFT, RIGHT
+from viewer.export.marks import on_screen
+from viewer.pipeline.explanation import Inset, Mark
+from viewer.pipeline.view import View, from_screen
+
+_FEW_LINES = 400  # more than these are drawn thin, or they would cover the picture
+
+
+def draw(display: Display, studio: Studio, layout: Layout) -> None:
+    space = studio.workspace
+    left, right = layout.panes
+    if space.layout == "observer":
+        _draw_observer(display, studio, left)
+    elif space.layout == "wipe":
+        divider = round(space.wipe * left.width)
+        _draw_pane(display, studio, LEFT, left, left._replace(width=divider))
+    else:
+        _draw_pane(display, studio, LEFT, left, left)
+    window = right
+    if space.layout == "wipe":
+        window = right._replace(x=right.x + divider, width=right.width - divider)
+        _draw_divider(window)
+    _draw_pane(display, studio, RIGHT, right, window)
+    _draw_legend(display, studio, right)
+
+
+def _draw_pane(display: Display, studio: Studio, side: int, rect: Rect, window: Rect) -> None:
+    space, pane = studio.workspace, studio.pane_on(side)
+    picture, verdict = pane.picture, studio.verdict.result
+    stepping = pane is studio.stepped
+    with display.within(window):
+        if space.view == "difference" and not stepping and verdict and verdict.difference:
+            views.show_difference(display, rect, verdict.pictures[side].frame, verdict.difference)
+        elif picture:
+            views.show(display, rect, picture, space.view, _most_work(studio))
+        if picture and stepping and (explanation := picture.frame.explanation):
+            _draw_marks(display, rect, picture.request.view, explanation.marks)
+            _draw_insets(display, rect, explanation.insets)
+        if picture and space.page == "pixel" and (pixel := space.pixel(picture.request.size)):
+            _draw_crosshair(display, rect, picture.request.view, pixel)
+
+    failure = pane.worker.failure or studio.panes[side].worker.failure
+    outdated = picture and picture.request.method is not space.method(side)
+    if failure or outdated or pane.worker.age > 1:
+        widgets.fill(window, theme.SHADE, behind=True)
+    if failure or not picture:
+        words = "Cancelled." if failure == "Cancelled." else "No picture: see the panel."
+        _centred(window, words if failure else "Drawing…")
+
+
+def _draw_observer(display: Display, studio: Studio, rect: Rect) -> None:
+    seen, watched = studio.observer.result, studio.pane_on(RIGHT).picture
+    if not (seen and watched):
+        _centred(rect, "Drawing…")
+        return
+    first = watched.request.view
+    marks = [Mark("other", observer.frustum_segments(first))]
+    if structure := studio.structure.result:
+        marks.append(Mark("context", structure.segments))
+    if pixel := studio.workspace.pixel(watched.request.size):
+        marks.append(Mark("current", observer.ray_segment(first, *pixel)))
+    if explanation := watched.frame.explanation:
+        marks += [_in_space(mark, first) for mark in explanation.marks]
+    with display.within(rect):
+        views.show(display, rect, seen, "color")
+        _draw_marks(display, rect, seen.request.view, marks)
+    _draw_key(rect, {name: (*color, 1.0) for name, color in observer.LEGEND.items()})
+
+
+def _in_space(mark: Mark, view: View) -> Mark:
+    """Lay a mark of the picture on the near plane."""
+    if mark.segments.shape[-1] == 3:
+        return mark
+    x, y = np.moveaxis(mark.segments, -1, 0)
+    return Mark(mark.role, np.stack(np.broadcast_arrays(*from_screen(view, (x, y, 0.0))), axis=-1))
+
+
+def _draw_marks(display: Display, rect: Rect, view: View, marks: Iterable[Mark]) -> None:
+    for role, segments in sorted(marks, key=lambda mark: list(theme.MARKS).index(mark.role)):
+        thin = role == "context" or len(segments) > _FEW_LINES
+        flat = on_screen(segments, view)
+        width = widgets.scaled(1 if thin else 2)
+        display.lines(_on_window(rect, view, flat), theme.MARKS[role], width, halo=not thin)
+
+
+def _on_window(rect: Rect, view: View, points: np.ndarray) -> np.ndarray:
+    return (points + 0.5) * np.divide(rect.size, (view.width, view.height)) + (rect.x, rect.y)
+
+
+def _draw_crosshair(display: Display, rect: Rect, view: View, pixel: tuple[int, int]) -> None:
+    directions = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])[:, None]
+    arms = directions * np.array([widgets.scaled(5), widgets.scaled(16)])[:, None]
+    centre = _on_window(rect, view, np.array(pixel))
+    display.lines(centre + arms, theme.MARKS["current"], widgets.scaled(2), halo=True)
+
+
+def _draw_insets(display: Display, rect: Rect, insets: Iterable[Inset]) -> None:
+    margin, x = widgets.scaled(8), rect.right
+    for inset in insets:
+        height, width = inset.values.shape
+        side = min(rect.size) * 0.3
+        size = [
+            max(round(side * n / max(width, height)), widgets.scaled(14)) for n in (width, height)
+        ]
+        with widgets.font("small"):
+            text_width, text_height = map(int, widgets.text_size(inset.title))
+            x -= max(size[0], text_width) + margin
+            box = Rect(x, rect.bottom - margin - size[1], *size)
+            if x >= rect.x:
+                views.show_inset(display, box, inset)
+                title = Rect(x, box.y - text_height, max(size[0], text_width), text_height)
+                widgets.fill(title, theme.PANEL, behind=True)
+                widgets.write(title.x, title.y, inset.title, behind=True)
+
+
+def _draw_divider(right_part: Rect) -> None:
+    x, y, _, height = right_part
+    thin, grip = widgets.scaled(1), widgets.scaled(6)
+    widgets.fill(Rect(x - thin, y, 2 * thin, height), theme.TEXT, behind=True)
+    handle = Rect(x - grip, y + height // 2 - 4 * grip, 2 * grip, 8 * grip)
+    widgets.fill(handle, theme.TEXT, behind=True)
+
+
+def _draw_legend(display: Display, studio: Studio, rect: Rect) -> None:
+    view, picture = studio.workspace.view, studio.panes[RIGHT].picture
+    if picture is None:
+        return
+    if view == "difference" and not studio.stepping:
+        _draw_key(rect, theme.DIFFERENCES)
+    elif view == "depth":
+        _draw_key(rect, {"depth 0": (0, 0, 0, 1), "depth 1": (1, 1, 1, 1)})
+    elif view == "linear":
+        front, back = np.divide(views.linear_range(picture), picture.request.scene.mesh.scale)
+        _draw_key(rect, {f"{front:.4g} ahead": (0, 0, 0, 1), f"{back:.4g} ahead ": (1, 1, 1, 1)})
+    elif view == "work":
+        margin, most = widgets.scaled(8), _most_work(studio)
+        bar = Rect(rect.x + margin, rect.y + margin, widgets.scaled(110), widgets.scaled(16))
+        views.show_heat_scale(display, bar, most)
+        with widgets.font("small"):
+            words = f"0 to {most:,} fragments or tests a pixel"
+            widgets.write(bar.right + margin, bar.y, words, behind=True)
+
+
+def _draw_key(rect: Rect, colors: Mapping[str, theme.Color]) -> None:
+    margin, square = widgets.scaled(6), widgets.scaled(13)
+    with widgets.font("small"):
+        widths = [int(widgets.text_size(name)[0]) + square + 3 * margin for name in colors]
+        strip = Rect(rect.x, rect.y, min(sum(widths), rect.width), square + 2 * margin)
+        widgets.fill(strip, theme.FIELD, behind=True)
+        x = rect.x + margin
+        for (name, color), width in zip(colors.items(), widths):
+            widgets.fill(Rect(x, rect.y + margin, square, square), color, behind=True)
+            widgets.write(x + square + margin, rect.y + margin - 1, name, behind=True)
+            x += width
+
+
+def _most_work(studio: Studio) -> int:
+    """One scale for both panes, so that their colours can be compared."""
+    pictures: list[Picture] = [pane.picture for pane in studio.panes if pane.picture]
+    return max((views.most_work(picture.frame) for picture in pictures), default=1)
+
+
+def _centred(rect: Rect, words: str) -> None:
+    width, height = widgets.text_size(words)
+    x, y = rect.x + (rect.width - width) / 2, rect.y + (rect.height - height) / 2
+    widgets.write(x, y, words, theme.DIM, behind=True)

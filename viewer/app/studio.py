@@ -1,0 +1,204 @@
+"""Everything that is computed for the window. It asks its workers for what the workspace wants."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from viewer.analysis.batch import Batch
+from viewer.analysis.comparison import Picture, compare, same_view
+from viewer.analysis.difference import SAME, Difference
+from viewer.analysis.history import Surface, pixel_history, why_different
+from viewer.analysis.observer import first_observer, observe
+from viewer.analysis.survey import Entry, survey
+from viewer.app import orbit
+from viewer.app.layout import Layout
+from viewer.app.pane import Pane
+from viewer.app.worker import Worker
+from viewer.app.workspace import LEFT, RIGHT, Workspace
+from viewer.limits import MAX_IMAGE_SIDE
+from viewer.methods import registry
+from viewer.pipeline.job import prepared
+from viewer.pipeline.request import Request
+
+_SETTLE = 0.2  # seconds without a change of view, after which it no longer moves
+_IN_STEP = 0.15  # how long one pane waits for the other, so that they show the same view
+_VERDICT_EVERY = 0.25  # while the view moves
+_SURVEY_SIDE = 512
+_SLOW_METHODS = ("object-space", "raycast-bounds", "raycast")  # these come last in a survey
+
+
+class Verdict(NamedTuple):
+    pictures: tuple[Picture, Picture]
+    difference: Difference | None
+    made: float
+
+
+class Inspection(NamedTuple):
+    pictures: tuple[Picture, Picture]
+    pixel: tuple[int, int]
+    histories: tuple[list[Surface], list[Surface]]
+    sentence: str
+
+
+class Structure(NamedTuple):
+    segments: np.ndarray
+    has_deeper: bool
+
+
+class Studio:
+    def __init__(self, workspace: Workspace, wake: Callable[[], None]) -> None:
+        self.workspace = workspace
+        left = Pane(wake)
+        self.panes = (left, Pane(wake, after=left))
+        self.stepped = Pane(wake)
+        self.verdict: Worker[Verdict] = Worker(wake)
+        self.inspection: Worker[Inspection] = Worker(wake)
+        self.observer: Worker[Picture] = Worker(wake)
+        self.structure: Worker[Structure] = Worker(wake)
+        self.survey: Worker[None] = Worker(wake)
+        self.entries: dict[str, Entry] = {}  # of the latest survey, so far
+        self.moving = False
+        self._wake = wake
+        self._view: object = None
+        self._moved = 0.0
+
+    @property
+    def workers(self) -> list[Worker[Any]]:
+        of_panes = [pane.worker for pane in (*self.panes, self.stepped)]
+        return [
+            *of_panes,
+            self.verdict,
+            self.inspection,
+            self.observer,
+            self.structure,
+            self.survey,
+        ]
+
+    @property
+    def total_steps(self) -> int:
+        picture = self.panes[RIGHT].picture
+        is_current = picture and picture.request.method is self.workspace.method()
+        return picture.frame.steps if picture and is_current else 0
+
+    @property
+    def stepping(self) -> bool:
+        return self.workspace.page == "steps" and self.workspace.methods[RIGHT] != "gl"
+
+    @property
+    def animating(self) -> bool:
+        """Objects stand still while one frame is being studied."""
+        space = self.workspace
+        return space.animating and space.page not in ("steps", "pixel") and space.layout != "all"
+
+    def pane_on(self, side: int) -> Pane:
+        return self.stepped if side == RIGHT and self.stepping else self.panes[side]
+
+    def update(self, layout: Layout, seconds: float) -> None:
+        space = self.workspace
+        if space.scene is None:
+            return
+        size = tuple(min(side, MAX_IMAGE_SIDE) for side in layout.panes[RIGHT].size)
+        in_step = any(0 < pane.worker.age < _IN_STEP for pane in self.panes)
+        if self.animating:
+            space.time += seconds
+        self._notice_motion((space.camera, space.time, size))
+        requests = [space.request(side, (size[0], size[1])) for side in (LEFT, RIGHT)]
+        if space.layout == "all":
+            self._update_survey(requests[RIGHT])
+            return
+        self.survey.forget()
+
+        self._update_verdict()
+        for pane, request in zip(self.panes, requests):
+            pane.show(request, space.scene, self.moving, hold=in_step)
+        self._update_steps(requests[RIGHT], seconds)
+        if space.page == "pixel":
+            self._update_inspection()
+        if space.layout == "observer":
+            self._update_observer(layout.panes[LEFT].size)
+
+    def _notice_motion(self, view: object) -> None:
+        if view != self._view:
+            self._moved = time.monotonic() if self._view else 0.0
+            self._view = view
+        self.moving = time.monotonic() - self._moved < _SETTLE
+
+    def _update_verdict(self) -> None:
+        a, b = (pane.picture for pane in self.panes)
+        if not (a and b and same_view(a.request, b.request)):
+            return
+        last = self.verdict.result
+        recent = last and time.monotonic() - last.made < _VERDICT_EVERY
+        if not (self.moving and recent and self.workspace.view != "difference"):
+            self.verdict.ask((a, b), lambda _: Verdict((a, b), compare(a, b), time.monotonic()))
+
+    def _update_steps(self, request: Request, seconds: float) -> None:
+        if not self.stepping:
+            self.stepped.worker.forget()
+        elif self.panes[RIGHT].finished or self.total_steps:
+            playback = self.workspace.playback
+            playback.advance(seconds, self.total_steps)
+            request = replace(request, steps=playback.step(self.total_steps))
+            self.stepped.show(request, self.workspace.scene, moving=False)
+
+    def _update_inspection(self) -> None:
+        verdict = self.verdict.current
+        if not verdict or not (pixel := self.workspace.pixel(verdict.pictures[0].request.size)):
+            return
+
+        def inspect(_: Batch) -> Inspection:
+            a, b = (pixel_history(picture, *pixel) for picture in verdict.pictures)
+            sentence = ""
+            if verdict.difference:
+                kind = verdict.difference.kinds[pixel[::-1]]
+                is_drawing = any(p.request.method.draws_lines for p in verdict.pictures)
+                if not (is_drawing and kind == SAME):
+                    sentence = why_different(kind, verdict.pictures, (a, b))
+            return Inspection(verdict.pictures, pixel, (a, b), sentence)
+
+        self.inspection.ask((verdict.pictures, pixel), inspect)
+
+    def _update_observer(self, size: tuple[int, int]) -> None:
+        space, picture = self.workspace, self.panes[RIGHT].picture
+        if picture is None or picture.request.method is not space.method():
+            return
+        camera = space.observer or first_observer(picture.request, size[0] / size[1])
+        if self.panes[RIGHT].finished:
+            space.observer = camera
+        self.observer.ask((picture, camera, size), lambda b: observe(picture, camera, size, b))
+
+        request, level, outline = picture.request, space.level, picture.request.method.structure
+        if outline is None:
+            self.structure.forget()
+            return
+
+        def structure(batch: Batch) -> Structure:
+            built, mesh = prepared(request, batch.budget())[0], request.scene.mesh
+            return Structure(outline(built, mesh, level), len(outline(built, mesh, level + 1)) > 0)
+
+        self.structure.ask((request.scene, request.method, request.options, level), structure)
+
+    def _update_survey(self, request: Request) -> None:
+        for pane in self.panes:
+            pane.worker.forget()
+        if self.moving and self.survey.key:
+            return
+        width, height = request.size
+        camera = orbit.stretched(request.camera, min(width / height, 1))  # the middle square
+        request = replace(request, camera=camera, size=(_SURVEY_SIDE, _SURVEY_SIDE), heat=False)
+        names = sorted(registry.names(), key=lambda name: name in _SLOW_METHODS)
+        if request.method is self.workspace.own_method:
+            names.append(request.method.name)
+        if request == self.survey.key:
+            return
+        entries = self.entries = {}
+
+        def measure(batch: Batch) -> None:
+            for entry in survey(request, names, batch):
+                entries[entry.method] = entry
+                self._wake()
+
+        self.survey.ask(request, measure, interrupt=True)

@@ -1,0 +1,94 @@
+"""The ways to look at one frame: its colours, depths, polygon ids, work, or differences."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from viewer.analysis.comparison import Picture
+from viewer.analysis.difference import Difference
+from viewer.app.display import Display
+from viewer.app.layout import Rect
+from viewer.pipeline.explanation import Inset
+from viewer.pipeline.frame import Frame
+from viewer.pipeline.vectors import dot
+
+
+def show(
+    display: Display, rect: Rect, picture: Picture, view: str, most: int = 1, smooth: bool = False
+) -> None:
+    """`most` is the work that gets the brightest colour."""
+    frame = picture.frame
+    if view == "depth":
+        display.picture(rect, frame, lambda: _depth_steps(frame), "depth")
+    elif view == "linear":
+        display.picture(rect, frame, lambda: _depth_steps(frame), "linear", **_linear(picture))
+    elif view == "ids":
+        display.picture(rect, frame, lambda: frame.face, "ids")
+    elif view == "work" and (heat := frame.heat) is not None:
+        display.picture(rect, frame, lambda: heat.clip(0, 2**24 - 1), "work", most=max(most, 1))
+    else:
+        display.picture(rect, frame, lambda: frame.color, smooth=smooth)
+
+
+def show_difference(display: Display, rect: Rect, frame: Frame, difference: Difference) -> None:
+    def pixels() -> np.ndarray:
+        marked = frame.color.copy()
+        marked[..., 3] = difference.kinds
+        return marked
+
+    display.picture(rect, _pair(frame, difference), pixels, "difference")
+
+
+def show_heat_scale(display: Display, rect: Rect, most: int) -> None:
+    top = 2**12  # the shader's scale is logarithmic, so any top gives the same ramp
+    ramp = np.int32(np.geomspace(1, 1 + max(most, top), 256) - 1)[None]  # type: ignore[index]
+    display.picture(rect, display, lambda: ramp, "work", most=max(most, top))
+
+
+def show_inset(display: Display, rect: Rect, inset: Inset) -> None:
+    def pixels() -> np.ndarray:
+        values = inset.values.astype(np.float32)
+        known = np.isfinite(values)
+        low, high = (values[known].min(), values[known].max()) if known.any() else (0, 1)
+        grey = np.where(known, 245 - 185 * (values - low) / ((high - low) or 1), 0)
+        return grey.astype(np.uint32) * 0x010101 | 0xFF000000
+
+    display.picture(rect, inset, pixels)
+
+
+@lru_cache(maxsize=2)
+def most_work(frame: Frame) -> int:
+    return 0 if frame.heat is None else int(frame.heat.max())
+
+
+def linear_range(picture: Picture) -> tuple[float, float]:
+    """The distances, in mesh coordinates, at which the scene begins and ends."""
+    view, radius = picture.request.view, picture.request.scene.mesh.radius
+    to_centre = -dot(view.eye, view.forward)
+    front, back = max(to_centre - radius, view.near), min(to_centre + radius, view.far)
+    return (front, back) if front < back else (view.near, view.far)
+
+
+def _linear(picture: Picture) -> dict[str, float]:
+    view = picture.request.view
+    start, end = picture.request.method.obeyed(picture.request.state).depth_range
+    black_at, white_at = linear_range(picture)
+    return {
+        "range_start": start,
+        "range_size": (end - start) or 1.0,
+        "near": view.near,
+        "far": view.far,
+        "perspective": float(view.perspective),
+        "black_at": black_at,
+        "white_at": white_at,
+    }
+
+
+def _depth_steps(frame: Frame) -> np.ndarray:
+    return (frame.depth * np.float32(2**24 - 1)).astype(np.uint32)
+
+
+@lru_cache(maxsize=2)
+def _pair(frame: Frame, difference: Difference) -> object:
+    """One object for the two, to own their texture."""
+    return frame, difference

@@ -1,0 +1,125 @@
+"""Slow work, off the window's thread."""
+
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from viewer.analysis.batch import Batch
+from viewer.errors import OpenGLError, SceneError
+from viewer.pipeline.budget import Cancelled
+
+T = TypeVar("T")
+
+
+class _Task(NamedTuple):
+    key: object
+    function: Callable[[Batch], Any]
+    batch: Batch
+
+
+class Worker(Generic[T]):
+    """Runs one task at a time. Of those that wait, only the latest is kept.
+
+    A task's `key` says what it computes, so asking for the same thing in every frame costs nothing.
+    """
+
+    def __init__(self, wake: Callable[[], None]) -> None:
+        self.key: object = None  # of the latest task
+        self.result: T | None = None  # of the latest task that finished
+        self.result_key: object = None
+        self.failure = ""  # why the latest task gave no result
+        self.idle = threading.Event()
+        self.idle.set()
+        self._wake = wake
+        self._lock = threading.Lock()
+        self._waiting: _Task | None = None
+        self._running: _Task | None = None
+        self._started = 0.0
+
+    @property
+    def busy(self) -> bool:
+        return not self.idle.is_set()
+
+    @property
+    def current(self) -> T | None:
+        """The result, if it is that of the latest task."""
+        with self._lock:
+            return self.result if self.result_key == self.key else None
+
+    @property
+    def age(self) -> float:
+        """For how many seconds the running task has run."""
+        return time.monotonic() - self._started if self.busy else 0.0
+
+    @property
+    def batch(self) -> Batch | None:
+        running = self._running
+        return running.batch if running else None
+
+    def ask(self, key: object, function: Callable[[Batch], T], interrupt: bool = False) -> None:
+        with self._lock:
+            if key == self.key:
+                return
+            self.key, self.failure = key, ""
+            self._waiting = _Task(key, function, Batch())
+            if interrupt and self._running:
+                self._running.batch.cancel()
+            if not self.busy:
+                self.idle.clear()
+                self._started = time.monotonic()
+                threading.Thread(target=self._work, name="worker").start()
+
+    def interrupt(self) -> None:
+        """Stop the running task if a later one waits."""
+        with self._lock:
+            if self._running and self._waiting:
+                self._running.batch.cancel()
+
+    def cancel(self) -> None:
+        with self._lock:
+            if self.busy:
+                self.failure = "Cancelled."
+            self._waiting = None
+            if self._running:
+                self._running.batch.cancel()
+
+    def forget(self) -> None:
+        """Stop, and run the next task even if it has the last one's key."""
+        self.cancel()
+        with self._lock:
+            self.key = self.result_key = self.result = None
+            self.failure = ""
+
+    def _work(self) -> None:
+        while task := self._next():
+            result, failure = None, ""
+            try:
+                result = task.function(task.batch)
+            except Cancelled:
+                continue
+            except (SceneError, OpenGLError) as error:
+                failure = str(error)
+            except MemoryError:
+                failure = "There is not enough memory for this."
+            except Exception as error:  # a fault of ours must not take the window with it
+                traceback.print_exc()
+                failure = f"Internal error, please report it: {error!r}"
+            with self._lock:
+                if task.batch.cancelled:
+                    continue
+                if not failure:
+                    self.result, self.result_key = result, task.key
+                elif task.key == self.key:
+                    self.failure = failure
+            self._wake()
+        self._wake()
+
+    def _next(self) -> _Task | None:
+        with self._lock:
+            self._running, self._waiting = self._waiting, None
+            self._started = time.monotonic()
+            if self._running is None:
+                self.idle.set()
+            return self._running
