@@ -1,0 +1,110 @@
+"""The binary space-partitioning tree (Fuchs, Kedem and Naylor, 1980).
+
+Idea   Nothing beyond a plane can hide anything on the eye's side of it. So divide the scene by one
+       polygon's plane, cutting what lies across, and divide each side again. From any eye, paint
+       the far side, then the polygon, then the near side.
+Cost   Building is slow and multiplies the polygons, but is done once. A frame then takes one side
+       test for each node and paints every piece, with no sort and no depth buffer.
+Fails  When anything moves, the tree must be built again. No plane of a convex solid divides it, so
+       its tree is a chain, and the time to build it grows with the square of its polygons.
+
+`building` makes the tree and `walking` orders its pieces.
+"""
+
+from viewer.methods.bsp.building import Tree, build
+from viewer.methods.bsp.showing import explain, planes_at
+from viewer.methods.bsp.walking import walk
+from viewer.methods.pieces.lines import paint_list
+from viewer.methods.pieces.outlines import piece_shapes
+from viewer.methods.pieces.painting import paint_pieces
+from viewer.pipeline.budget import Budget
+from viewer.pipeline.job import Job
+from viewer.pipeline.method import Method, Option, Options, ignoring_depth_state
+from viewer.pipeline.painting import PAINT_COUNTERS
+from viewer.pipeline.shapes import Shapes
+from viewer.scene.mesh import Mesh
+
+COUNTERS = {
+    "builds": "trees built for this scene so far; moving the camera adds none",
+    "nodes": "nodes in the tree; polygons in one plane share a node",
+    "levels": "nodes on the longest path from the root",
+    "splits": "cuts made in building the tree",
+    "pieces": "polygons and parts of polygons in the tree",
+    "nodes_visited": "planes that the eye was tested against",
+    "painted": "pieces painted: those of polygons that are neither culled nor outside",
+    **PAINT_COUNTERS,
+}
+
+
+def prepare(mesh: Mesh, options: Options, budget: Budget) -> Tree:
+    tree = build(mesh, options, budget)
+    mesh.derived[Tree] = mesh.derived.get(Tree, 0) + 1  # for the counter `builds`
+    return tree
+
+
+def draw(job: Job) -> None:
+    tree: Tree = job.prepared
+    screen = job.project()
+    state, work = walk(job, screen)
+    paint_pieces(job, screen, paint_list(job.view, screen, tree.polygons, tree.pieces, state.order))
+
+    job.counters.update(
+        builds=job.mesh.derived[Tree],
+        nodes=len(tree.nodes),
+        levels=tree.levels,
+        splits=len(tree.held) - len(tree.polygons.planes),
+        pieces=len(tree.held),
+    )
+    job.count_memory(tree.nodes, tree.held, tree.pieces, *tree.polygons, *state)
+    if job.stepping:
+        job.explanation = explain(job, state, work)
+
+
+def shapes(job: Job) -> Shapes:
+    tree: Tree = job.prepared
+    screen = job.project(keep_corners=True)
+    order = walk(job, screen)[0].order
+    return piece_shapes(
+        job, screen, paint_list(job.view, screen, tree.polygons, tree.pieces, order)
+    )
+
+
+METHOD = Method(
+    name="bsp",
+    title="BSP tree",
+    summary="Divides space once by the polygons' planes, then paints far to near from any eye.",
+    draw=draw,
+    prepare=prepare,
+    options=(
+        Option(
+            "root",
+            "fewest-splits",
+            "Which polygon of a list gives the dividing plane.",
+            ("fewest-splits", "first", "random"),
+            rebuilds=True,
+        ),
+        Option(
+            "candidates",
+            5,
+            "How many polygons fewest-splits tries for each node.",
+            limits=(1, 100),
+            rebuilds=True,
+        ),
+    ),
+    counters=COUNTERS,
+    ignores=ignoring_depth_state("A BSP tree needs no depth buffer: order alone decides."),
+    pseudocode=(
+        "build the tree, once",
+        "walk(node), from the root:",
+        "  if the eye is in front of its plane:",
+        "    walk(node.back)",
+        "    paint the node's pieces",
+        "    walk(node.front)",
+        "  else:",
+        "    walk(node.front)",
+        "    paint the node's pieces",
+        "    walk(node.back)",
+    ),
+    structure=planes_at,
+    shapes=shapes,
+)

@@ -1,0 +1,72 @@
+"""The depth sort (Newell, Newell and Sancha, 1972).
+
+Idea   Sort by farthest depth, as the painter does. But before painting the head of the list, S,
+       show that it hides no T that overlaps it in depth. If it does hide one, that goes first; and
+       where no order is right, cut a polygon by another's plane.
+Cost   One sort, and a few tests for each pair that overlaps in depth. Every piece is painted, with
+       no depth buffer. It suits polygons that are spread out in depth.
+Fails  Only in speed: where many polygons pierce each other, the pieces multiply, in every frame.
+
+`ordering` holds the loop and `overlap` the tests. `sorting`, `entries` and `rivals` keep the list.
+"""
+
+import numpy as np
+
+from viewer.methods.depth_sort import ordering
+from viewer.methods.depth_sort.entries import new_listing
+from viewer.methods.depth_sort.showing import PSEUDOCODE, explain
+from viewer.methods.depth_sort.sorting import farthest_first
+from viewer.methods.pieces.lines import PaintList, paint_list
+from viewer.methods.pieces.outlines import piece_shapes
+from viewer.methods.pieces.painting import paint_pieces
+from viewer.methods.pieces.polygons import FlatPolygons, flat_polygons, screen_starts
+from viewer.pipeline.job import Job
+from viewer.pipeline.method import Method, Option, ignoring_depth_state
+from viewer.pipeline.painting import PAINT_COUNTERS
+from viewer.pipeline.screen import Screen
+from viewer.pipeline.shapes import Shapes
+
+COUNTERS = {
+    "sorted": "polygons in the sorted list; a face that is not flat and convex gives its triangles",
+    "out_of_order": "pairs that the sort found the wrong way round; few with `reuse_order`",
+    "sort_comparisons": "comparisons made by the sort",
+    **ordering.COUNTERS,
+    **PAINT_COUNTERS,
+}
+
+
+def draw(job: Job) -> None:
+    screen = job.project()
+    paint_pieces(job, screen, _back_to_front(job, screen))
+
+
+def shapes(job: Job) -> Shapes:
+    screen = job.project(keep_corners=True)
+    return piece_shapes(job, screen, _back_to_front(job, screen))
+
+
+def _back_to_front(job: Job, screen: Screen) -> PaintList:
+    polygons: FlatPolygons = job.prepared
+    by_depth = farthest_first(job, polygons, np.diff(screen_starts(polygons, screen)) > 0)
+    listing = new_listing(job.view, job.mesh.vertices, polygons, by_depth)
+    state, work = ordering.find_order(job, listing)
+
+    job.counters["sorted"] = len(by_depth)
+    job.count_memory(*polygons)
+    if job.stepping:
+        job.explanation = explain(job, state, work)
+    return paint_list(job.view, screen, polygons, state.listing.pool.pieces, state.order)
+
+
+METHOD = Method(
+    name="depth-sort",
+    title="Depth sort",
+    summary="Sorts by depth, then tests, swaps and cuts until painting far to near is right.",
+    draw=draw,
+    prepare=lambda mesh, options, budget: flat_polygons(mesh),
+    options=(Option("reuse_order", False, "Start the sort from the last frame's order."),),
+    counters=COUNTERS,
+    ignores=ignoring_depth_state("The depth sort has no depth buffer: order alone decides."),
+    pseudocode=PSEUDOCODE,
+    shapes=shapes,
+)

@@ -1,0 +1,207 @@
+"""Newell's loop: test the head of the list against its rivals, then paint, swap or cut.
+
+It always ends. Between cuts, each swap moves a piece that is not yet marked as moved. Each cut
+leaves parts that never lie across that plane again, and there are only so many planes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from viewer.jit import inline, kernel, routine
+from viewer.methods.depth_sort.entries import (
+    MOVED,
+    PAINTED,
+    WAITING,
+    Listing,
+    cut_by_plane_of,
+    first_unpainted_part,
+    mark_painted,
+    with_room,
+)
+from viewer.methods.depth_sort.overlap import (
+    NO_TEST,
+    PROJECTIONS,
+    RECTANGLES,
+    S_BEHIND,
+    T_IN_FRONT,
+    deciding_test,
+    may_swap,
+    sides_from_eye,
+)
+from viewer.methods.depth_sort.rivals import (
+    SEARCH,
+    Grid,
+    begin_search,
+    current_rival,
+    new_grid,
+    pass_rival,
+)
+from viewer.methods.pieces.cutting import ACROSS, corner_count, has_room, resized
+from viewer.methods.pieces.indices import NONE, wide
+from viewer.pipeline.budget import Work, take_step, work_type
+from viewer.pipeline.job import Job
+
+# What a step did, if it was not one of the tests in `overlap` that let S pass T.
+PAINT, SWAP, CUT_PAIR, CUT_CYCLE, LEAVE_CYCLE = range(NO_TEST, NO_TEST + 5)
+
+COUNTERS = {
+    "pairs": "pairs that overlap in depth, and were tested",
+    "rectangles_apart": "pairs settled by their bounding rectangles",
+    "wholly_behind": "pairs settled as S is wholly behind T's plane",
+    "wholly_in_front": "pairs settled as T is wholly in front of S's plane",
+    "projections_apart": "pairs settled as their projections do not overlap",
+    "swaps": "pieces moved to the head of the list",
+    "splits": "cuts, for cycles and for polygons that lie across each other's planes",
+    "painted": "polygons and parts of polygons painted",
+}
+_WATCHED = ("action", "s", "t", "was_cut", "cutter")
+_WORK = work_type((*COUNTERS, *_WATCHED, "place", "height", "most_corners"))
+
+
+class Ordering(NamedTuple):
+    listing: Listing
+    grid: Grid
+    # The front of the list, as a stack of `work.height` searches: each swap puts a new head on top.
+    # The rest of the list starts at entry `work.place`.
+    moved: np.ndarray
+    order: np.ndarray  # the first `work.painted` are the pieces to paint
+
+
+def find_order(job: Job, listing: Listing) -> tuple[Ordering, Work]:
+    """Each pair that is tested is a step, and so is each piece that is painted."""
+    state = Ordering(listing, new_grid(listing), np.empty(0, SEARCH), np.empty(0, np.int32))
+
+    def order_all(_: None, work: Work) -> None:
+        nonlocal state
+        work["most_corners"] = np.diff(
+            listing.pool.starts[: listing.pool.used[0]["pieces"] + 1]
+        ).max(initial=0)
+        finished = False
+        while not finished:
+            roomy = with_room(state.listing, int(work["most_corners"]))
+            moved, order = (resized(a, len(roomy.entries)) for a in (state.moved, state.order))
+            state = Ordering(roomy, state.grid, moved, order)
+            finished = _newell(state, work)
+
+    works = job.budget.run(order_all, [None], _WORK, stage="Ordering")
+    job.count(works)
+    job.count_memory(*state.listing.pool, state.listing.seen, state.listing.entries)
+    job.count_memory(*state.grid[:3], state.moved, state.order)
+    return state._replace(order=state.order[: works[0]["painted"]]), works[0]
+
+
+@kernel
+def _newell(state: Ordering, work: Work) -> bool:
+    """Returns False if it needs more room to go on."""
+    listing = state.listing
+    while _find_head(state, work):
+        search = state.moved[work.height - 1]
+        s, t = wide(search.piece), current_rival(listing.entries, state.grid, search)
+        if not take_step(work):
+            break
+        work.s, work.t = s, t
+        if t == NONE:
+            _paint(state, s, work)
+        elif _may_paint_before(listing, s, t, work):
+            pass_rival(listing.entries, search)
+        elif listing.entries[t].status != MOVED and may_swap(listing, s, t):
+            _swap(state, t, work)
+        else:
+            _cut(state, s, t, work)
+            if not has_room(listing.pool, 1, work.most_corners):
+                return False
+    return True
+
+
+@inline
+def _find_head(state: Ordering, work: Work) -> bool:
+    """Make sure that the head of the list is on top of `state.moved`, if any piece is left."""
+    entries = state.listing.entries
+    while work.height == 0 and work.place < state.listing.wholes:
+        if entries[work.place].status == PAINTED:
+            work.place += 1
+        else:
+            _put_first(state, first_unpainted_part(entries, work.place), work)
+    return work.height > 0
+
+
+@inline
+def _may_paint_before(listing: Listing, s: int, t: int, work: Work) -> bool:
+    test = work.action = deciding_test(listing, s, t)
+    work.pairs += 1
+    work.rectangles_apart += test == RECTANGLES
+    work.wholly_behind += test == S_BEHIND
+    work.wholly_in_front += test == T_IN_FRONT
+    work.projections_apart += test == PROJECTIONS
+    return test != NO_TEST
+
+
+@inline
+def _paint(state: Ordering, s: int, work: Work) -> None:
+    mark_painted(state.listing, s)
+    state.order[work.painted] = s
+    work.action, work.painted, work.height = PAINT, work.painted + 1, work.height - 1
+
+
+@inline
+def _swap(state: Ordering, t: int, work: Work) -> None:
+    _put_first(state, t, work)
+    work.action, work.swaps = SWAP, work.swaps + 1
+
+
+@routine
+def _cut(state: Ordering, s: int, t: int, work: Work) -> None:
+    """No order is right for s and t, so cut a piece. If it had moved, its far part is the head."""
+    listing = state.listing
+    if may_swap(listing, s, t):
+        work.action = CUT_CYCLE
+        piece, cutter = _choose_in_cycle(state, t, work)
+    else:
+        # Each lies across the other's plane. Cutting the smaller troubles fewer others.
+        work.action = CUT_PAIR
+        piece, cutter = (s, t) if _area(listing, s) <= _area(listing, t) else (t, s)
+    if piece == NONE:
+        work.action = LEAVE_CYCLE
+        pass_rival(listing.entries, state.moved[work.height - 1])
+        return
+    had_moved = listing.entries[piece].status == MOVED
+    while listing.entries[piece].status == MOVED:  # those that displaced it go back to their places
+        work.height -= 1
+        listing.entries[state.moved[work.height].piece].status = WAITING
+    far_part = cut_by_plane_of(listing, piece, cutter)
+    if had_moved:
+        _put_first(state, far_part, work)
+    work.was_cut, work.cutter, work.splits = piece, cutter, work.splits + 1
+    work.most_corners = max(work.most_corners, 2 * corner_count(listing.pool, piece))
+
+
+@inline
+def _choose_in_cycle(state: Ordering, t: int, work: Work) -> tuple[int, int]:
+    """A member of the cycle from t to the head, and another across whose plane it lies.
+
+    Nothing behind a plane hides anything in front of it, so a cycle can come back to where it
+    began only through such a member. There is none only if the overlaps are thinner than a plane.
+    """
+    first = work.height - 1
+    while state.moved[first].piece != t:
+        first -= 1
+    for j in range(first, work.height):
+        for k in range(work.height - 1, first - 1, -1):
+            piece, cutter = wide(state.moved[k].piece), wide(state.moved[j].piece)
+            if j != k and sides_from_eye(state.listing, piece, cutter) == ACROSS:
+                return piece, cutter
+    return wide(NONE), wide(NONE)
+
+
+@inline
+def _put_first(state: Ordering, piece: int, work: Work) -> None:
+    state.listing.entries[piece].status = MOVED
+    begin_search(state.listing.entries, state.grid, piece, state.moved[work.height])
+    work.height += 1
+
+
+@inline
+def _area(listing: Listing, piece: int) -> float:
+    entry = listing.entries[piece]
+    return (entry.right - entry.left) * (entry.bottom - entry.top)

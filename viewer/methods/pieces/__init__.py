@@ -1,0 +1,1 @@
+"""What `depth-sort` and `bsp` share: polygons that are cut into pieces and painted in order."""

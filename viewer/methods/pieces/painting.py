@@ -1,0 +1,110 @@
+"""Paint pieces in a given order, with no depth test at all.
+
+A piece is painted as its polygon's own pixels, less those beyond its cutting lines. Its corners
+are never scan-converted, so no crack opens at a cut, and no pixel is blended twice.
+"""
+
+import numpy as np
+
+from viewer.jit import inline, kernel, routine
+from viewer.methods.pieces.lines import (
+    PaintList,
+    clip,
+    find_lines,
+    narrowed,
+    new_scratch,
+    value_at,
+)
+from viewer.pipeline.budget import Work, reach_step, work_type
+from viewer.pipeline.canvas import Canvas, add_heat, paint_span
+from viewer.pipeline.coverage import Area, bands, span, touches
+from viewer.pipeline.job import Job
+from viewer.pipeline.painting import PAINT_COUNTERS
+from viewer.pipeline.screen import SUBPIXELS, Screen, Triangle
+from viewer.pipeline.shade import Shader
+from viewer.pipeline.vectors import row
+
+_WORK = work_type(PAINT_COUNTERS)
+_FEW_ROWS = 12  # trying this many is quicker than working out which of them a piece reaches
+_SLACK = 1e-6  # pixels; more than any rounding in a line
+
+
+def paint_pieces(job: Job, screen: Screen, painting: PaintList) -> None:
+    canvas, parts = job.canvas, bands(job.area)
+
+    def paint(band: Area, work: Work) -> None:
+        _paint_band(screen, job.shader, canvas, painting, new_scratch(painting), band, work)
+
+    steps = len(painting.order) * len(parts)
+    job.count(job.budget.run_uncounted(paint, parts, _WORK, steps, "Painting"))
+    job.resolve(screen)
+
+
+@kernel
+def _paint_band(
+    screen: Screen,
+    shader: Shader,
+    canvas: Canvas,
+    painting: PaintList,
+    scratch: tuple[np.ndarray, np.ndarray],
+    band: Area,
+    work: Work,
+) -> None:
+    lines, rings = scratch
+    for entry, piece in enumerate(painting.order):
+        polygon = painting.pieces[piece].polygon
+        for index in range(painting.starts[polygon], painting.starts[polygon + 1]):
+            box, triangle = screen.boxes[index], screen.triangles[index]
+            if not touches(box, band):
+                continue
+            if not reach_step(work, entry):
+                return
+            top, bottom = max(box.top, band.top), min(box.bottom, band.bottom)
+            count = find_lines(painting, piece, triangle, lines)
+            if count and bottom - top > _FEW_ROWS:
+                count, first, stop = _bounds(triangle, lines, count, rings)
+                top, bottom = max(top, first), min(bottom, stop)
+            for y in range(top, bottom):
+                left, right = _piece_span(triangle, lines, count, y, band)
+                paint_span(canvas, shader, screen, index, y, left, right)
+                add_heat(canvas, y, left, right, 1)
+                work.writes += max(right - left, 0)
+
+
+@inline
+def _piece_span(
+    triangle: Triangle, lines: np.ndarray, count: int, y: int, band: Area
+) -> tuple[int, int]:
+    left, right = span(triangle, y, band)
+    for k in range(count):
+        if left >= right:
+            break
+        left, right = narrowed(row(lines, k), y, left, right)
+    return left, right
+
+
+@routine
+def _bounds(
+    triangle: Triangle, lines: np.ndarray, count: int, rings: np.ndarray
+) -> tuple[int, int, int]:
+    """Drop the lines that miss a piece. Returns how many are left, and the rows that it reaches."""
+    ring, size, kept = rings[0], 3, 0
+    ring[0, 0], ring[0, 1] = triangle.x0 / SUBPIXELS, triangle.y0 / SUBPIXELS
+    ring[1, 0], ring[1, 1] = triangle.x1 / SUBPIXELS, triangle.y1 / SUBPIXELS
+    ring[2, 0], ring[2, 1] = triangle.x2 / SUBPIXELS, triangle.y2 / SUBPIXELS
+    for k in range(count):
+        a, b, c = row(lines, k)
+        slack, least = _SLACK * (abs(a) + abs(b)), np.inf
+        for corner in range(size):
+            least = min(least, value_at((a, b, c), ring, corner))
+        if least <= slack:
+            lines[kept, 0], lines[kept, 1], lines[kept, 2] = a, b, c
+            kept += 1
+            size = clip(ring, size, (a, b, c + slack), rings[kept % 2])
+            ring = rings[kept % 2]
+    if size == 0:
+        return 0, 0, 0
+    top = bottom = ring[0, 1]
+    for corner in range(size):
+        top, bottom = min(top, ring[corner, 1]), max(bottom, ring[corner, 1])
+    return kept, int(np.ceil(top - _SLACK)), int(np.floor(bottom + _SLACK)) + 1
