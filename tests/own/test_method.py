@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import viewer
-from tests.own.solutions import ZBUFFER, changed, written
+from tests.own.solutions import DRAW, ZBUFFER, changed, written
 from viewer.analysis.difference import difference
 from viewer.analysis.own import load_method
 from viewer.errors import SceneError
@@ -20,7 +20,6 @@ from viewer.pipeline.job import run
 from viewer.rendering import make_request
 
 SIZE = (80, 60)
-DRAW = "def draw(triangles, frame):\n"
 TELL_PID = "import os\nopen(__file__ + '.pid', 'w').write(f'{os.getpid()} ')\n"
 posix = pytest.mark.skipif(os.name != "posix", reason="asks for processes by signal")
 
@@ -59,7 +58,7 @@ def is_running(pid):
 @pytest.mark.parametrize(
     "scene, settings",
     [
-        ("still-life", {"state": viewer.State(shading="smooth", fog="linear")}),
+        ("knot:800", {"state": viewer.State(shading="smooth", fog="linear")}),
         ("cyclic-overlap", {}),
         ("concave", {"state": viewer.State(polygon_mode="line", cull="back")}),
         ("city:3", {"camera": viewer.Camera((0, 0.5, 1.2), (0.3, 0.5, 0), near=0.3)}),
