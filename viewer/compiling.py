@@ -5,19 +5,24 @@ from typing import Any
 from numba.core import event
 
 
-class _Depth(event.Listener):
-    value = 0
+class _Tally(event.Listener):
+    started = ended = 0
 
     def on_start(self, _event: Any) -> None:
-        self.value += 1
+        self.started += 1
 
     def on_end(self, _event: Any) -> None:
-        self.value -= 1
+        self.ended += 1
 
 
-_DEPTH = _Depth()
-event.register("numba:compile", _DEPTH)
+_TALLY = _Tally()
+event.register("numba:compile", _TALLY)
 
 
 def is_compiling() -> bool:
-    return _DEPTH.value > 0
+    return _TALLY.started > _TALLY.ended
+
+
+def functions_compiled() -> int:
+    """If this has grown during a frame, that frame's time says nothing about its method."""
+    return _TALLY.ended

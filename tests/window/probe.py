@@ -14,7 +14,7 @@ from viewer.app.gui import widgets
 from viewer.cli.main import main
 
 lock = threading.Lock()
-names = {"bars": bars, "widgets": widgets, "glfw": glfw, "frames": 0, "marks": 0, "quiet": 0}
+names = {"bars": bars, "widgets": widgets, "glfw": glfw, "frames": 0, "marks": 0}
 draw_frame, act_on = application.Application.frame, application.Application._act_on
 
 

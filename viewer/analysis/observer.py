@@ -78,7 +78,7 @@ def _between_pixels(picture: Picture) -> np.ndarray:
     corners = mesh.vertices[mesh.triangles]
     with np.errstate(all="ignore"):
         x, y, depth = screen_points(view, clip_points(view, corners.mean(axis=1))).T
-        ahead = distance_at(view, depth)  # type: ignore[arg-type]
+        ahead = distance_at(view, depth)
     inside = (x > -0.5) & (x < view.width - 0.5) & (y > -0.5) & (y < view.height - 0.5)
     inside &= (depth >= 0) & (depth <= 1)
     pixel = 2 * view.half_height / view.height * (ahead if view.perspective else 1.0)

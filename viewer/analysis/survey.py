@@ -7,6 +7,7 @@ from functools import cache
 from viewer.analysis.batch import Batch, TooSlow
 from viewer.analysis.comparison import Picture, compare, opengl_counterpart, with_method
 from viewer.errors import OpenGLError, SceneError
+from viewer.methods import registry
 from viewer.pipeline.frame import Frame
 from viewer.pipeline.job import run
 from viewer.pipeline.method import DEPTH_FIELDS, Method
@@ -76,6 +77,8 @@ def wrong_pixels(picture: Picture, batch: Batch) -> int | None:
 @cache
 def compile_kernels(method: Method) -> None:
     """Draw something small, so that compiling is not mistaken for a slow frame."""
+    if method.name not in registry.names():  # a user's own has no kernels, and may never end
+        method = registry.find("zbuffer")
     scene = gallery.build("piercing")
     assert scene.setup.camera
     run(Request(scene, scene.setup.camera, method, (16, 16), State(), method.checked_options({})))

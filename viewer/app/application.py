@@ -10,7 +10,7 @@ from viewer.app.dialogs import Dialogs
 from viewer.app.display import Display
 from viewer.app.events import Event, Events
 from viewer.app.exports import Exports
-from viewer.app.gui import draw_lists, widgets
+from viewer.app.gui import draw_lists, lettering, widgets
 from viewer.app.gui.backend import backend, imgui
 from viewer.app.layout import Rect, arrange, interface_scale
 from viewer.app.panel import panel
@@ -32,11 +32,11 @@ class Application:
         self.window = window
         self.woken = threading.Event()  # a worker has news
         self.events = Events(window)
-        self.workspace = Workspace()
+        self.workspace: Workspace = Workspace()
         self.studio = Studio(self.workspace, self._wake)
         self.sources = Sources(self.workspace, self._wake)
         self.exports = Exports(self.workspace, self._wake)
-        self.dialogs = Dialogs(self)
+        self.dialogs: Dialogs = Dialogs(self)
         self.display = Display()
         self.pointer = Pointer(self.workspace)
         self.layout = arrange(glfw.get_framebuffer_size(window), 1.0, 0, False)
@@ -129,7 +129,7 @@ class Application:
 
     def _update_title(self) -> None:
         scene = self.workspace.scene
-        title = f"{widgets.printable(scene.name)} - hsr-viewer" if scene else "hsr-viewer"
+        title = f"{lettering.printable(scene.name)} - hsr-viewer" if scene else "hsr-viewer"
         if title != self._title:
             self._title = title
             glfw.set_window_title(self.window, title)

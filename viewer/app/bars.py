@@ -4,7 +4,7 @@ import time
 from typing import Any
 
 from viewer.analysis.survey import duration_text
-from viewer.app.gui import theme, widgets
+from viewer.app.gui import lettering, theme, widgets
 from viewer.app.layout import Layout, Rect
 from viewer.app.panel.method_controls import method_choice
 from viewer.app.sources import Sources
@@ -47,8 +47,10 @@ def lesson_height(space: Workspace, width: int) -> int:
     if space.lesson is None:
         return 0
     wrap = width - widgets.scaled(20)
-    paragraphs = [widgets.text_size(words, wrap)[1] for words in _lesson_paragraphs(space)]
-    return int(sum(paragraphs)) + widgets.scaled(38 + 5 * len(paragraphs))
+    paragraphs = [len(lettering.wrapped(words, wrap)) for words in _lesson_paragraphs(space)]
+    return int(sum(paragraphs) * lettering.text_size("x")[1]) + widgets.scaled(
+        38 + 5 * len(paragraphs)
+    )
 
 
 def lesson(space: Workspace, sources: Sources, rect: Rect) -> None:

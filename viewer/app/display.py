@@ -1,6 +1,6 @@
 """Put pictures and lines on the window, through the shaders of the depth, id and heat views."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -50,14 +50,14 @@ class Display:
         owner: object,
         pixels: Pixels,
         shader: str = "color",
+        uniforms: Mapping[str, float] | None = None,
         smooth: bool = False,
-        **uniforms: float,
     ) -> None:
         """`pixels` is called only when this `owner` is first shown through this shader."""
         self._bind(owner, shader, pixels, smooth)
         program = 0 if shader == "color" else self._program(shader)
         GL.glUseProgram(program)
-        for name, value in uniforms.items():
+        for name, value in (uniforms or {}).items():
             GL.glUniform1f(GL.glGetUniformLocation(program, name), value)
         GL.glEnable(GL.GL_TEXTURE_2D)
         GL.glColor4f(1, 1, 1, 1)

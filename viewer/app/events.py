@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import glfw
@@ -30,7 +31,10 @@ class Events:
             (glfw.set_window_refresh_callback, "redraw"),
         ]
         for install, kind in callbacks:
-            install(window, lambda _, *values, kind=kind: self._queue.append(Event(kind, values)))
+            install(window, partial(self.add, kind))
+
+    def add(self, kind: Kind, _window: Any, *values: Any) -> None:
+        self._queue.append(Event(kind, values))
 
     def __bool__(self) -> bool:
         return bool(self._queue)

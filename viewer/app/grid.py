@@ -4,7 +4,7 @@ import math
 
 from viewer.analysis.survey import COLUMNS, Entry
 from viewer.app.display import Display
-from viewer.app.gui import tables, theme, widgets
+from viewer.app.gui import lettering, tables, theme, widgets
 from viewer.app.layout import Rect
 from viewer.app.studio import Studio
 from viewer.app.workspace import RIGHT, Workspace
@@ -46,8 +46,8 @@ def draw(display: Display, studio: Studio, stage: Rect) -> None:
         widgets.places[f"tile/{name}"] = tile
         with widgets.font("small"):
             for number, (words, color) in enumerate(_caption(name, entry, studio.workspace)):
-                words = widgets.shortened(words, tile.width - margin)
-                x = tile.x + (tile.width - widgets.text_size(words)[0]) / 2
+                words = lettering.shortened(words, tile.width - margin)
+                x = tile.x + (tile.width - lettering.text_size(words)[0]) / 2
                 widgets.write(x, caption.y + number * line, words, color, behind=True)
 
 

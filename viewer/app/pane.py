@@ -8,12 +8,15 @@ from dataclasses import replace
 from viewer.analysis.batch import Batch
 from viewer.analysis.comparison import Picture
 from viewer.app.worker import Worker
+from viewer.compiling import functions_compiled
 from viewer.pipeline.job import prepared
+from viewer.pipeline.method import Method
 from viewer.pipeline.request import Request
 
 _SMOOTH = 0.08  # seconds a frame; slower methods draw drafts while the view moves
 _DRAFT = 0.035  # what a draft should take
 _COARSEST = 8  # pixels of the pane for each pixel of a draft
+_LOADING = 1.5  # a first frame that takes longer than this is slow in itself
 _TURN = 0.12  # how long to wait for the other pane, so that both times are their own
 
 
@@ -24,6 +27,7 @@ class Pane:
         self._after = after
         self._subject: object = None
         self._full_seconds = 0.0
+        self._used: set[Method] = set()
         self._drawing = threading.Event()  # a full-size frame, its structures already built
 
     @property
@@ -67,6 +71,7 @@ class Pane:
         return replace(request, size=(width, height))
 
     def _draw(self, request: Request, full_size: tuple[int, int], batch: Batch) -> Picture:
+        compiled = functions_compiled()
         prepared(request, batch.budget())
         if self._after:
             self._after.worker.idle.wait(_TURN)
@@ -74,8 +79,13 @@ class Pane:
             self._drawing.set()
         try:
             frame = batch.frame(request)
+            # A method's first frame also loads its kernels, or compiles them: time another.
+            is_first = request.method not in self._used and frame.seconds < _LOADING
+            if is_first or functions_compiled() != compiled:
+                frame = batch.frame(request)
         finally:
             self._drawing.clear()
+        self._used.add(request.method)
         if request.size == full_size:
             self._full_seconds = frame.seconds
         return Picture(request, frame)

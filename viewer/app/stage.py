@@ -8,7 +8,7 @@ from viewer.analysis import observer
 from viewer.analysis.comparison import Picture
 from viewer.app import views
 from viewer.app.display import Display
-from viewer.app.gui import theme, widgets
+from viewer.app.gui import lettering, theme, widgets
 from viewer.app.layout import Layout, Rect
 from viewer.app.studio import Studio
 from viewer.app.workspace import LEFT, RIGHT
@@ -116,7 +116,7 @@ def _draw_insets(display: Display, rect: Rect, insets: Iterable[Inset]) -> None:
             max(round(side * n / max(width, height)), widgets.scaled(14)) for n in (width, height)
         ]
         with widgets.font("small"):
-            text_width, text_height = map(int, widgets.text_size(inset.title))
+            text_width, text_height = map(int, lettering.text_size(inset.title))
             x -= max(size[0], text_width) + margin
             box = Rect(x, rect.bottom - margin - size[1], *size)
             if x >= rect.x:
@@ -148,7 +148,7 @@ def _draw_legend(display: Display, studio: Studio, rect: Rect) -> None:
     elif view == "work":
         margin, most = widgets.scaled(8), _most_work(studio)
         bar = Rect(rect.x + margin, rect.y + margin, widgets.scaled(110), widgets.scaled(16))
-        views.show_heat_scale(display, bar, most)
+        views.show_heat_scale(display, bar)
         with widgets.font("small"):
             words = f"0 to {most:,} fragments or tests a pixel"
             widgets.write(bar.right + margin, bar.y, words, behind=True)
@@ -157,7 +157,7 @@ def _draw_legend(display: Display, studio: Studio, rect: Rect) -> None:
 def _draw_key(rect: Rect, colors: Mapping[str, theme.Color]) -> None:
     margin, square = widgets.scaled(6), widgets.scaled(13)
     with widgets.font("small"):
-        widths = [int(widgets.text_size(name)[0]) + square + 3 * margin for name in colors]
+        widths = [int(lettering.text_size(name)[0]) + square + 3 * margin for name in colors]
         strip = Rect(rect.x, rect.y, min(sum(widths), rect.width), square + 2 * margin)
         widgets.fill(strip, theme.FIELD, behind=True)
         x = rect.x + margin
@@ -174,6 +174,6 @@ def _most_work(studio: Studio) -> int:
 
 
 def _centred(rect: Rect, words: str) -> None:
-    width, height = widgets.text_size(words)
+    width, height = lettering.text_size(words)
     x, y = rect.x + (rect.width - width) / 2, rect.y + (rect.height - height) / 2
     widgets.write(x, y, words, theme.DIM, behind=True)

@@ -21,11 +21,11 @@ def show(
     if view == "depth":
         display.picture(rect, frame, lambda: _depth_steps(frame), "depth")
     elif view == "linear":
-        display.picture(rect, frame, lambda: _depth_steps(frame), "linear", **_linear(picture))
+        display.picture(rect, frame, lambda: _depth_steps(frame), "linear", _linear(picture))
     elif view == "ids":
         display.picture(rect, frame, lambda: frame.face, "ids")
     elif view == "work" and (heat := frame.heat) is not None:
-        display.picture(rect, frame, lambda: heat.clip(0, 2**24 - 1), "work", most=max(most, 1))
+        display.picture(rect, frame, lambda: heat.clip(0, 2**24 - 1), "work", {"most": most or 1})
     else:
         display.picture(rect, frame, lambda: frame.color, smooth=smooth)
 
@@ -39,10 +39,10 @@ def show_difference(display: Display, rect: Rect, frame: Frame, difference: Diff
     display.picture(rect, _pair(frame, difference), pixels, "difference")
 
 
-def show_heat_scale(display: Display, rect: Rect, most: int) -> None:
-    top = 2**12  # the shader's scale is logarithmic, so any top gives the same ramp
-    ramp = np.int32(np.geomspace(1, 1 + max(most, top), 256) - 1)[None]  # type: ignore[index]
-    display.picture(rect, display, lambda: ramp, "work", most=max(most, top))
+def show_heat_scale(display: Display, rect: Rect) -> None:
+    top = 2**20  # the shader's scale is logarithmic, so any top gives the same ramp
+    ramp = (np.geomspace(1, 1 + top, 256) - 1).astype(np.int32)
+    display.picture(rect, display, lambda: ramp[None], "work", {"most": top})
 
 
 def show_inset(display: Display, rect: Rect, inset: Inset) -> None:

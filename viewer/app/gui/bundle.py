@@ -98,8 +98,8 @@ def free_space() -> tuple[float, float]:
     return tuple(imgui.get_content_region_avail())
 
 
-def text_size(text: str, wrap: float = -1.0) -> tuple[float, float]:
-    return tuple(imgui.calc_text_size(text, hide_text_after_double_hash=False, wrap_width=wrap))
+def text_size(text: str) -> tuple[float, float]:
+    return tuple(imgui.calc_text_size(text, hide_text_after_double_hash=False))
 
 
 def button(label: str, width: float) -> bool:

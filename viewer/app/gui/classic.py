@@ -109,8 +109,8 @@ def free_space() -> tuple[float, float]:
     return tuple(imgui.get_content_region_available())
 
 
-def text_size(text: str, wrap: float = -1.0) -> tuple[float, float]:
-    return tuple(imgui.calc_text_size(text, False, wrap))
+def text_size(text: str) -> tuple[float, float]:
+    return tuple(imgui.calc_text_size(text))
 
 
 def button(label: str, width: float) -> bool:

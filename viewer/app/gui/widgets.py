@@ -1,7 +1,6 @@
 """The controls that the window is made of. Each one that edits returns the value, changed or not.
 
-A `name` identifies a control, and is never drawn. Text from users' files goes through `literal`, so
-that ImGui takes none of it for markup.
+A `name` identifies a control, and is its caption unless another is given.
 """
 
 import math
@@ -11,6 +10,7 @@ from typing import Any, TypeVar
 
 from viewer.app.gui import theme
 from viewer.app.gui.backend import backend, imgui
+from viewer.app.gui.lettering import literal, printable, shortened, wrapped
 from viewer.app.gui.theme import Color
 from viewer.app.layout import Rect
 
@@ -49,15 +49,6 @@ def _apply_style() -> None:
     style.scrollbar_size = style.grab_min_size = scaled(12)
     for name, color in theme.WIDGETS.items():
         backend.set_style_color(name, color)
-
-
-def printable(text: str) -> str:
-    return "".join(c if c.isprintable() or c == "\n" else " " if c.isspace() else "?" for c in text)
-
-
-def literal(text: str) -> str:
-    """ImGui hides whatever follows ## in a label. A zero-width space keeps the two apart."""
-    return printable(text).replace("#", "#\u200b")
 
 
 @contextmanager
@@ -117,13 +108,9 @@ def gap() -> None:
 
 def text(words: str, color: Color = theme.TEXT, least_lines: int = 0) -> None:
     """A paragraph that wraps. With `least_lines`, what follows holds still as the words change."""
-    if least_lines:
-        lines = round(text_size(words, free_width())[1] / text_size("x")[1])
-        words += "\n " * (least_lines - lines)
-    imgui.push_text_wrap_pos(0.0)
+    lines = wrapped(words, free_width())
     with colored(text=color):
-        imgui.text_unformatted(printable(words))
-    imgui.pop_text_wrap_pos()
+        imgui.text_unformatted("\n".join((*lines, *[" "] * (least_lines - len(lines)))))
 
 
 def note(words: str, color: Color = theme.DIM) -> None:
@@ -143,22 +130,11 @@ def label(words: str, color: Color = theme.TEXT, width: float | None = None) -> 
         imgui.text_unformatted(shortened(words, width or free_width()))
 
 
-def shortened(words: str, width: float) -> str:
-    words = printable(words[:400]).replace("\n", " ")
-    if backend.text_size(words)[0] <= width:
-        return words
-    while words and backend.text_size(f"{words}…")[0] > width:
-        words = words[: -1 - len(words) // 40]
-    return f"{words}…"
-
-
 def hint(words: str) -> None:
     """Explain the control before, on hover."""
     if words and imgui.is_item_hovered():
         imgui.begin_tooltip()
-        imgui.push_text_wrap_pos(scaled(520))
-        imgui.text_unformatted(printable(words))
-        imgui.pop_text_wrap_pos()
+        imgui.text_unformatted("\n".join(wrapped(words, scaled(520))))
         imgui.end_tooltip()
 
 
@@ -308,10 +284,6 @@ def fill(rect: Rect, color: Color, behind: bool = False) -> None:
 
 def write(x: float, y: float, words: str, color: Color = theme.TEXT, behind: bool = False) -> None:
     backend.write(_draw_list(behind), int(x), int(y), _packed(color), printable(words))
-
-
-def text_size(words: str, wrap: float = -1.0) -> tuple[float, float]:
-    return backend.text_size(printable(words), wrap)
 
 
 def _draw_list(behind: bool) -> Any:

@@ -2,7 +2,7 @@
 
 from viewer.analysis.comparison import Picture
 from viewer.analysis.history import Surface
-from viewer.app.gui import theme, widgets
+from viewer.app.gui import lettering, theme, widgets
 from viewer.app.layout import Rect
 from viewer.app.studio import Studio
 
@@ -22,7 +22,7 @@ def pixel_page(studio: Studio) -> None:
     halves = Rect(left, top, int(widgets.free_width()), 0).halves(widgets.scaled(8))
     cell = min(halves[0].width, widgets.scaled(135)) // (2 * _REACH + 1)
     for half, picture in zip(halves, inspection.pictures):
-        widgets.write(half.x, top, widgets.shortened(picture.request.method.title, half.width))
+        widgets.write(half.x, top, lettering.shortened(picture.request.method.title, half.width))
         _magnifier(picture, x, y, Rect(half.x, top + widgets.scaled(21), cell, cell))
     widgets.skip(cell * (2 * _REACH + 1) + widgets.scaled(24))
     with widgets.scrolling("surfaces"):

@@ -1,0 +1,129 @@
+"""Opening, reloading and saving in the window."""
+
+import os
+
+import numpy as np
+from PIL import Image
+
+import viewer
+
+TRIANGLE = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"
+BOX = 'version = 1\n[[object]]\nshape = "box"\ncolor = "{}"\n'
+OWN_METHOD = """
+def draw(triangles, frame):
+    {}
+"""
+
+
+def rewrite(path, text):
+    path.write_text(text)
+    os.utime(path, ns=(0, path.stat().st_mtime_ns + 1))
+
+
+def save(window, kind, name):
+    window.press("ctrl+s")
+    window.choose("kind", kind)
+    window.click("file name")
+    window.type(name)
+    window.press("Return")
+    window.settle()
+
+
+def test_picker_and_drop_open_files_and_a_bad_one_leaves_the_scene(launch, tmp_path):
+    odd = "50%s ##off ü.obj"
+    (tmp_path / "models").mkdir()
+    (tmp_path / "models" / odd).write_text(TRIANGLE)
+    (tmp_path / "bad.obj").write_text(TRIANGLE + "f 1 2 9\n")
+    with launch() as window:
+        window.click("Open")
+        window.click("file/models/")
+        window.click(f"file/{odd}")
+        window.click("confirm")
+        window.wait_for("space.scene.face_count == 1")
+        before = window.panes()[1]
+
+        window.press("ctrl+o")
+        window.type(str(tmp_path / "bad.obj"))
+        window.press("Return")
+        error = window.wait_for("space.error")
+        assert "bad.obj" in error and "line 5" in error
+        assert np.array_equal(window.panes()[1], before)
+
+        # xdotool cannot drag a file, so this enters where GLFW's callback does.
+        (tmp_path / "box.toml").write_text(BOX.format("sky"))
+        window.ask("app.events.add('drop', None, ['box.toml'])")
+        window.wait_for("space.scene.face_count == 6 and not space.error")
+
+
+def test_a_bad_file_at_start_leaves_the_window_open(launch):
+    with launch("missing.obj") as window:
+        assert "missing.obj" in window.ask("space.error")
+        assert window.verdict().startswith("The pictures agree")
+
+
+def test_a_changed_file_is_reloaded_and_the_camera_stays(launch, tmp_path):
+    path = tmp_path / "box.toml"
+    path.write_text(BOX.format("#ff0000"))
+    with launch(path) as window:
+        window.drag(window.centre(0), (50, 20))
+        red = window.panes()[1]
+        rewrite(path, BOX.format("#ff0000") + "colour = 1\n")
+        assert "color" in window.wait_for("space.error")
+        assert np.array_equal(window.panes()[1], red)
+        rewrite(path, BOX.format("#00ff00"))
+        window.wait_for("not space.error")
+        covered = red[..., 1] == 0
+        assert np.array_equal(window.panes()[1][covered], red[covered][:, [1, 0, 2]])
+
+
+def test_a_saved_view_gives_the_same_pixels_after_its_folder_moves(launch, tmp_path):
+    (tmp_path / "first").mkdir()
+    with launch("moving", "--method", "painter", "--fog", "exp") as window:
+        window.wait_for("space.time > 0.3")
+        window.choose("painter.key", "nearest")
+        window.drag(window.centre(1), (70, 25))
+        window.press("space")
+        shown = window.panes()[1]
+        save(window, "view", "first/view")
+    path = (tmp_path / "first").rename(tmp_path / "second") / "view.toml"
+    frame = viewer.render(viewer.load(path), size=shown.shape[1::-1])
+    assert np.array_equal(frame.color[..., :3], shown)
+    with launch(path) as window:
+        assert np.array_equal(window.panes()[1], shown)
+
+
+def test_exports(launch, tmp_path):
+    with launch("cyclic-overlap") as window:
+        shown = window.panes()[1]
+        save(window, "picture", "a.png")
+        assert np.array_equal(Image.open(tmp_path / "a.png").convert("RGB"), shown)
+
+        (tmp_path / "b.png").write_text("mine")
+        save(window, "comparison", "b.png")
+        assert (tmp_path / "b.png").read_text() == "mine"
+        window.click("confirm")
+        window.settle()
+        assert Image.open(tmp_path / "b.png").width > 2 * shown.shape[1]
+
+        save(window, "steps", "c.gif")
+        assert Image.open(tmp_path / "c.gif").n_frames > 3
+        save(window, "figure", "d.svg")
+        assert "object-space" in window.ask("space.error")
+        window.click("Dismiss")
+        window.choose("method", "bsp")
+        save(window, "figure", "d.svg")
+        assert "<svg" in (tmp_path / "d.svg").read_text()
+
+
+def test_an_own_method_reloads_shows_its_errors_and_can_be_stopped(launch, tmp_path):
+    path = tmp_path / "mine.py"
+    path.write_text(OWN_METHOD.format("pass"))
+    with launch("convex", "--method-file", path) as window:
+        assert "differ in polygon" in window.verdict()
+        rewrite(path, OWN_METHOD.format("1 / 0"))
+        failure = window.wait_for("studio.panes[1].worker.failure")
+        assert "line 3" in failure and "ZeroDivisionError" in failure
+        rewrite(path, OWN_METHOD.format("while True: pass"))
+        window.place("cancel right pane")
+        window.click("cancel right pane")
+        assert window.verdict().startswith("No verdict")
