@@ -18,6 +18,7 @@ from viewer.analysis.comparison import Picture
 from viewer.analysis.peers import Peer, peer_of, peers_for
 from viewer.analysis.survey import TIME_LIMIT, compile_kernels, wrong_pixels
 from viewer.errors import OpenGLError, SceneError
+from viewer.methods import registry
 from viewer.pipeline.budget import Budget, Cancelled
 from viewer.pipeline.job import prepared, run
 from viewer.pipeline.method import Method, Options
@@ -138,7 +139,9 @@ class _Trial:
     def measure(self, result: Result, peer: Peer) -> None:
         """Fills in `result` as it goes, so that a failure keeps what was measured before it."""
         result.options = self.first.options
-        compile_kernels(self.first.method)
+        built_in = result.method in registry.names()
+        # A user's method might never end, and needs only the kernels that all methods share.
+        compile_kernels(self.first.method if built_in else registry.find("zbuffer"))
         result.build_seconds = self._build()
         with self._limited("a frame") as budget:  # not timed: it warms what the method keeps
             frame = run(self.first, budget)
@@ -150,7 +153,7 @@ class _Trial:
         result.frames, result.frame_seconds = len(own), median(own)
         result.peer, result.peer_seconds = peer.name, median(peers)
         result.ratio = result.frame_seconds / result.peer_seconds
-        if result.method != "gl":  # a driver's memory cannot be seen from here
+        if built_in and result.method != "gl":  # tracing sees no driver and no other process
             result.structure_bytes, result.peak_bytes = self._memory()
         self.first.scene.mesh.derived.clear()
 
@@ -182,21 +185,19 @@ class _Trial:
             peers.append(peer.seconds(request.view))
         return own, peers
 
-    def _memory(self) -> tuple[int | None, int | None]:
+    def _memory(self) -> tuple[int, int]:
         """Build and draw once more under tracemalloc, which sees NumPy's and Numba's arrays."""
         was_tracing = tracemalloc.is_tracing()
         tracemalloc.start()
         try:
             self.first.scene.mesh.derived.clear()
             before, _ = tracemalloc.get_traced_memory()
-            with self._limited("tracing", 2 * BUILD_ALLOWANCE) as budget:
+            with self._limited("tracing its memory", 2 * BUILD_ALLOWANCE) as budget:
                 prepared(self.first, budget)
                 built, _ = tracemalloc.get_traced_memory()
                 tracemalloc.reset_peak()
                 run(self.first, budget)
             _, peak = tracemalloc.get_traced_memory()
-        except TooSlow:  # tracing slows plain Python manyfold
-            return None, None
         finally:
             if not was_tracing:
                 tracemalloc.stop()

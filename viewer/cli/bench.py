@@ -63,7 +63,7 @@ def add_arguments(parser: Parser) -> None:
         help=f"how many to time (default: {FRAMES}; {benchmark_sweep.FRAMES} in a sweep)",
     )
     defaults = f"default: {TIME_LIMIT:g}; {benchmark_sweep.TIME_LIMIT:g} in a sweep"
-    flags.add_time_limit(parser, f"a longer frame is reported as too slow ({defaults})")
+    flags.add_timeout(parser, f"a longer frame is reported as too slow ({defaults})")
     parser.add_argument(
         "--sweep",
         nargs="?",
@@ -149,7 +149,7 @@ def _scenes(
         scene = open_scene(source, overrides)
         as_placed = "eye" in overrides.camera
         cameras = orbit(scene, arguments.size, arguments.frames or FRAMES, closer=not as_placed)
-        courses.append(Course(scene, cameras, arguments.size, arguments.time_limit or TIME_LIMIT))
+        courses.append(Course(scene, cameras, arguments.size, arguments.timeout or TIME_LIMIT))
         for method, options in contestants:
             report_ignored(make_request(scene, method=method, options=options))
     results: list[Result] = []
@@ -171,7 +171,7 @@ def _sweep(
         list(dict.fromkeys(arguments.sweep)),
         arguments.size,
         arguments.frames or benchmark_sweep.FRAMES,
-        arguments.time_limit or benchmark_sweep.TIME_LIMIT,
+        arguments.timeout or benchmark_sweep.TIME_LIMIT,
         overrides.adjust,
     )
     return list(sweep.points(contestants, batch))

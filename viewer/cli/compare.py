@@ -21,7 +21,7 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument("scene", metavar="SCENE", help=flags.SCENE_HELP)
     parser.add_argument("--out", metavar="FILE.png", help="also write the labelled pictures")
     parser.add_argument("--all", action="store_true", help="every method, in one table and sheet")
-    flags.add_time_limit(parser, f"with --all, the longest frame (default: {TIME_LIMIT:g})")
+    flags.add_timeout(parser, f"with --all, the longest frame (default: {TIME_LIMIT:g})")
     flags.add_method(parser)
     flags.add_size(parser)
     flags.add_steps(parser)
@@ -32,8 +32,8 @@ def add_arguments(parser: Parser) -> None:
 def run(arguments: Namespace) -> int:
     if arguments.all and arguments.steps is not None:
         raise SceneError("--steps does not go with --all, as each method's steps are its own")
-    if arguments.time_limit is not None and not arguments.all:
-        raise SceneError("--time-limit goes only with --all")
+    if arguments.timeout is not None and not arguments.all:
+        raise SceneError("--timeout goes only with --all")
     if arguments.out is not None:
         check_output(arguments.out, (".png",))
     report, text = (_compare_all if arguments.all else _compare_one)(arguments)
@@ -68,7 +68,7 @@ def _compare_one(arguments: Namespace) -> tuple[dict[str, Any], str]:
 
 
 def _compare_all(arguments: Namespace) -> tuple[dict[str, Any], str]:
-    seconds = arguments.time_limit or TIME_LIMIT
+    seconds = arguments.timeout or TIME_LIMIT
     with watched() as batch:
         request = request_from(arguments)
         context.driver()  # the judge of wrong pixels

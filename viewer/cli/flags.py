@@ -65,9 +65,9 @@ def add_steps(parser: Parser) -> None:
     )
 
 
-def add_time_limit(parser: Parser, about: str) -> None:
+def add_timeout(parser: Parser, about: str) -> None:
     parser.add_argument(
-        "--time-limit",
+        "--timeout",
         type=lambda text: values.number("it", Numbers()(text), 0.001, 86_400),
         metavar="SECONDS",
         help=about,

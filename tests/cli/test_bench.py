@@ -1,0 +1,132 @@
+"""The benchmark measures what it says. Nothing here depends on how fast the machine is."""
+
+import csv
+import io
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import viewer
+from viewer.analysis import benchmark_sweep, peers
+from viewer.analysis.batch import Batch
+from viewer.analysis.benchmark import Contestant, Course, benchmark, orbit
+from viewer.jit import allocating
+from viewer.methods import registry
+from viewer.pipeline.job import run
+from viewer.rendering import make_request
+
+SIZE = (64, 48)
+QUICK = "--size 64x48 --frames 2 --timeout 120"
+
+
+def results_of(method, frames=3, time_limit=120):
+    scene = viewer.load("convex")
+    course = Course(scene, orbit(scene, SIZE, frames), SIZE, time_limit)
+    return list(benchmark(course, [Contestant(method, {})], Batch(), lambda _: None))
+
+
+def test_each_method_is_reported_for_each_scene(cli):
+    line = f"bench convex --method zbuffer,painter piercing --method gl --key centre {QUICK} --json"
+    rows = {(row["scene"], row["method"]): row for row in cli(line).report["results"]}
+    assert len([row for row in rows.values() if not row["is_peer"]]) == 6
+    painter = rows["piercing", "painter"]
+    assert painter["wrong_pixels"] > 0 == rows["piercing", "zbuffer"]["wrong_pixels"]
+    assert (painter["options"], painter["counters"]["sorted"]) == ({"key": "centre"}, 3)
+    assert painter["ratio"] == painter["frame_seconds"] / painter["peer_seconds"]
+    assert rows["convex", "driver"]["frames"] == painter["frames"] == 2
+    assert rows["convex", "gl"]["peak_bytes"] is None
+
+
+def test_a_name_stays_text_in_csv(cli):
+    Path('=1+1,"a".obj').write_text("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
+    out = cli(f'bench =1+1,"a".obj --method zbuffer {QUICK} --csv').out
+    row = list(csv.DictReader(io.StringIO(out)))[-1]
+    assert (row["scene"], row["counters.triangles"]) == ('\'=1+1,"a"', "1")
+
+
+def test_method_and_peer_take_turns_on_new_cameras(monkeypatch):
+    turns, zbuffer = [], registry.find("zbuffer")
+
+    def draw(job):
+        turns.append(("method", job.view))
+        zbuffer.draw(job)
+
+    monkeypatch.setattr(peers.Driver, "seconds", lambda _, view: turns.append(("peer", view)) or 2)
+    result = results_of(replace(zbuffer, name="spy", draw=draw))[-1]
+    who, views = zip(*turns[-6:])
+    assert who == ("method", "peer") * 3
+    assert views[::2] == views[1::2] and len(set(views)) == 3
+    assert result.ratio == result.frame_seconds / 2
+
+
+@allocating
+def _scratch(count):
+    return np.ones(count, np.uint8)
+
+
+def test_memory_is_measured_even_inside_kernels():
+    zbuffer = registry.find("zbuffer")
+
+    def draw(job):
+        _scratch(20_000_000)
+        zbuffer.draw(job)
+
+    result = results_of(replace(zbuffer, draw=draw, prepare=lambda *_: np.ones(10**6)))[-1]
+    assert result.structure_bytes == pytest.approx(8e6, rel=0.02)
+    assert result.peak_bytes == pytest.approx(28e6, rel=0.02)
+    assert result.build_seconds > 0
+
+
+def test_an_endless_method_is_too_slow(cli):
+    Path("mine.py").write_text("def draw(triangles, frame):\n    while True:\n        pass\n")
+    outcome = cli("bench convex --method-file mine.py --size 16x16 --timeout 0.2")
+    assert outcome.status == 0
+    assert "too slow: a frame took over 0.2 s" in outcome.out.splitlines()[-1]
+
+
+@pytest.mark.parametrize("orthographic", [False, True])
+def test_the_orbit_fills_the_picture_and_cuts_nothing_off(orthographic):
+    scene = viewer.load("knot:2000")
+    camera = replace(scene.setup.camera, orthographic=orthographic)
+    scene = replace(scene, setup=replace(scene.setup, camera=camera))
+    for camera in orbit(scene, (200, 150), 5):
+        rows, columns = np.nonzero(viewer.render(scene, camera, size=(200, 150)).face >= 0)
+        assert 0 < min(rows.min(), 149 - rows.max(), columns.min(), 199 - columns.max()) < 5
+
+
+@pytest.mark.parametrize("orthographic", [False, True])
+def test_embree_casts_the_rays_of_the_same_picture(orthographic):
+    pytest.importorskip("embreex")
+    scene = viewer.load("still-life")
+    request = make_request(scene, replace(scene.setup.camera, orthographic=orthographic), size=SIZE)
+    hits, _ = peers.Embree(scene.mesh).cast(request.view)
+    faces = np.where(hits >= 0, scene.mesh.face[hits], -1)
+    assert (faces >= 0).mean() > 0.1 and (faces == run(request).face).mean() > 0.995
+
+
+def test_ray_casters_meet_the_driver_where_embree_is_missing(monkeypatch):
+    monkeypatch.setitem(registry.FAMILIES, "Ray casting", {"rays": ""})
+    assert peers.peer_of("rays", {"driver": 1, "embree": 2}) == 2
+    assert peers.peer_of("zbuffer", {"driver": 1, "embree": 2}) == 1
+    assert peers.peer_of("rays", {"driver": 1}) == 1
+
+
+@pytest.mark.parametrize("count", [1, 4, 32])
+def test_layers_have_the_depth_complexity_that_they_claim(count):
+    scene = benchmark_sweep.layers(count)
+    heat = run(replace(make_request(scene, size=SIZE), heat=True)).heat
+    assert np.median(heat) == count
+    assert len(scene.triangles()) == pytest.approx(10_000, rel=0.1)
+
+
+def test_a_sweep_draws_its_curves_and_overwrites_nothing_unasked(cli):
+    Path("sweep.png").write_text("mine")
+    report = cli(f"bench --sweep resolution,depth --method zbuffer {QUICK} --json").report
+    values = [row["value"] for row in report["results"] if row["method"] == "zbuffer"]
+    assert values == [48, 192, 768, 3072, 12288, 1, 2, 4, 8, 16, 32]
+    assert sorted(os.listdir()) == ["sweep-2.png", "sweep.png"]
+    assert (np.array(Image.open(report["out"])) == (0, 114, 178)).all(axis=-1).sum() > 500
