@@ -1,0 +1,102 @@
+"""What makes Warnock's method itself."""
+
+import numpy as np
+import pytest
+
+import viewer
+from tests import scenes
+from viewer import Camera
+from viewer.scene import solids
+
+SIZE = (161, 120)
+# At 32 x 32, one unit is one pixel.
+FLAT = Camera((0, 0, 16), (0, 0, 0), fov=90, orthographic=True)
+STOPS = ("areas_empty", "areas_single", "areas_surrounded", "areas_pixel")
+
+
+def render(scene, camera=None, size=SIZE, **more):
+    return viewer.render(scene, camera, "warnock", size, **more)
+
+
+def flat(*triangles, **more):
+    """Each is (x, y, z, half its width), and faces the eye."""
+    corners = np.array([(-1, -1, 0), (1, -1, 0), (0, 1, 0)])
+    scene = scenes.soup([corners * half + (x, y, z) for x, y, z, half in triangles])
+    return render(scene, FLAT, (32, 32), **more)
+
+
+def stops(frame):
+    return [frame.counters[name] for name in STOPS]
+
+
+def test_one_polygon_needs_no_subdivision():
+    frame = render(solids.polygon([(0, 0, 0), (2, 0, 1), (2, 1, 1), (1, 2, 0.5), (0, 1, 0)]))
+    assert frame.steps == frame.counters["areas"] == frame.counters["areas_single"] == 1
+    assert frame.counters["settled_together"] == SIZE[0] * SIZE[1]
+    assert frame.counters["writes"] == frame.counters["pixels"] > 0
+
+
+def test_a_folded_polygon_is_not_taken_for_a_flat_one():
+    scene = solids.polygon([(-1, 0, 0), (0, -1, 0.7), (1, 0, 0), (0, 1, 0.7)])
+    for eye in ((4, 0.3, 1), (-4, 0.3, 1), (0.3, 4, 1), (0.3, -4, 1)):
+        camera = Camera(eye, (0, 0, 0), up=(0, 0, 1))
+        expected = viewer.render(scene, camera, size=SIZE)
+        assert np.allclose(render(scene, camera).depth, expected.depth, atol=1e-5)
+
+
+def test_polygons_in_two_quarters_take_one_cut():
+    frame = flat((-8, 8, 0, 4), (8, -8, 0, 4))
+    assert frame.counters["areas"] == 5
+    assert stops(frame) == [2, 2, 0, 0]
+    assert frame.counters["rectangle_tests"] == 5 * 2
+    assert frame.counters["edge_tests"] == frame.counters["depth_tests"] == 0
+
+
+def test_a_surrounder_in_front_ends_the_subdivision():
+    """The large triangle surrounds the top left quarter, and the small ones lie in that."""
+    small = [(-10, 8, 0, 3), (-8, 9, -1, 3)]
+    hidden, showing = (flat(*small, (-8, 14, z, 17.5)) for z in (1, -2))
+    assert not np.isin(hidden.face, (0, 1)).any()
+    assert np.isin((0, 1), showing.face).all()
+    assert hidden.counters["areas"] < 30 < showing.counters["areas"]
+    assert hidden.counters["areas_surrounded"] > 0 == hidden.counters["areas_pixel"]
+
+
+def test_areas_grow_with_the_edges_and_not_with_the_pixels():
+    scene = viewer.load("piercing")
+    small, large = (render(scene, size=(side, side)).counters for side in (128, 512))
+    assert 3 < large["areas"] / small["areas"] < 5
+    assert large["settled_together"] > 0.97 * 512 * 512
+    assert large["writes"] == large["pixels"]
+    assert large["areas"] == 1 + 4 * (large["areas"] - sum(large[name] for name in STOPS))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_fill_rule_holds_on_pixel_centres(seed):
+    points = np.stack(np.meshgrid(*[np.arange(-20, 21, 4.0)] * 2, [0.0]), axis=-1)[:, :, 0]
+    points[..., :2] += np.random.default_rng(seed).integers(-1, 2, (11, 11, 2)) / 2
+    frame = render(solids.sheet(points), FLAT, (32, 32))
+    assert frame.counters["areas_pixel"] == 0
+    assert np.array_equal(frame.face, viewer.render(solids.sheet(points), FLAT, size=(32, 32)).face)
+
+
+def test_dropping_hidden_polygons_saves_work_and_changes_no_pixel():
+    scene = scenes.random_triangles(5)
+    on, off = (render(scene, scenes.OUTSIDE, drop_hidden=flag) for flag in (True, False))
+    assert np.array_equal(on.face, off.face)
+    assert on.counters["rectangle_tests"] < off.counters["rectangle_tests"]
+
+
+def test_steps_show_the_quadtree_and_why_each_area_stopped():
+    scene, size, lit = viewer.load("piercing"), (32, 32), set()
+    for steps in range(1, render(scene, size=size).steps + 1):
+        frame = render(scene, size=size, steps=steps)
+        shown, stopped = frame.explanation, stops(frame)
+        verdicts, reasons = shown.tables[1], shown.insets[0].values
+        assert [row[1] for row in verdicts.rows] == [*stopped, steps - sum(stopped)]
+        assert [row[2] for row in verdicts.rows[:4]] == [(reasons == k).sum() for k in range(4)]
+        assert len(shown.marks[0].segments) == 2 * (steps - sum(stopped))
+        assert np.array_equal(frame.face >= 0, (frame.face >= 0) & (reasons > 0))
+        lit.add(shown.line)
+    assert lit == {3, 4, 5, 6, 7}
+    assert not np.isnan(reasons).any()

@@ -1,0 +1,71 @@
+"""How a triangle lies to an area, and whether a surrounding one hides it there.
+
+An area stands for its pixel centres, and the tests use whole numbers and the fill rule of
+`coverage`. So they are exact, and a triangle either surrounds a single pixel or is outside it.
+"""
+
+from viewer.jit import Record, inline
+from viewer.pipeline.coverage import Area
+from viewer.pipeline.depth_order import lead, lead_change
+from viewer.pipeline.screen import SUBPIXELS, Triangle, depth_of
+
+OUTSIDE, OVERLAPPING, INSIDE, SURROUNDING = range(4)
+
+_ROUNDING = 2.0**-23  # `Triangle.nearest` is a float32
+
+
+@inline
+def rectangles_meet(box: Record, area: Area) -> bool:
+    across = max(box.left, area.left) < min(box.right, area.right)
+    return across & (max(box.top, area.top) < min(box.bottom, area.bottom))
+
+
+@inline
+def relation(triangle: Triangle, box: Record, area: Area) -> int:
+    """For a triangle whose rectangle meets the area: test the area's corners against its edges."""
+    x0, y0, x1, y1 = triangle.x0, triangle.y0, triangle.x1, triangle.y1
+    x2, y2 = triangle.x2, triangle.y2
+    long_is_left = (x1 - x0) * (y2 - y0) > (y1 - y0) * (x2 - x0)
+    long = _inside_by(x0, y0, x2, y2, long_is_left, area)
+    upper = _inside_by(x0, y0, x1, y1, not long_is_left, area)
+    lower = _inside_by(x1, y1, x2, y2, not long_is_left, area)
+    some, every = min(long[1], upper[1], lower[1]) >= 0, min(long[0], upper[0], lower[0]) >= 0
+    every &= (box.top <= area.top) & (box.bottom >= area.bottom)
+    return SURROUNDING if every else OVERLAPPING if some else OUTSIDE
+
+
+@inline
+def is_inside(box: Record, area: Area) -> bool:
+    """Whether the rectangle lies within the area with room to spare, and so cannot surround it."""
+    left, right = box.left - area.left, area.right - box.right
+    top, bottom = box.top - area.top, area.bottom - box.bottom
+    return (min(left, right, top, bottom) >= 0) & (left + right + top + bottom > 0)
+
+
+@inline
+def _inside_by(xa: int, ya: int, xb: int, yb: int, is_left: bool, area: Area) -> tuple[int, int]:
+    """The least and greatest value in the area of a function that is negative beyond an edge."""
+    run, rise = xb - xa, yb - ya
+    rightwards = (area.left * SUBPIXELS - xa) * rise - (area.top * SUBPIXELS - ya) * run
+    across = (area.right - 1 - area.left) * SUBPIXELS * rise
+    down = (area.top + 1 - area.bottom) * SUBPIXELS * run
+    least, greatest = rightwards + min(down, 0), rightwards + across + max(down, 0)
+    if rise == 0:  # the triangle's rectangle already ends at a level edge
+        return 0, 0
+    return (least, greatest) if is_left else (-1 - greatest, -1 - least)
+
+
+@inline
+def hides(surrounder: Triangle, other: Triangle, area: Area) -> bool:
+    """Whether `other` begins beyond the surrounder, or its plane is behind at all four corners."""
+    width, height = area.right - 1 - area.left, area.bottom - 1 - area.top
+    farthest = depth_of(surrounder, area.left, area.top)
+    farthest += max(width * surrounder.dz_dx, 0.0) + max(height * surrounder.dz_dy, 0.0)
+    return (other.nearest - _ROUNDING > farthest) | before_at_corners(surrounder, other, area)
+
+
+@inline
+def before_at_corners(a: Triangle, b: Triangle, area: Area) -> bool:
+    across = lead_change(a, b, area.right - 1 - area.left, 0.0)
+    down = lead_change(a, b, 0.0, area.bottom - 1 - area.top)
+    return lead(a, b, area.left, area.top) + min(across, 0.0) + min(down, 0.0) >= 0.0
