@@ -13,9 +13,7 @@ from difflib import get_close_matches
 from importlib import import_module
 
 from viewer.cli.console import PROGRAM, say, table
-from viewer.cli.parser import Parser
 from viewer.errors import OpenGLError, SceneError
-from viewer.pipeline.budget import Cancelled
 
 COMMANDS = {
     "render": ("viewer.cli.render", "Write one picture: .png, .svg, .gif or .npz."),
@@ -41,17 +39,19 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(str(error), REFUSED)
     except MemoryError:
         return _fail("there is not enough memory; try a smaller size or scene", REFUSED)
-    except (KeyboardInterrupt, Cancelled):
+    except KeyboardInterrupt:
         return _fail("interrupted", INTERRUPTED)
     except BrokenPipeError:
         _abandon_output()
         return _fail("the output was closed before all of it was written", PIPE_CLOSED)
     except OSError as error:
         _abandon_output()
-        return _fail(str(error), REFUSED)
+        return _fail(f"{error.filename or 'cannot go on'}: {error.strerror or error}", REFUSED)
 
 
 def _run(words: list[str]) -> int:
+    from viewer.cli.parser import Parser  # here, an interrupt during slow imports is caught
+
     if words and words[0] in COMMANDS:
         name = words.pop(0)
         module, summary = COMMANDS[name]
