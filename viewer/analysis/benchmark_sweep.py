@@ -55,7 +55,7 @@ def layers(count: int) -> Scene:
         for place in np.random.default_rng(count).permutation(count)
     ]
     setup = Setup(camera=Camera((0, 0, 20), (0, 0, 0), fov=20))
-    return replace(joined(sheets), name=f"{count} layers", setup=setup)
+    return replace(joined(sheets), name=f"{count} layer{'s' * (count > 1)}", setup=setup)
 
 
 def _by_polygons(triangles: float, size: Size) -> Stop:

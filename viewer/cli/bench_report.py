@@ -61,7 +61,11 @@ def as_chart(points: Sequence[Point], subtitle: str) -> Image.Image:
             columns.append(Column(title, names, [peers[name] for name in shown if name in peers]))
     if len(columns) > 1 and columns[0].names == ["gl"]:  # a depth buffer needs no panel to itself
         columns[:2] = [columns[1]._replace(names=[*columns[1].names, "gl"])]
-    rows = [Row(AXES[axis].label, by_method) for axis, by_method in curves.items()]
+    drawn = {name for column in columns for name in (*column.names, *column.yardsticks)}
+    rows = [
+        Row(AXES[axis].label, {name: curve for name, curve in named.items() if name in drawn})
+        for axis, named in curves.items()
+    ]
     return chart("Median time for a frame", subtitle, columns, rows)
 
 
