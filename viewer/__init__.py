@@ -10,6 +10,7 @@ from viewer.scene.camera import Camera
 from viewer.scene.loading import load
 from viewer.scene.scene import Scene
 from viewer.scene.state import State
+from viewer.wireframe import hidden_lines
 
 __all__ = [
     "Camera",
@@ -18,6 +19,7 @@ __all__ = [
     "Scene",
     "SceneError",
     "State",
+    "hidden_lines",
     "load",
     "methods",
     "render",

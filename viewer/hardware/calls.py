@@ -1,8 +1,11 @@
 """The state as a list of OpenGL calls. The renderer makes these calls, and the panel shows them."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from viewer.pipeline.styles import Fog
+from viewer.pipeline.ink import DASH_PERIOD, cued, in_dash
+from viewer.pipeline.request import Request
+from viewer.pipeline.styles import Fog, fit_fog
 from viewer.scene.state import State
 
 DEPTH_FORMATS = {
@@ -79,11 +82,60 @@ def color_calls(state: State, fog: Fog) -> list[Call]:
 
 def listing(state: State, fog: Fog) -> str:
     """The calls in force, as C."""
-    storage = _call(
-        "glRenderbufferStorage", "GL_RENDERBUFFER", DEPTH_FORMATS[state.depth_bits], "w", "h"
-    )
-    calls = [storage, *clear_calls(state), *visibility_calls(state), *color_calls(state, fog)]
+    calls = [_storage(state), *clear_calls(state), *visibility_calls(state)]
+    return "\n".join(map(str, calls + color_calls(state, fog)))
+
+
+def depth_pass_calls(state: State) -> list[Call]:
+    """A line drawing starts with the surfaces' depths, pushed back so that their own edges pass."""
+    surfaces = State(cull=state.cull, front_face=state.front_face, polygon_offset=(1, 1))
+    return [_call("glColorMask", *["GL_FALSE"] * 4), *visibility_calls(surfaces)]
+
+
+def line_pass_calls(hidden: bool, dashed: bool = False) -> list[Call]:
+    """Then each line is drawn where it is behind those depths, or where it is not."""
+    return [
+        _call("glColorMask", *["GL_TRUE"] * 4),
+        _call("glDepthMask", "GL_FALSE"),
+        _call("glDepthFunc", "GL_GREATER" if hidden else "GL_LEQUAL"),
+        _switch("GL_LINE_STIPPLE", dashed),
+    ]
+
+
+def line_color_calls(state: State, request: Request) -> list[Call]:
+    state = cued(replace(state, shading="none", blend=False), request)
+    return color_calls(state, fit_fog(state, request.scene.mesh, request.view))
+
+
+def stipple_call(first_pixel: int) -> Call:
+    """The dashes of a line that starts in this column or row."""
+    pattern = sum(in_dash(first_pixel + bit) << bit for bit in range(2 * DASH_PERIOD))
+    return _call("glLineStipple", 1, f"0x{pattern:04X}")
+
+
+def line_listing(request: Request) -> str:
+    """The calls of a line drawing, as C. The request is for `hidden-line`, or its counterpart."""
+    state, hidden = request.state, request.options["hidden"]
+    lines = _call("glDrawArrays", "GL_LINES", 0, "2 * lines")
+    calls: list[Call | str] = [
+        _storage(state),
+        *clear_calls(State(background=state.background)),
+        "// the surfaces, into the depth buffer alone",
+        *depth_pass_calls(state),
+        _call("glDrawArrays", "GL_TRIANGLES", 0, "3 * triangles"),
+        "// the lines' colours",
+        *line_color_calls(state, request),
+    ]
+    if hidden != "removed":
+        calls += ["// the hidden parts", *line_pass_calls(True, hidden == "dashed")]
+        calls += [stipple_call(0), lines] if hidden == "dashed" else [lines]
+    calls += ["// the visible parts", *line_pass_calls(False), lines]
     return "\n".join(map(str, calls))
+
+
+def _storage(state: State) -> Call:
+    form = DEPTH_FORMATS[state.depth_bits]
+    return _call("glRenderbufferStorage", "GL_RENDERBUFFER", form, "w", "h")
 
 
 def _call(function: str, *arguments: Any) -> Call:

@@ -3,9 +3,10 @@
 import threading
 import time
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache, reduce
 from operator import or_
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pyrr
@@ -28,6 +29,14 @@ _BLACK = State(background=(0, 0, 0))
 _MIRROR_Z = np.diag([1.0, 1.0, -1.0, 1.0])
 
 
+class Passes(Protocol):
+    """One picture, drawn in turn in its colours, in polygon numbers, and to count fragments."""
+
+    def colors(self) -> None: ...
+    def ids(self) -> None: ...
+    def fragments(self) -> None: ...
+
+
 class Renderer:
     """Use it only through `context.call`."""
 
@@ -43,14 +52,11 @@ class Renderer:
         if b"GL_NV_fog_distance" in GL.glGetString(GL.GL_EXTENSIONS):
             GL.glFogi(GL_FOG_DISTANCE_MODE_NV, GL.GL_EYE_PLANE)
 
-    def draw(self, job: Job) -> None:
+    def draw(self, job: Job, passes: Passes) -> None:
         """One pass gives the colours and depths, and a second the polygon at each pixel."""
         self.framebuffer.bind(job.request.size, job.state.depth_bits)
-        runs = list(_runs(job))
         started = time.perf_counter()
-        GL.glBeginQuery(GL.GL_SAMPLES_PASSED, self._query)
-        self._draw_colors(job, runs)
-        GL.glEndQuery(GL.GL_SAMPLES_PASSED)
+        passes.colors()
         GL.glFinish()
         job.seconds = time.perf_counter() - started
 
@@ -58,67 +64,88 @@ class Renderer:
         np.bitwise_or(self.framebuffer.read_color(), shade.OPAQUE, out=canvas.color)
         canvas.depth[:] = self.framebuffer.read_depth()
         job.budget.check()
-        self._draw_ids(job, runs)
+        passes.ids()
         np.subtract(self.framebuffer.read_color().view(np.int32), 1, out=canvas.shown)
         if job.request.heat:
-            self._count_fragments(job, runs)
+            passes.fragments()
             canvas.heat[:] = self.framebuffer.read_color() & 255
         job.counters["writes"] = GL.glGetQueryObjectuiv(self._query, GL.GL_QUERY_RESULT)
         job.counters["pixels"] = int(np.count_nonzero(canvas.shown >= 0))
         job.counters["memory"] = canvas.depth.size * (2 if job.state.depth_bits == 16 else 4)
 
-    def _draw_colors(self, job: Job, runs: list[tuple[State, int, int]]) -> None:
+    @contextmanager
+    def counting_writes(self) -> Iterator[None]:
+        GL.glBeginQuery(GL.GL_SAMPLES_PASSED, self._query)
+        try:
+            yield
+        finally:
+            GL.glEndQuery(GL.GL_SAMPLES_PASSED)
+
+
+class SurfacePasses:
+    def __init__(self, renderer: Renderer, job: Job) -> None:
+        self.renderer, self.buffers, self.job = renderer, renderer.buffers, job
+        self.runs = list(object_runs(job))
+
+    def colors(self) -> None:
+        job = self.job
         execute(clear_calls(job.state))
-        self._use_colors(job, "colors", GL.GL_FLOAT)
-        for state, first, count in runs:
-            execute(color_calls(state, fit_fog(state, job.mesh, job.view)))
-            _switch_array(GL.GL_NORMAL_ARRAY, state.shading != "none")
-            if state.shading != "none":
-                self.buffers.bind(job.mesh, f"{state.shading} normals")
-                GL.glNormalPointer(GL.GL_FLOAT, 0, None)
-                _aim_lights(state)
-            self._prepare_run(job, state)
-            GL.glDrawArrays(GL.GL_TRIANGLES, 3 * first, 3 * count)
+        self._use_colors("colors", GL.GL_FLOAT)
+        with self.renderer.counting_writes():
+            for state, first, count in self.runs:
+                execute(color_calls(state, fit_fog(state, job.mesh, job.view)))
+                _switch_array(GL.GL_NORMAL_ARRAY, state.shading != "none")
+                if state.shading != "none":
+                    self.buffers.bind(job.mesh, f"{state.shading} normals")
+                    GL.glNormalPointer(GL.GL_FLOAT, 0, None)
+                    _aim_lights(state)
+                self._prepare_run(state)
+                GL.glDrawArrays(GL.GL_TRIANGLES, 3 * first, 3 * count)
         GL.glDisableClientState(GL.GL_NORMAL_ARRAY)
         for capability in (GL.GL_LIGHTING, GL.GL_FOG, GL.GL_BLEND):
             GL.glDisable(capability)
         GL.glShadeModel(GL.GL_FLAT)
 
-    def _draw_ids(self, job: Job, runs: list[tuple[State, int, int]]) -> None:
-        execute(clear_calls(job.state)[1:-1])
+    def ids(self) -> None:
+        execute(clear_calls(self.job.state)[1:-1])
         GL.glClearColor(0, 0, 0, 0)
         GL.glClear(GL.GL_COLOR_BUFFER_BIT | GL.GL_DEPTH_BUFFER_BIT)
-        self._use_colors(job, "ids", GL.GL_UNSIGNED_BYTE)
-        for state, first, count in runs:
-            self._prepare_run(job, state)
+        self._use_colors("ids", GL.GL_UNSIGNED_BYTE)
+        for state, first, count in self.runs:
+            self._prepare_run(state)
             GL.glDrawArrays(GL.GL_TRIANGLES, 3 * first, 3 * count)
 
-    def _count_fragments(self, job: Job, runs: list[tuple[State, int, int]]) -> None:
-        execute(clear_calls(_BLACK))
-        GL.glDisableClientState(GL.GL_COLOR_ARRAY)
-        GL.glColor4ub(1, 1, 1, 1)
-        GL.glEnable(GL.GL_BLEND)
-        GL.glBlendFunc(GL.GL_ONE, GL.GL_ONE)
-        for state, first, count in runs:
-            self._prepare_run(job, state)
+    def fragments(self) -> None:
+        start_counting()
+        for state, first, count in self.runs:
+            self._prepare_run(state)
             GL.glDisable(GL.GL_DEPTH_TEST)
             GL.glDrawArrays(GL.GL_TRIANGLES, 3 * first, 3 * count)
 
-    def _use_colors(self, job: Job, attribute: str, kind: int) -> None:
-        self.buffers.bind(job.mesh, attribute)
+    def _use_colors(self, attribute: str, kind: int) -> None:
+        self.buffers.bind(self.job.mesh, attribute)
         GL.glEnableClientState(GL.GL_COLOR_ARRAY)
         GL.glColorPointer(4, kind, 0, None)
 
-    def _prepare_run(self, job: Job, state: State) -> None:
-        load_matrices(job.view)
+    def _prepare_run(self, state: State) -> None:
+        load_matrices(self.job.view)
         execute(visibility_calls(state))
-        self.buffers.bind(job.mesh, "positions")
+        self.buffers.bind(self.job.mesh, "positions")
         GL.glVertexPointer(3, GL.GL_FLOAT, 0, None)
         # Edge flags hide the diagonals that triangulation added.
         _switch_array(GL.GL_EDGE_FLAG_ARRAY, state.polygon_mode != "fill")
         if state.polygon_mode != "fill":
-            self.buffers.bind(job.mesh, "edge flags")
+            self.buffers.bind(self.job.mesh, "edge flags")
             GL.glEdgeFlagPointer(0, None)
+
+
+def start_counting() -> None:
+    """From now on, each fragment adds one to its pixel's colour."""
+    execute(clear_calls(_BLACK))
+    GL.glDisableClientState(GL.GL_COLOR_ARRAY)
+    GL.glColor4ub(1, 1, 1, 1)
+    GL.glEnable(GL.GL_BLEND)
+    GL.glBlendFunc(GL.GL_ONE, GL.GL_ONE)
 
 
 def current_renderer() -> Renderer:
@@ -136,9 +163,11 @@ def execute(calls: Iterable[Call]) -> None:
 
 
 def _value(argument: Any) -> Any:
-    if isinstance(argument, str):
-        return reduce(or_, (getattr(GL, name) for name in argument.split(" | ")))
-    return argument
+    if not isinstance(argument, str):
+        return argument
+    if argument.startswith("0x"):
+        return int(argument, 16)
+    return reduce(or_, (getattr(GL, name) for name in argument.split(" | ")))
 
 
 def load_matrices(view: View) -> None:
@@ -154,7 +183,7 @@ def load_matrices(view: View) -> None:
     GL.glLoadMatrixd(translation(np.negative(view.eye)) @ turn)
 
 
-def _runs(job: Job) -> Iterator[tuple[State, int, int]]:
+def object_runs(job: Job) -> Iterator[tuple[State, int, int]]:
     """The state, first triangle and count of each run of objects that are in view and alike."""
     mesh = job.mesh
     styles = np.where(objects_in_view(mesh, job.view), mesh.object_style, -1)

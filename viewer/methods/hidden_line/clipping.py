@@ -1,0 +1,197 @@
+"""Clip lines against the triangles in front of them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from viewer.jit import inline, kernel, routine
+from viewer.methods.hidden_line.shadow import (
+    BEHIND,
+    PIERCES,
+    Occluders,
+    hidden_stretch,
+    is_side_of,
+    seen_box,
+)
+from viewer.pipeline.boxtree import ROOT, column_below, next_overlap
+from viewer.pipeline.budget import Budget, Work, take_step, work_type
+from viewer.pipeline.edges import Stretch
+from viewer.pipeline.lines import Lines, points_along
+from viewer.pipeline.room import FULL, batches, check_room, with_enough_room
+from viewer.pipeline.vectors import row
+
+COUNTERS = {
+    "edges": "lines in view, each clipped once however many polygons share it",
+    "comparisons": "edges tested against a triangle; the boxes ruled out all other pairs",
+    "cuts": "comparisons in which the triangle hid a stretch of the edge",
+    "piercings": "cuts at the point where the edge passes through the triangle",
+    "whole_edges": "edges that are visible or hidden from end to end",
+    "visible_parts": "stretches that are left",
+    "hidden_parts": "stretches between them",
+}
+# What a step did, beside the four outcomes of a comparison.
+TAKEN, FINISHED = PIERCES + 1, PIERCES + 2
+_WORK = work_type(
+    COUNTERS,
+    did=np.int64,
+    line=np.int64,
+    triangle=np.int64,
+    enter=np.float64,
+    leave=np.float64,
+    stretches=np.int64,
+)
+
+PART = np.dtype(
+    [
+        ("enter", np.float64),
+        ("leave", np.float64),
+        ("line", np.int32),
+        ("comparisons", np.int32),  # for its whole line
+        ("hidden", np.bool_),
+    ],
+    align=True,
+)
+_BATCH = 2048
+_SPECK = 1e-8  # of a line; shorter stretches are rounding noise
+_USUAL_STEPS = 10  # for one line; it only scales the progress bar
+_WHAT = "the visible and hidden parts of the edges"
+
+
+class Drawing(NamedTuple):
+    lines: Lines
+    parts: np.ndarray  # PART, in the order of the lines and along each
+    works: np.ndarray
+    unfinished: np.ndarray  # (n, 2) what was left of the current line when the steps ran out
+
+    def ends(self) -> np.ndarray:
+        """The (n, 2, 3) ends of the parts."""
+        shares = np.column_stack([self.parts["enter"], self.parts["leave"]])
+        return points_along(self.lines.ends[self.parts["line"]], shares)
+
+
+class _Batch(NamedTuple):
+    ends: np.ndarray
+    stretches: np.ndarray  # of each line, the one to be clipped
+    first: int
+    stop: int
+    visible: np.ndarray  # (room, 2) what is left of the current line, in order
+    parts: np.ndarray
+
+
+@kernel
+def _clip_batch(batch: _Batch, occluders: Occluders, work: Work) -> int:
+    """Returns the number of parts."""
+    written = 0
+    for line in range(batch.first, batch.stop):
+        if batch.stretches[line, 0] >= batch.stretches[line, 1]:
+            continue
+        if not take_step(work):
+            break
+        work.did, work.line, work.stretches = TAKEN, line, 1
+        work.edges += 1
+        before = work.comparisons
+        if not _clip_line(batch, line, occluders, work):
+            return FULL
+        if not take_step(work):
+            break
+        if written + 2 * work.stretches + 1 > len(batch.parts):
+            return FULL
+        work.did = FINISHED
+        written += _write_parts(batch, line, work.comparisons - before, batch.parts[written:], work)
+    return written
+
+
+@inline
+def _clip_line(batch: _Batch, line: int, occluders: Occluders, work: Work) -> bool:
+    """Leave the line's visible stretches in `batch.visible`. Returns whether they had room."""
+    start, end, visible = row(batch.ends[line], 0), row(batch.ends[line], 1), batch.visible
+    rest = batch.stretches[line, 0], batch.stretches[line, 1]
+    visible[0, 0], visible[0, 1] = rest
+    box, node = column_below(seen_box(occluders.lens, start, end, rest)), ROOT
+    while work.stretches:
+        triangle, node = next_overlap(occluders.tree, node, box)
+        if triangle >= 0 and is_side_of(occluders, triangle, start, end):
+            continue
+        if triangle < 0 or not take_step(work):
+            break
+        outcome, hidden = hidden_stretch(occluders, triangle, start, end, rest)
+        work.did, work.triangle, (work.enter, work.leave) = outcome, triangle, hidden
+        work.comparisons += 1
+        if outcome < BEHIND:
+            continue
+        if work.stretches == len(visible):
+            return False
+        work.stretches = _take_away(visible, work.stretches, hidden)
+        work.cuts += 1
+        work.piercings += outcome == PIERCES
+        if work.stretches:
+            rest = visible[0, 0], visible[work.stretches - 1, 1]
+            box = column_below(seen_box(occluders.lens, start, end, rest))
+    return True
+
+
+@routine
+def _take_away(visible: np.ndarray, count: int, hidden: Stretch) -> int:
+    """Remove `hidden` from the first `count` stretches. Returns how many there are then."""
+    enter, leave = hidden
+    kept = 0
+    for k in range(count):
+        low, high = visible[k, 0], visible[k, 1]
+        if low + _SPECK < enter and leave < high - _SPECK:  # in the middle, so it touches no other
+            if leave - enter < _SPECK:
+                return count
+            for later in range(count, k, -1):
+                visible[later, 0], visible[later, 1] = visible[later - 1, 0], visible[later - 1, 1]
+            visible[k, 1], visible[k + 1, 0] = enter, leave
+            return count + 1
+        if enter <= low + _SPECK and high - _SPECK <= leave:
+            continue
+        if enter <= low + _SPECK < leave:
+            low = leave
+        elif enter < high - _SPECK <= leave:
+            high = enter
+        visible[kept, 0], visible[kept, 1] = low, high
+        kept += 1
+    return kept
+
+
+@inline
+def _write_parts(batch: _Batch, line: int, comparisons: int, parts: np.ndarray, work: Work) -> int:
+    """The visible stretches, and the hidden ones before, between and after them."""
+    written, enter = 0, batch.stretches[line, 0]
+    for k in range(2 * work.stretches + 1):
+        leave = batch.visible[k // 2, k % 2] if k < 2 * work.stretches else batch.stretches[line, 1]
+        if enter < leave:
+            part = parts[written]
+            part.enter, part.leave, part.hidden = enter, leave, k % 2 == 0
+            part.line, part.comparisons = line, comparisons
+            written += 1
+        enter = leave
+    work.visible_parts += work.stretches
+    work.hidden_parts += written - work.stretches
+    work.whole_edges += written == 1
+    return written
+
+
+def clip_lines(
+    lines: Lines, stretches: np.ndarray, occluders: Occluders, budget: Budget
+) -> Drawing:
+    """Divide the given stretch of each line into visible and hidden parts."""
+    runs = batches(len(lines.ends), _BATCH)
+    found = dict.fromkeys(runs, np.zeros(0, PART))
+    unfinished = np.zeros((0, 2))
+
+    def clip(run: tuple[int, int], work: Work) -> None:
+        def attempt(room: int) -> np.ndarray | None:
+            nonlocal unfinished
+            batch = _Batch(lines.ends, stretches, *run, np.empty((room, 2)), np.empty(room, PART))
+            count = _clip_batch(batch, occluders, work)
+            unfinished = batch.visible[: work["stretches"]]
+            return None if count == FULL else batch.parts[:count]
+
+        found[run] = with_enough_room(attempt, work, 2 * _BATCH, PART.itemsize, _WHAT)
+        check_room(sum(map(len, found.values())) * PART.itemsize, _WHAT)
+
+    expected = _USUAL_STEPS * int(np.count_nonzero(stretches[:, 0] < stretches[:, 1]))
+    works = budget.run(clip, runs, _WORK, expected, "Clipping edges")
+    return Drawing(lines, np.concatenate([np.zeros(0, PART), *found.values()]), works, unfinished)

@@ -1,0 +1,40 @@
+"""Run a kernel that cannot know beforehand how much it will write."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from viewer import limits
+from viewer.errors import SceneError
+from viewer.pipeline.budget import Work, work_type
+
+T = TypeVar("T")
+
+FULL = -1  # what such a kernel returns in place of a count
+# Numba warns of any record that begins with the whole of another, as all do with a bare one.
+UNCOUNTED = work_type(uncounted=bool)
+
+
+def with_enough_room(
+    attempt: Callable[[int], T | None], work: Work, room: int, bytes_each: int, what: str
+) -> T:
+    """Call `attempt(room)` with ever more room until it gives a result. Only that call counts."""
+    while (result := attempt(room)) is None:
+        room *= 4
+        check_room(room * bytes_each, what)
+        for name in work.dtype.names:
+            if name != "limit":
+                work[name] = 0
+    return result
+
+
+def check_room(size: int, what: str) -> None:
+    if size > limits.MAX_STRUCTURE_BYTES:
+        raise SceneError(
+            f"{what} would take more than the limit of {limits.MAX_STRUCTURE_BYTES:,} bytes "
+            "(MAX_STRUCTURE_BYTES)"
+        )
+
+
+def batches(count: int, size: int) -> list[tuple[int, int]]:
+    """Split range(count) into runs of a fixed size, which are the same on every machine."""
+    return [(start, min(start + size, count)) for start in range(0, count, size)]
