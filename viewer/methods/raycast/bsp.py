@@ -1,0 +1,222 @@
+"""Ray casting through a BSP tree (Fuchs, Kedem and Naylor, 1980; Thibault and Naylor, 1987).
+
+Idea   Cut space with the polygons' own planes, at any slant. A ray takes the near side of a plane,
+       then the polygons in it, then the far side, so it tests a polygon only where it crosses that
+       polygon's plane. On a curved model no polygon's plane parts the others evenly, so a crowded
+       cell that has no such plane is cut across an axis, until few enough are left.
+Cost   About log n planes for each ray, at two dot products and a division each, and very few tests.
+       A polygon that a plane cuts is listed on both sides.
+Fails  Never in the picture. It takes the most memory, and its steps cost more than a kd-tree's.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from viewer.jit import inline, kernel, routine
+from viewer.methods.raycast.driver import ray_caster
+from viewer.methods.raycast.hits import BOTH_SIDES, ENTERED, FAR_SIDE, World, intersect_all, visit
+from viewer.methods.raycast.planes import (
+    BEHIND,
+    IN_FRONT,
+    NO_AXIS,
+    halves,
+    inner_nodes,
+    most_levels,
+    plane_outlines,
+    sides_met,
+    sides_of,
+    split_along_axes,
+)
+from viewer.methods.raycast.primitives import MARGIN, Primitives
+from viewer.methods.raycast.rays import Ray, greater, lesser, may_cast, reciprocal, vec, within_box
+from viewer.methods.raycast.search import Search
+from viewer.methods.raycast.tree import (
+    TREE_COUNTERS,
+    Kind,
+    Level,
+    Tree,
+    grow,
+    node_type,
+    tree_counters,
+)
+from viewer.methods.raycast.triangle import shear_along
+from viewer.pipeline.budget import Budget, Work, take_step
+from viewer.pipeline.method import Options
+from viewer.pipeline.vectors import Vec, cross, dot, normalised, subtract
+from viewer.scene.mesh import Mesh
+
+_NODE = node_type(("plane", np.float64, 4), ("axis", np.uint32))  # NO_AXIS for a polygon's plane
+_FEW = 8  # primitives: such a cell is cut by its own polygons' planes alone
+_CANDIDATES, _SAMPLE = 8, 64
+# The most that the two sides may hold together, and the fuller side alone, as shares of the cell.
+_LOOSE, _EVEN = (1.4, 1.0), (1.1, 0.6)
+
+_Plane = tuple[Vec, float]
+
+
+@kernel
+def _find_hits(tree: Tree, world: World, rays: np.ndarray, work: Work) -> None:
+    for ray in rays:
+        if not may_cast(work, ray):
+            return
+        enter, leave = within_box(ray, tree.bounds)
+        if enter <= leave:
+            _walk(tree, world, ray, enter, leave)
+
+
+@inline
+def _walk(tree: Tree, world: World, ray: Ray, enter: float, leave: float) -> None:
+    """A node that waits on the stack as `open` has only its own polygons left to test."""
+    shear, stack = shear_along(ray), world.stack
+    number, is_open, size = np.uint32(0), False, 0
+    while True:
+        node = tree.nodes[number]
+        while node.child and not is_open:
+            normal = vec(node.plane)
+            per_unit = reciprocal(dot(normal, vec(ray.direction)))
+            crossing = -(dot(normal, vec(ray.origin)) + node.plane[3]) * per_unit
+            near, far = node.child + (per_unit < 0.0), node.child + (per_unit > 0.0)
+            sides = sides_met(crossing, per_unit, enter, leave)
+            visit(world, ray, number, sides, crossing)
+            if sides == BOTH_SIDES:
+                slack = MARGIN * abs(per_unit)
+                beyond = greater(crossing - slack, enter)
+                stack[size].node, stack[size].open = far, False
+                stack[size].enter, stack[size].leave = beyond, leave
+                size, leave = size + 1, lesser(crossing + slack, leave)
+                if node.count:
+                    stack[size].node, stack[size].open, stack[size].enter = number, True, beyond
+                    size += 1
+            number = np.uint32(far if sides == FAR_SIDE else near)
+            node = tree.nodes[number]
+        if not is_open:
+            visit(world, ray, number, ENTERED, enter)
+        intersect_all(world, ray, shear, tree.members, node)
+        while size and stack[size - 1].enter > ray.t:
+            size -= 1
+        if not size:
+            return
+        size -= 1
+        number, is_open = stack[size].node, stack[size].open
+        enter, leave = stack[size].enter, stack[size].leave
+
+
+def _build(_mesh: Mesh, primitives: Primitives, _options: Options, budget: Budget) -> Tree:
+    def split(level: Level, first: int, stop: int, work: Work) -> None:
+        nodes, counts = level.nodes, np.diff(level.starts[first : stop + 1])
+        nodes["axis"][first:stop] = NO_AXIS
+        cells = first + np.flatnonzero((counts > 1) & level.may_split[first:stop])
+        _split_by_polygons(primitives, level, cells, work)
+        cells = cells[~nodes["plane"][cells].any(axis=1) & (counts[cells - first] > 2)]
+        axes, positions = split_along_axes(primitives, level, cells, work)
+        nodes["axis"][cells] = axes
+        nodes["plane"][cells] = np.column_stack([np.eye(4, 3)[axes], -positions])
+
+    def child_boxes(nodes: np.ndarray, boxes: np.ndarray) -> np.ndarray:
+        return halves(boxes, nodes["axis"], -nodes["plane"][:, 3])
+
+    levels = most_levels(primitives) + _FEW
+    return grow(Kind(_NODE, 2, split, child_boxes, levels), primitives, budget)
+
+
+@kernel
+def _split_by_polygons(primitives: Primitives, level: Level, cells: np.ndarray, work: Work) -> None:
+    for cell in cells:
+        start, stop, out = level.starts[cell], level.starts[cell + 1], level.nodes[cell].plane
+        found, plane = _best_own_plane(primitives, level.members[start:stop])
+        if not found:
+            continue
+        (out[0], out[1], out[2]), out[3] = plane
+        for place in range(start, stop):
+            if not take_step(work):
+                return
+            sides = _sides(primitives, level.members[place], plane)
+            # A crowd that lies in the plane, such as a tiled floor, needs cutting up in its turn.
+            level.goes_to[place] = sides if sides or stop - start <= _FEW else BEHIND
+
+
+@inline
+def _best_own_plane(primitives: Primitives, members: np.ndarray) -> tuple[bool, _Plane]:
+    """Of a few members' planes, the one that leaves the least on its two sides, if any will do."""
+    count = len(members)
+    tried, sample = min(count, _CANDIDATES), min(count, _SAMPLE)
+    most_in_all, most_on_one = _LOOSE if count <= _FEW else _EVEN
+    least, best = np.inf, ((0.0, 0.0, 0.0), 0.0)
+    for candidate in range(tried):
+        primitive = members[candidate * count // tried]
+        if primitive >= len(primitives.corners):
+            continue
+        plane = _plane_of(primitives.corners[primitive])
+        behind = in_front = 0
+        for k in range(sample):
+            sides = _sides(primitives, members[k * count // sample], plane)
+            behind += sides & BEHIND != 0 or (sides == 0 and count > _FEW)
+            in_front += sides & IN_FRONT != 0
+        fuller, both = max(behind, in_front), behind + in_front
+        will_do = 0 < fuller < most_on_one * sample and both <= most_in_all * sample
+        if will_do and both + fuller < least:
+            least, best = both + fuller, plane
+    return least < np.inf, best
+
+
+@inline
+def _plane_of(corners: np.ndarray) -> _Plane:
+    a, b, c = vec(corners[0]), vec(corners[1]), vec(corners[2])
+    normal = normalised(cross(subtract(b, a), subtract(c, a)))
+    return normal, -dot(normal, a)
+
+
+@inline
+def _sides(primitives: Primitives, primitive: int, plane: _Plane) -> int:
+    normal, offset = plane
+    if primitive >= len(primitives.corners):
+        least, most = _extent_of_box(primitives.boxes[primitive], normal)
+    else:
+        corners = primitives.corners[primitive]
+        a, b = dot(normal, vec(corners[0])), dot(normal, vec(corners[1]))
+        c = dot(normal, vec(corners[2]))
+        least, most = lesser(a, lesser(b, c)), greater(a, greater(b, c))
+    return sides_of(least + offset, most + offset)
+
+
+@routine
+def _extent_of_box(box: np.ndarray, normal: Vec) -> tuple[float, float]:
+    least = most = 0.0
+    for axis in range(3):
+        low, high = box[0, axis] * normal[axis], box[1, axis] * normal[axis]
+        least, most = least + lesser(low, high), most + greater(low, high)
+    return least, most
+
+
+def _sizes(tree: Tree) -> dict[str, int]:
+    own = (tree.nodes["child"] > 0) & (tree.nodes["axis"] == NO_AXIS)
+    return {**tree_counters(tree), "polygon_planes": int(np.count_nonzero(own))}
+
+
+METHOD = ray_caster(
+    name="raycast-bsp",
+    title="Ray casting, BSP tree",
+    summary="Halves space with the polygons' own planes, and takes the near side first.",
+    search=Search(
+        build=_build,
+        find_hits=_find_hits,
+        pseudocode=(
+            "if it meets the scene, visit the root",
+            "to visit a node:",
+            "  find where the ray crosses its plane",
+            "  visit the near side, if it is in it",
+            "  if it gets to the plane, or in a leaf:",
+            "    test the node's own surfaces",
+            "  visit the far side, if it gets there",
+        ),
+        sizes=_sizes,
+        level=inner_nodes,
+        outline=partial(plane_outlines, lambda nodes: nodes["plane"]),
+    ),
+    counters={
+        "nodes_visited": "planes and leaves that rays came to",
+        **TREE_COUNTERS,
+        "polygon_planes": "nodes that are cut by a polygon's own plane, not across an axis",
+    },
+)

@@ -1,0 +1,209 @@
+"""Cast a frame's rays, whichever structure searches for their hits.
+
+Rays go in batches, and each stage is a kernel of its own that takes a whole batch. So a method
+compiles only its search, and shares the machine code of everything else.
+"""
+
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+
+from viewer.methods.raycast.explain import explain
+from viewer.methods.raycast.hits import EVENT, PENDING, World
+from viewer.methods.raycast.nearest import find_nearest_polygons, tessellations
+from viewer.methods.raycast.primitives import Primitives, primitives_with_ribbons, scene_primitives
+from viewer.methods.raycast.rays import RAY, Reach, aim_at_pixels
+from viewer.methods.raycast.search import Prepared, Search
+from viewer.methods.raycast.shading import Surfaces, shade_hits
+from viewer.methods.raycast.shadows import aim_at_light, dim_light
+from viewer.methods.raycast.tree import MAX_LEVELS
+from viewer.pipeline.budget import Budget, Work, work_type
+from viewer.pipeline.coverage import Area, bands
+from viewer.pipeline.job import Job
+from viewer.pipeline.method import Method, Option, Options, ignoring_depth_state
+from viewer.pipeline.project import make_model
+from viewer.pipeline.screen import BOX, TRIANGLE, Screen
+from viewer.pipeline.styles import FILL
+from viewer.pipeline.vectors import dot
+from viewer.scene.mesh import Mesh
+
+COUNTERS = {
+    "rays": "rays from the eye: one for each pixel, and one more behind each hit on glass",
+    "shadow_rays": "rays towards the light, counted in the same way",
+    "intersection_tests": "tests of a ray against a triangle or a quadric",
+    "hits": "surfaces shaded; more than `pixels` where there is glass",
+}
+WORK = work_type([*COUNTERS, "nodes_visited", "objects_skipped", "pixels"])
+
+_BATCH = 8192  # rays: few enough to stay in a core's cache
+_MOST_DRAWN = 500  # nodes of one level, in the observer's view
+_NO_LOG = np.empty(0, EVENT)
+_NO_RIBBONS = Screen(
+    np.empty(0, TRIANGLE),
+    np.empty(0, BOX),
+    np.empty((0, 3, 3)),
+    np.empty((0, 3)),
+    np.empty(0, np.int32),
+    np.empty(0, np.uint8),
+)
+
+
+class _Caster:
+    """One frame's rays. Several threads may cast batches at once."""
+
+    def __init__(self, search: Search, job: Job) -> None:
+        self.search, self.job, self.canvas = search, job, job.canvas
+        self.prepared, ribbons = _scene_to_cast_at(search, job)
+        primitives, model = self.prepared.primitives, make_model(job.mesh, job.shader.styles)
+        self.surfaces = Surfaces(primitives, model, ribbons, job.shader, _reach(job, primitives))
+
+    def cast(self, batch: Area, work: Work, log: np.ndarray = _NO_LOG) -> None:
+        rays = np.empty((batch.right - batch.left) * (batch.bottom - batch.top), RAY)
+        aim_at_pixels(self.job.view, self.surfaces.reach, batch, rays)
+        rays = rays[: work["limit"]]
+        while len(rays):
+            self._find_hits(rays, work, log)
+            if self.job.options["shadows"]:
+                self._find_shadows(rays, work)
+            behind_glass = shade_hits(self.surfaces, self.canvas, rays, work)
+            rays = rays[:behind_glass]
+
+    def _find_shadows(self, rays: np.ndarray, work: Work) -> None:
+        feelers = np.empty_like(rays)
+        feelers = feelers[: aim_at_light(self.surfaces, rays, feelers)]
+        while len(feelers):
+            self._find_hits(feelers, work, _NO_LOG)
+            feelers = feelers[: dim_light(self.surfaces, rays, feelers, work)]
+
+    def _find_hits(self, rays: np.ndarray, work: Work, log: np.ndarray) -> None:
+        primitives, structure, polygons = self.prepared
+        stack, styles = np.empty(2 * MAX_LEVELS, PENDING), self.job.shader.styles
+        corners, quadrics, first_ribbon = primitives[:3]
+        world = World(corners, quadrics, first_ribbon, primitives.styles, styles, stack, log)
+        self.search.find_hits(structure, world, rays, work)
+        if polygons:
+            find_nearest_polygons(polygons, len(corners), rays, stack, work)
+        self.job.budget.check()
+
+
+def _draw(search: Search, job: Job) -> None:
+    caster = _Caster(search, job)
+    width, height = job.request.size
+    batches = bands(job.area, rows=max(_BATCH // width, 1))
+    works = job.budget.run(caster.cast, batches, WORK, expected=width * height)
+
+    primitives, structure, polygons = caster.prepared
+    job.count(works)
+    job.counters["pixels"] = int(works["pixels"].sum())
+    job.counters.update(search.sizes(structure) if search.sizes else {})
+    job.count_memory(*_arrays((primitives, structure, polygons)))
+    if job.stepping:
+        y, x = divmod(job.budget.taken - 1, width)
+        log, work = _cast_again(caster, Area(x, y, x + 1, y + 1))
+        job.explanation = explain(job, search, caster.prepared, caster.surfaces.reach, log, work)
+
+
+def _cast_again(caster: _Caster, pixel: Area) -> tuple[np.ndarray, Work]:
+    """Log what happens to one pixel's ray: cast it once to size the log, and once to fill it."""
+    run = caster.job.budget.run_uncounted
+    work = run(caster.cast, [pixel], WORK, stage="Drawing")[0]
+    log = np.zeros(work["intersection_tests"] + work["nodes_visited"], EVENT)
+    log["subject"] = -1  # shadow rays leave gaps
+    run(partial(caster.cast, log=log), [pixel], WORK, stage="Drawing")
+    return log[log["subject"] >= 0], work
+
+
+def _prepare(search: Search, mesh: Mesh, options: Options, budget: Budget) -> Prepared:
+    return _build(search, mesh, scene_primitives(mesh, options["analytic"]), options, budget)
+
+
+def _build(
+    search: Search, mesh: Mesh, primitives: Primitives, options: Options, budget: Budget
+) -> Prepared:
+    budget.check()
+    polygons = tessellations(mesh, primitives, budget) if len(primitives.quadrics) else None
+    return Prepared(primitives, search.build(mesh, primitives, options, budget), polygons)
+
+
+def _scene_to_cast_at(search: Search, job: Job) -> tuple[Prepared, Screen]:
+    """Lines and points are one pixel wide, so their structure is built anew for each view."""
+    filled = job.shader.styles["polygon_mode"] == FILL
+    if filled.all():
+        return job.prepared, _NO_RIBBONS
+    screen = job.project(keep_corners=True)
+    boxes = screen.boxes
+    chosen = (boxes["left"] < boxes["right"]) & (boxes["top"] < boxes["bottom"])
+    chosen &= ~filled[screen.triangles["style"]]
+    ribbons = _NO_RIBBONS._replace(
+        triangles=screen.triangles[chosen],
+        corners=screen.corners[chosen],
+        lights=screen.lights[chosen] if len(screen.lights) else screen.lights,
+    )
+    primitives = primitives_with_ribbons(
+        job.mesh, job.options["analytic"], filled[job.mesh.object_style], ribbons, job.view
+    )
+    return _build(search, job.mesh, primitives, job.options, job.budget), ribbons
+
+
+def _reach(job: Job, primitives: Primitives) -> Reach:
+    view, camera, quadrics = job.view, job.request.camera, primitives.quadrics
+    near, far, to_centre = view.near, view.far, -dot(view.eye, view.forward)
+    if len(quadrics):  # planes that were fitted to the polygons must not cut the true shapes
+        radius = float((np.linalg.norm(quadrics["centre"], axis=1) + quadrics["radius"]).max())
+        if camera.near is None:
+            near = min(near, max(to_centre - radius, 1e-3 * far if view.perspective else -np.inf))
+        if camera.far is None:
+            far = max(far, to_centre + radius)
+    ahead = to_centre - min(max(to_centre, -1.0), 1.0)
+    return Reach(ahead, near - ahead, far - ahead)
+
+
+def _arrays(nested: object) -> list[np.ndarray]:
+    if isinstance(nested, tuple):
+        return [array for part in nested for array in _arrays(part)]
+    return [nested] if isinstance(nested, np.ndarray) else []
+
+
+def _draw_level(search: Search, prepared: Prepared, _mesh: Mesh, level: int) -> np.ndarray:
+    assert search.level and search.outline
+    nodes = search.level(prepared.structure, level)
+    return search.outline(prepared.structure, nodes[:: 1 + len(nodes) // _MOST_DRAWN])
+
+
+def ray_caster(
+    name: str,
+    title: str,
+    summary: str,
+    search: Search,
+    counters: Mapping[str, str] | None = None,
+    options: tuple[Option, ...] = (),
+) -> Method:
+    return Method(
+        name=name,
+        title=title,
+        summary=summary,
+        draw=partial(_draw, search),
+        prepare=partial(_prepare, search),
+        options=(
+            *options,
+            Option(
+                "analytic",
+                True,
+                "Hit spheres, cylinders and cones exactly, instead of their polygons.",
+                rebuilds=True,
+            ),
+            Option("shadows", False, "Cast a ray from each hit towards the key light."),
+        ),
+        counters={**COUNTERS, **(counters or {})},
+        ignores={
+            **ignoring_depth_state("A ray caster has no depth buffer: the nearest hit is shown."),
+            "blend": "Transparency comes from each ray's sorted hits, so it is always on.",
+        },
+        pseudocode=(
+            "for each pixel, cast a ray:",
+            *(f"  {line}" for line in search.pseudocode),
+            "  shade the nearest hit; go on if glass",
+        ),
+        structure=partial(_draw_level, search) if search.level else None,
+    )

@@ -1,0 +1,123 @@
+"""Ray casting through a kd-tree (Kaplan, 1985; MacDonald and Booth, 1990).
+
+Idea   Cut space in two across x, y or z, again and again, where the surface-area heuristic says:
+       see `planes`. At each plane a ray takes the near side first, and the far side only if it gets
+       there without a hit.
+Cost   About log n planes for each ray, at one subtraction and one multiplication each. A primitive
+       that a plane cuts is listed on both sides.
+Fails  Never in the picture. Its cells cannot close in on slanted surfaces.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from viewer.jit import inline, kernel
+from viewer.methods.raycast.driver import ray_caster
+from viewer.methods.raycast.hits import BOTH_SIDES, ENTERED, FAR_SIDE, World, intersect_all, visit
+from viewer.methods.raycast.planes import (
+    halves,
+    inner_nodes,
+    most_levels,
+    plane_outlines,
+    sides_met,
+    split_along_axes,
+)
+from viewer.methods.raycast.primitives import MARGIN, Primitives
+from viewer.methods.raycast.rays import Ray, greater, lesser, may_cast, within_box
+from viewer.methods.raycast.search import Search
+from viewer.methods.raycast.tree import (
+    TREE_COUNTERS,
+    Kind,
+    Level,
+    Tree,
+    grow,
+    node_type,
+    tree_counters,
+)
+from viewer.methods.raycast.triangle import shear_along
+from viewer.pipeline.budget import Budget, Work
+from viewer.pipeline.method import Options
+from viewer.scene.mesh import Mesh
+
+_NODE = node_type(("position", np.float64), ("axis", np.uint32))
+_LEAF_SIZE = 2  # a cell with no more than this is not worth a plane
+
+
+@kernel
+def _find_hits(tree: Tree, world: World, rays: np.ndarray, work: Work) -> None:
+    for ray in rays:
+        if not may_cast(work, ray):
+            return
+        enter, leave = within_box(ray, tree.bounds)
+        if enter <= leave:
+            _walk(tree, world, ray, enter, leave)
+
+
+@inline
+def _walk(tree: Tree, world: World, ray: Ray, enter: float, leave: float) -> None:
+    shear, stack = shear_along(ray), world.stack
+    number, size = np.uint32(0), 0
+    while True:
+        node = tree.nodes[number]
+        while node.child:
+            per_unit = ray.inverse[node.axis]
+            crossing = (node.position - ray.origin[node.axis]) * per_unit
+            near, far = node.child + (per_unit < 0.0), node.child + (per_unit > 0.0)
+            sides = sides_met(crossing, per_unit, enter, leave)
+            visit(world, ray, number, sides, crossing)
+            if sides == BOTH_SIDES:
+                slack = MARGIN * abs(per_unit)
+                stack[size].node, stack[size].leave = far, leave
+                stack[size].enter = greater(crossing - slack, enter)
+                size, leave = size + 1, lesser(crossing + slack, leave)
+            number = np.uint32(far if sides == FAR_SIDE else near)
+            node = tree.nodes[number]
+        visit(world, ray, number, ENTERED, enter)
+        intersect_all(world, ray, shear, tree.members, node)
+        while size and stack[size - 1].enter > ray.t:
+            size -= 1
+        if not size:
+            return
+        size -= 1
+        number, enter, leave = stack[size].node, stack[size].enter, stack[size].leave
+
+
+def _build(_mesh: Mesh, primitives: Primitives, _options: Options, budget: Budget) -> Tree:
+    def split(level: Level, first: int, stop: int, work: Work) -> None:
+        crowded = np.diff(level.starts[first : stop + 1]) > _LEAF_SIZE
+        cells = first + np.flatnonzero(crowded & level.may_split[first:stop])
+        axes, positions = split_along_axes(primitives, level, cells, work)
+        level.nodes["axis"][cells], level.nodes["position"][cells] = axes, positions
+
+    def child_boxes(nodes: np.ndarray, boxes: np.ndarray) -> np.ndarray:
+        return halves(boxes, nodes["axis"], nodes["position"])
+
+    return grow(Kind(_NODE, 2, split, child_boxes, most_levels(primitives)), primitives, budget)
+
+
+def _planes(nodes: np.ndarray) -> np.ndarray:
+    return np.column_stack([np.eye(3)[nodes["axis"]], -nodes["position"]])
+
+
+METHOD = ray_caster(
+    name="raycast-kd",
+    title="Ray casting, kd-tree",
+    summary="Halves space with planes across the axes, and takes the near side first.",
+    search=Search(
+        build=_build,
+        find_hits=_find_hits,
+        pseudocode=(
+            "if it meets the scene, visit the root",
+            "to visit a node:",
+            "  if it is a leaf, test its surfaces",
+            "  else find where it crosses the plane",
+            "    visit the near side, if it is in it",
+            "    visit the far side, if it gets there",
+        ),
+        sizes=tree_counters,
+        level=inner_nodes,
+        outline=partial(plane_outlines, _planes),
+    ),
+    counters={"nodes_visited": "planes and leaves that rays came to", **TREE_COUNTERS},
+)

@@ -1,0 +1,89 @@
+"""A hit on a quadric counts as the nearest of its object's polygons, and takes its colour."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from viewer.jit import inline, kernel, routine
+from viewer.methods.raycast.hierarchy import build_hierarchy
+from viewer.methods.raycast.primitives import Primitives, triangle_boxes
+from viewer.methods.raycast.rays import greater, point_at_hit, vec
+from viewer.methods.raycast.tree import Tree
+from viewer.pipeline.budget import Budget, Work, reach_step
+from viewer.pipeline.vectors import Vec, cross, dot, scaled, subtract
+from viewer.scene.mesh import Mesh
+
+
+class Tessellations(NamedTuple):
+    forest: Tree  # root k is over the triangles of quadric k
+    corners: np.ndarray
+    sources: np.ndarray  # their mesh triangles
+
+
+def tessellations(mesh: Mesh, primitives: Primitives, budget: Budget) -> Tessellations:
+    objects = mesh.object_of[primitives.sources[len(primitives.corners) :]]
+    sources = np.flatnonzero(np.isin(mesh.object_of, objects))
+    corners = mesh.vertices[mesh.triangles[sources]]
+    starts = np.cumsum([0, *np.diff(mesh.object_starts)[objects]])
+    return Tessellations(build_hierarchy(triangle_boxes(corners), starts, budget), corners, sources)
+
+
+@kernel
+def find_nearest_polygons(
+    polygons: Tessellations, first_quadric: int, rays: np.ndarray, stack: np.ndarray, work: Work
+) -> None:
+    for ray in rays:
+        if ray.hit >= first_quadric:
+            ray.triangle = 0
+            if reach_step(work, work.steps - 1):
+                nearest = _nearest(polygons, ray.hit - first_quadric, point_at_hit(ray), stack)
+                ray.triangle = polygons.sources[nearest]
+
+
+@inline
+def _nearest(polygons: Tessellations, root: int, point: Vec, stack: np.ndarray) -> int:
+    """Open the nearer box first, and pass over those farther off than the best triangle so far."""
+    nodes, least, best = polygons.forest.nodes, np.inf, 0
+    stack[0].node, stack[0].enter, size = root, 0.0, 1
+    while size:
+        size -= 1
+        if stack[size].enter >= least:
+            continue
+        node = nodes[stack[size].node]
+        for triangle in polygons.forest.members[node.first : node.first + node.count]:
+            gap = _gap_to_triangle(point, polygons.corners[triangle])
+            if gap < least:
+                least, best = gap, triangle
+        if node.child:
+            first = _gap_to_box(point, nodes[node.child].box)
+            second = _gap_to_box(point, nodes[node.child + 1].box)
+            stack[size].node, stack[size].enter = node.child + (first <= second), max(first, second)
+            size += 1
+            stack[size].node, stack[size].enter = node.child + (first > second), min(first, second)
+            size += 1
+    return best
+
+
+@inline
+def _gap_to_box(point: Vec, box: np.ndarray) -> float:
+    """Gaps are squared distances."""
+    total = 0.0
+    for axis in range(3):
+        total += greater(greater(box[0, axis] - point[axis], point[axis] - box[1, axis]), 0.0) ** 2
+    return total
+
+
+@routine
+def _gap_to_triangle(point: Vec, corners: np.ndarray) -> float:
+    a, b, c = vec(corners[0]), vec(corners[1]), vec(corners[2])
+    normal = cross(subtract(b, a), subtract(c, a))
+    to_edges = np.inf
+    for start, end in ((a, b), (b, c), (c, a)):
+        edge, offset = subtract(end, start), subtract(point, start)
+        if dot(cross(edge, offset), normal) <= 0.0:  # the point is beyond this edge
+            along = min(max(dot(offset, edge) / max(dot(edge, edge), 1e-300), 0.0), 1.0)
+            across = subtract(offset, scaled(edge, along))
+            to_edges = min(to_edges, dot(across, across))
+    if to_edges < np.inf:
+        return to_edges
+    return dot(subtract(point, a), normal) ** 2 / dot(normal, normal)

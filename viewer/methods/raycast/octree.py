@@ -1,0 +1,175 @@
+"""Ray casting through an octree (Glassner, 1984).
+
+Idea   Cut a cube into eight wherever it holds many primitives, so that cells are small only where
+       there is detail. Visit the cells along the ray in order, and stop at the first with a hit.
+Cost   About log n levels for each of a few leaves. Empty space is crossed in large cells. A
+       primitive in several leaves is tested in each.
+Fails  Never in the picture. The cuts ignore where the surfaces are, so it takes more cells than a
+       kd-tree to close in on them.
+"""
+
+import numpy as np
+
+from viewer.jit import inline, kernel
+from viewer.methods.raycast.driver import ray_caster
+from viewer.methods.raycast.hits import ENTERED, World, intersect_all, visit
+from viewer.methods.raycast.overlap import overlaps
+from viewer.methods.raycast.primitives import MARGIN, Primitives, bounds_of
+from viewer.methods.raycast.rays import Ray, lesser, may_cast, vec, within_box
+from viewer.methods.raycast.search import Search
+from viewer.methods.raycast.tree import (
+    ALWAYS_SPLIT,
+    TREE_COUNTERS,
+    Kind,
+    Level,
+    Tree,
+    grow_forest,
+    node_type,
+    nodes_of_level,
+    tree_counters,
+)
+from viewer.methods.raycast.triangle import shear_along
+from viewer.pipeline.budget import Budget, Work, take_step
+from viewer.pipeline.explanation import box_segments
+from viewer.pipeline.method import Option, Options
+from viewer.pipeline.vectors import add
+from viewer.scene.mesh import Mesh
+
+# Bit k of an octant's number is set if it is the upper half along axis k.
+_NODE = node_type(("centre", np.float64, 3), ("half", np.float32))
+_UPPER = (np.arange(8)[:, None] >> np.arange(3) & 1).astype(bool)
+
+
+@kernel
+def _find_hits(tree: Tree, world: World, rays: np.ndarray, work: Work) -> None:
+    for ray in rays:
+        if not may_cast(work, ray):
+            return
+        enter, leave = within_box(ray, tree.bounds)
+        if enter <= leave:
+            _walk(tree, world, ray, enter, leave)
+
+
+@inline
+def _walk(tree: Tree, world: World, ray: Ray, t: float, leave: float) -> None:
+    shear, stack = shear_along(ray), world.stack
+    number, size = np.uint32(0), 0
+    visit(world, ray, number, ENTERED, t)
+    while True:
+        while tree.nodes[number].child:
+            octant, next_plane = _octant_at(ray, tree.nodes[number].centre, t)
+            if next_plane < leave:  # the ray goes on into another octant of this cell
+                stack[size].node, stack[size].leave = number, leave
+                size, leave = size + 1, next_plane
+            number = np.uint32(tree.nodes[number].child + octant)
+            visit(world, ray, number, ENTERED, t)
+        intersect_all(world, ray, shear, tree.members, tree.nodes[number])
+        if ray.t < leave or not size:
+            return
+        size -= 1
+        number, t, leave = stack[size].node, leave, stack[size].leave
+
+
+@inline
+def _octant_at(ray: Ray, centre: np.ndarray, t: float) -> tuple[int, float]:
+    """The octant that the ray is in just after t, and when it next crosses a middle plane."""
+    octant, next_plane = 0, np.inf
+    for axis in range(3):
+        crossing = (centre[axis] - ray.origin[axis]) * ray.inverse[axis]
+        octant |= ((crossing <= t) == (ray.inverse[axis] > 0.0)) << axis
+        next_plane = lesser(next_plane, np.inf if crossing <= t else crossing)
+    return octant, next_plane
+
+
+def _build(_mesh: Mesh, primitives: Primitives, options: Options, budget: Budget) -> Tree:
+    def split(level: Level, first: int, stop: int, work: Work) -> None:
+        most = options["leaf_size"] if level.depth >= ALWAYS_SPLIT else 0
+        _split(primitives, level, first, stop, most, work)
+
+    bounds = bounds_of(primitives.boxes)
+    cube = np.array([bounds[0], bounds[0] + (bounds[1] - bounds[0]).max()])
+    kind = Kind(_NODE, 8, split, _octants, options["depth"] + 1)
+    tree = grow_forest(kind, cube, np.array([0, len(primitives.boxes)]), budget)
+    return tree._replace(bounds=bounds)  # rays can skip the cube's empty rim
+
+
+@kernel
+def _split(
+    primitives: Primitives, level: Level, first: int, stop: int, most: int, work: Work
+) -> None:
+    for cell in range(first, stop):
+        node, box = level.nodes[cell], level.boxes[cell]
+        node.half = (box[1, 0] - box[0, 0]) / 2
+        for axis in range(3):
+            node.centre[axis] = (box[0, axis] + box[1, axis]) / 2
+        if level.may_split[cell] and level.starts[cell + 1] - level.starts[cell] > most:
+            for place in range(level.starts[cell], level.starts[cell + 1]):
+                if not take_step(work):
+                    return
+                level.goes_to[place] = _octants_reached(primitives, level.members[place], box)
+
+
+@inline
+def _octants_reached(primitives: Primitives, primitive: int, cell: np.ndarray) -> int:
+    """A bit for each octant. A quadric is taken to fill its box."""
+    box, half = primitives.boxes[primitive], (cell[1, 0] - cell[0, 0]) / 2
+    may_be_low = may_be_high = reached = 0
+    for axis in range(3):
+        middle = cell[0, axis] + half
+        may_be_low |= (box[0, axis] <= middle + MARGIN) << axis
+        may_be_high |= (box[1, axis] >= middle - MARGIN) << axis
+    settled = may_be_low & may_be_high == 0 or primitive >= len(primitives.corners)
+    for octant in range(8):
+        if (octant & may_be_high) | (~octant & may_be_low) == 7:
+            shift = (octant & 1) * half, (octant >> 1 & 1) * half, (octant >> 2) * half
+            low = add(vec(cell[0]), shift)
+            if settled or overlaps(
+                primitives.corners[primitive], low, add(low, (half, half, half))
+            ):
+                reached |= 1 << octant
+    return reached
+
+
+def _octants(nodes: np.ndarray, boxes: np.ndarray) -> np.ndarray:
+    centres = nodes["centre"][:, None]
+    low = np.where(_UPPER, centres, boxes[:, None, 0])
+    high = np.where(_UPPER, boxes[:, None, 1], centres)
+    return np.stack([low, high], axis=2).reshape(-1, 2, 3)
+
+
+def _outline(tree: Tree, chosen: np.ndarray) -> np.ndarray:
+    centres, halves = tree.nodes["centre"][chosen], tree.nodes["half"][chosen, None]
+    return box_segments(np.stack([centres - halves, centres + halves], axis=1))
+
+
+def _occupied(tree: Tree, level: int) -> np.ndarray:
+    nodes = nodes_of_level(tree, level)
+    return nodes[(tree.nodes["child"][nodes] > 0) | (tree.nodes["count"][nodes] > 0)]
+
+
+METHOD = ray_caster(
+    name="raycast-octree",
+    title="Ray casting, octree",
+    summary="Follows the ray through cubes that are small only where there is detail.",
+    search=Search(
+        build=_build,
+        find_hits=_find_hits,
+        pseudocode=(
+            "if it meets the scene, visit the root",
+            "to visit a cell:",
+            "  if it is a leaf, test its surfaces",
+            "    and stop if a hit lies in the cell",
+            "  else visit the octants that the ray",
+            "    passes through, in order",
+        ),
+        node_name="cell",
+        sizes=tree_counters,
+        level=_occupied,
+        outline=_outline,
+    ),
+    counters={"nodes_visited": "cells that rays entered, at every level", **TREE_COUNTERS},
+    options=(
+        Option("depth", 16, "The most times that a cell is halved.", limits=(0, 24), rebuilds=True),
+        Option("leaf_size", 12, "A cell with more is split.", limits=(1, 1000), rebuilds=True),
+    ),
+)

@@ -1,0 +1,40 @@
+"""Ray casting, in its plain form (Appel, 1968).
+
+Idea   Cast a ray from the eye through each pixel, test it against everything in the scene, and show
+       the nearest hit. Whatever a ray can be tested against will do, so curved surfaces are exact.
+Cost   Pixels times primitives. It uses no coherence of any kind.
+Fails  Never in the picture, but a real model takes minutes. The other six methods of this package
+       find the same hits with fewer tests.
+"""
+
+import numpy as np
+
+from viewer.jit import kernel
+from viewer.methods.raycast.driver import ray_caster
+from viewer.methods.raycast.hits import World, intersect
+from viewer.methods.raycast.rays import may_cast
+from viewer.methods.raycast.search import Search
+from viewer.methods.raycast.triangle import shear_along
+from viewer.pipeline.budget import Work
+
+
+@kernel
+def _find_hits(primitive_count: int, world: World, rays: np.ndarray, work: Work) -> None:
+    for ray in rays:
+        if not may_cast(work, ray):
+            return
+        shear = shear_along(ray)
+        for primitive in range(primitive_count):
+            intersect(world, ray, shear, np.uint32(primitive))
+
+
+METHOD = ray_caster(
+    name="raycast",
+    title="Ray casting",
+    summary="Tests every pixel's ray against every surface. Exact, and very slow.",
+    search=Search(
+        build=lambda _mesh, primitives, _options, _budget: len(primitives.boxes),
+        find_hits=_find_hits,
+        pseudocode=("for each surface in the scene:", "  test it, and keep the nearest hit"),
+    ),
+)

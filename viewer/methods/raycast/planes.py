@@ -1,0 +1,207 @@
+"""What the kd-tree and the BSP tree share: cutting a cell in two with a plane.
+
+Child 0 is behind the plane and child 1 in front. A primitive that only touches a plane is listed on
+one side; to make up for that, rays take every plane to be a slab as thick as the margin.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from viewer.jit import inline, kernel
+from viewer.methods.raycast.hits import BOTH_SIDES, FAR_SIDE, NEAR_SIDE
+from viewer.methods.raycast.overlap import overlaps
+from viewer.methods.raycast.primitives import MARGIN, Primitives
+from viewer.methods.raycast.rays import greater, lesser, vec
+from viewer.methods.raycast.tree import ALWAYS_SPLIT, Level, Tree, half_area, nodes_of_level
+from viewer.pipeline.budget import Work, take_step
+from viewer.pipeline.explanation import ring_segments
+from viewer.pipeline.vectors import Vec
+
+IN_PLANE, BEHIND, IN_FRONT, ACROSS = range(4)  # as bits of `Level.goes_to`
+NO_AXIS = 3
+TOUCHING = MARGIN / 4
+
+_CANDIDATES = 12  # primitives whose boxes' sides are tried as planes
+_SAMPLE = 128  # primitives that stand for all of a cell's, in judging a plane
+_VISIT_COST = 0.7  # of a plane, in intersection tests
+_EMPTY_BONUS = 0.8  # favours cutting off empty space
+
+
+class Cut(NamedTuple):
+    axis: int  # or NO_AXIS
+    position: float
+    flat_side: int  # where primitives that lie in the plane go
+
+
+@inline
+def sides_met(crossing: float, per_unit: float, enter: float, leave: float) -> np.uint8:
+    """Which sides of a plane a stretch of a ray is on. `per_unit` is t for each unit across it."""
+    slack = MARGIN * abs(per_unit)
+    if crossing - slack > leave:
+        return NEAR_SIDE
+    return FAR_SIDE if crossing + slack < enter else BOTH_SIDES
+
+
+def most_levels(primitives: Primitives) -> int:
+    return round(10 + 1.3 * math.log2(len(primitives.boxes) + 1))
+
+
+def split_along_axes(
+    primitives: Primitives, level: Level, cells: np.ndarray, work: Work
+) -> tuple[np.ndarray, np.ndarray]:
+    """Cut each of `cells` where that pays. Returns the axis, or NO_AXIS, and the position."""
+    axes, positions = np.full(len(cells), NO_AXIS), np.zeros(len(cells))
+    # Without the nodes, whose type differs, both trees use one compiled kernel.
+    level = level._replace(nodes=np.empty(0))
+    _split(primitives, level, cells, axes, positions, np.empty((2, _SAMPLE)), work)
+    return axes, positions
+
+
+@kernel
+def _split(
+    primitives: Primitives,
+    level: Level,
+    cells: np.ndarray,
+    axes: np.ndarray,
+    positions: np.ndarray,
+    spans: np.ndarray,
+    work: Work,
+) -> None:
+    for number, cell in enumerate(cells):
+        start, stop, box = level.starts[cell], level.starts[cell + 1], level.boxes[cell]
+        cut = _cheapest_cut(primitives.boxes, level.members[start:stop], box, level.depth, spans)
+        if cut.axis != NO_AXIS:
+            axes[number], positions[number] = cut.axis, cut.position
+            for place in range(start, stop):
+                if not take_step(work):
+                    return
+                level.goes_to[place] = _halves_reached(primitives, level.members[place], box, cut)
+
+
+@inline
+def _cheapest_cut(
+    boxes: np.ndarray, members: np.ndarray, cell: np.ndarray, depth: int, spans: np.ndarray
+) -> Cut:
+    """The surface-area heuristic: weigh each half's primitives by the chance of entering it."""
+    count, sample = len(members), min(len(members), _SAMPLE)
+    size = cell[1, 0] - cell[0, 0], cell[1, 1] - cell[0, 1], cell[1, 2] - cell[0, 2]
+    as_leaf = (count - _VISIT_COST) * half_area(size) * sample / count
+    least, best = as_leaf if depth >= ALWAYS_SPLIT else np.inf, Cut(NO_AXIS, 0.0, 0)
+    for axis in range(3):
+        for k in range(sample):
+            member = members[k * count // sample]
+            spans[0, k], spans[1, k] = boxes[member, 0, axis], boxes[member, 1, axis]
+        lowest, highest = np.inf, -np.inf
+        for member in members:
+            lowest = lesser(lowest, boxes[member, 0, axis])
+            highest = greater(highest, boxes[member, 1, axis])
+        tried = min(sample, _CANDIDATES)
+        for k in range(2 * tried + 2 * (count > tried)):
+            if k < 2 * tried:
+                position = spans[k & 1, (k >> 1) * sample // tried]
+            else:
+                position = highest if k & 1 else lowest
+            if cell[0, axis] + 2 * MARGIN < position < cell[1, axis] - 2 * MARGIN:
+                behind = half_area(_replaced(size, axis, position - cell[0, axis]))
+                in_front = half_area(_replaced(size, axis, cell[1, axis] - position))
+                cost, flat_side = _cost(spans, sample, position, behind, in_front)
+                if cost < least:
+                    least, best = cost, Cut(axis, position, flat_side)
+    return best
+
+
+@inline
+def _cost(
+    spans: np.ndarray, sample: int, position: float, behind_area: float, front_area: float
+) -> tuple[float, int]:
+    behind = in_front = flat = 0
+    for k in range(sample):
+        below, above = spans[0, k] < position - TOUCHING, spans[1, k] > position + TOUCHING
+        behind, in_front, flat = behind + below, in_front + above, flat + (not below | above)
+    flat_behind = behind_area < front_area
+    behind, in_front = behind + flat * flat_behind, in_front + flat * (not flat_behind)
+    cost = behind * behind_area + in_front * front_area
+    return cost * (
+        1.0 if behind and in_front else _EMPTY_BONUS
+    ), BEHIND if flat_behind else IN_FRONT
+
+
+@inline
+def _halves_reached(primitives: Primitives, primitive: int, cell: np.ndarray, cut: Cut) -> int:
+    box = primitives.boxes[primitive]
+    sides = sides_of(box[0, cut.axis] - cut.position, box[1, cut.axis] - cut.position)
+    if sides != ACROSS or primitive >= len(primitives.corners):
+        return sides or cut.flat_side
+    corners, low, high = primitives.corners[primitive], vec(cell[0]), vec(cell[1])
+    behind = overlaps(corners, low, _replaced(high, cut.axis, cut.position))
+    in_front = overlaps(corners, _replaced(low, cut.axis, cut.position), high)
+    return behind * BEHIND | in_front * IN_FRONT or BEHIND
+
+
+@inline
+def sides_of(least: float, most: float) -> int:
+    """Where something lies, given its least and its greatest height above a plane."""
+    return (least < -TOUCHING) * BEHIND | (most > TOUCHING) * IN_FRONT
+
+
+@inline
+def _replaced(values: Vec, axis: int, value: float) -> Vec:
+    x, y, z = values
+    return value if axis == 0 else x, value if axis == 1 else y, value if axis == 2 else z
+
+
+def halves(boxes: np.ndarray, axes: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """The boxes of the cells' children. Without an axis, a child keeps its parent's."""
+    children, cut = boxes.repeat(2, axis=0), np.flatnonzero(axes != NO_AXIS)
+    children[2 * cut, 1, axes[cut]] = children[2 * cut + 1, 0, axes[cut]] = positions[cut]
+    return children
+
+
+def inner_nodes(tree: Tree, level: int) -> np.ndarray:
+    nodes = nodes_of_level(tree, level)
+    return nodes[tree.nodes["child"][nodes] > 0]
+
+
+def plane_outlines(
+    planes_of: Callable[[np.ndarray], np.ndarray], tree: Tree, chosen: np.ndarray
+) -> np.ndarray:
+    """Each chosen node's plane, as far as it lies in the node's cell. A leaf has none."""
+    inner = np.flatnonzero(tree.nodes["child"])
+    children = tree.nodes["child"][inner].astype(np.int64)
+    walls = np.block([[np.eye(3), -tree.bounds[0, :, None]], [-np.eye(3), tree.bounds[1, :, None]]])
+    segments = [np.empty((0, 2, 3))]
+    for node in chosen[tree.nodes["child"][chosen] > 0]:
+        path, signs = [node], []
+        while path[-1]:
+            parent = np.searchsorted(children, path[-1], side="right") - 1
+            signs.append(1.0 if path[-1] > children[parent] else -1.0)
+            path.append(inner[parent])
+        planes = planes_of(tree.nodes[path])
+        ring = _square_on(planes[0], tree.bounds)
+        for limit in [*walls, *(planes[1:] * np.array(signs)[:, None])]:
+            ring = _in_front_of(ring, limit.tolist())
+        segments.append(ring_segments(np.reshape(ring, (-1, 3))))
+    return np.concatenate(segments)
+
+
+def _square_on(plane: np.ndarray, bounds: np.ndarray) -> list[list[float]]:
+    normal, centre, size = plane[:3], bounds.mean(axis=0), math.dist(*bounds)
+    across = np.cross(normal, np.eye(3)[np.abs(normal).argmin()]) * 2 * size
+    spokes = np.array([across, np.cross(normal, across)])
+    foot = centre - (normal @ centre + plane[3]) * normal
+    return (foot + np.concatenate([spokes, -spokes])).tolist()
+
+
+def _in_front_of(ring: list[list[float]], plane: list[float]) -> list[list[float]]:
+    heights = [x * plane[0] + y * plane[1] + z * plane[2] + plane[3] for x, y, z in ring]
+    kept = []
+    for k, point in enumerate(ring):
+        if (heights[k - 1] >= 0) != (heights[k] >= 0):
+            share = heights[k] / (heights[k] - heights[k - 1])
+            kept.append([a + share * (b - a) for a, b in zip(point, ring[k - 1])])
+        if heights[k] >= 0:
+            kept.append(point)
+    return kept
