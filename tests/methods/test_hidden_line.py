@@ -258,7 +258,10 @@ def test_a_line_shows_the_polygon_that_it_belongs_to():
     [
         (State(), {}),
         (State(cull="back", fog="exp"), {"edges": "features", "hidden": "dimmed"}),
-        (State(cull="front", front_face="cw"), {"edges": "features", "hidden": "dashed", "depth_cue": True}),
+        (
+            State(cull="front", front_face="cw"),
+            {"edges": "features", "hidden": "dashed", "depth_cue": True},
+        ),
         (State(depth_func="never", polygon_mode="point", blend=True), {"hidden": "dashed"}),
     ],
 )
