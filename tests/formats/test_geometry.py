@@ -84,6 +84,11 @@ def test_random_concave_polygons():
         assert flagged_edges(scene) == [(k, (k + 1) % count) for k in range(count)]
 
 
+def test_a_ring_that_winds_over_itself_becomes_a_fan():
+    scene = viewer.Scene.from_arrays(np.eye(3), [[0, 0, 1, 2] * 50])
+    assert len(scene.triangles()) == 198
+
+
 def test_any_ring_of_points_gives_triangles_of_its_own_in_order():
     random = np.random.default_rng(2)
     faces = [random.integers(0, 30, count).tolist() for count in random.integers(3, 12, 500)]

@@ -101,6 +101,7 @@ def test_diffuse_colour(color_of, material, rgb):
     [
         ("my materials.mtl", "my materials.mtl", "utf-8"),
         ("my materials.mtl", '"my materials.mtl"', "utf-8"),
+        ("my materials.mtl", "gone.mtl  my\\ materials.mtl", "utf-8"),
         ("Sub/B.MTL", ".\\sub\\b.mtl", "utf-8"),
         ("b.mtl", "C:\\Users\\x\\b.mtl", "utf-8"),
         ("b.mtl", "missing.mtl b.mtl # two", "utf-8"),

@@ -106,6 +106,11 @@ def _clip_ears(
     points: np.ndarray, normal: np.ndarray, ring: np.ndarray, face: int
 ) -> Triangulation:
     flat = np.ascontiguousarray(np.delete(points, np.abs(normal).argmax(), axis=1))
+    x, y = flat.T
+    # A ring that encloses more than its bounding box winds over itself. It has no true inside, and
+    # the search for ears would take cubic time.
+    if abs(x[:-1] @ y[1:] - y[:-1] @ x[1:]) > 2.001 * np.ptp(x) * np.ptp(y):
+        return _fans(ring[None], np.array([face]))
     ends = np.array([len(ring)], dtype=np.uint32)
     ears = mapbox_earcut.triangulate_float64(flat, ends).astype(np.int64).reshape(-1, 3)
     if len(ears) == 0:  # no area, but it keeps its number and its outline

@@ -2,10 +2,8 @@
 
 import math
 import re
-import shlex
 import unicodedata
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -76,11 +74,9 @@ def _file_names(source: Source, text: str) -> list[str]:
     """The specification allows several names on a line; exporters write one name with spaces."""
     if source.find(text):
         return [text]
-    text = without_comment(text)
-    if '"' in text:
-        with suppress(ValueError):
-            return shlex.split(text.replace("\\", "/"))
-    return re.split(r"(?i)(?<=\.mtl)\s+", text)
+    text = without_comment(text).replace("\\ ", " ")
+    names = text.split('"') if '"' in text else re.split(r"(?i)(?<=\.mtl)\s", text)
+    return [name.strip() for name in names if name.strip()]
 
 
 def _read_library(source: Source, path: Path) -> dict[str, _Material]:

@@ -22,6 +22,8 @@ _MARKS = (
 _ZEROS = {"0111": "utf-32-le", "1110": "utf-32-be", "0101": "utf-16-le", "1010": "utf-16-be"}
 _SPACES = "\xa0\u2002\u2003\u2007\u2009\u202f\u3000"
 _LOOKALIKES = str.maketrans(dict.fromkeys(_SPACES, " ") | {"\u2212": "-", "\ufeff": ""})
+# Files mix encodings, so each stretch of a line is decoded by itself.
+_BEYOND_ASCII = re.compile(rb"[\x80-\xff][^\r\n]{0,200}[\x80-\xff]*")
 _COMMENT = re.compile(rb"#[^\n]*")
 _WINDOWS_NAN = re.compile(rb"1\.#(?:IND|INF|QNAN|SNAN)\w*")
 _FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], dtype=np.uint64)
@@ -41,7 +43,7 @@ def plain_text(data: bytes) -> bytes:
     if encoding := wide_encoding(data):
         data = data.decode(encoding, errors="replace").encode()
     if not data.isascii():
-        data = re.sub(rb"[\x80-\xff]+", _as_utf8, data)
+        data = _BEYOND_ASCII.sub(_as_utf8, data)
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data
