@@ -63,8 +63,8 @@ def test_a_view_gives_the_same_pixels(folder, name):
     setup = Setup(camera, state, "zbuffer", time=0.7)
     save_view(folder / "view.toml", scene, setup)
     view = viewer.load(folder.rename(folder.with_name("moved")) / "view.toml")
-    shown = viewer.render(replace(scene, setup=setup).at(0.7), size=(160, 120))
-    again = viewer.render(view.at(view.setup.time), size=(160, 120))
+    shown = viewer.render(replace(scene, setup=setup), size=(160, 120))
+    again = viewer.render(view, size=(160, 120))
     assert len(np.unique(shown.face)) > 3
     assert np.array_equal(shown.color, again.color) and np.array_equal(shown.face, again.face)
 

@@ -87,9 +87,15 @@ def _triangulate_alike(
     if count == 4:  # a fan from its one inward corner covers any quadrilateral
         first = np.where(convex, 0, turns.argmin(axis=1))
         return [_fans(np.take_along_axis(rings, (first[:, None] + np.arange(4)) % 4, 1), faces)]
-    return [_fans(rings[convex], faces[convex])] + [
-        _clip_ears(points[p], normals[p], rings[p], faces[p]) for p in np.flatnonzero(~convex)
-    ]
+    concave = np.flatnonzero(~convex)
+    ears, owner = _clip_ears(points[concave], normals[concave])
+    owner = concave[owner]
+    # A polygon with no ears has no area, but it keeps its number and its outline.
+    fanned = np.bincount(owner, minlength=len(rings)) == 0
+    clipped = Triangulation(
+        rings[owner[:, None], ears], faces[owner], _own_edges(ears, owner, count)
+    )
+    return [_fans(rings[fanned], faces[fanned]), clipped]
 
 
 def _fans(rings: np.ndarray, faces: np.ndarray) -> Triangulation:
@@ -102,24 +108,31 @@ def _fans(rings: np.ndarray, faces: np.ndarray) -> Triangulation:
     return Triangulation(triangles, np.repeat(faces, len(fan)), np.tile(flags, len(faces)))
 
 
-def _clip_ears(
-    points: np.ndarray, normal: np.ndarray, ring: np.ndarray, face: int
-) -> Triangulation:
-    flat = np.ascontiguousarray(np.delete(points, np.abs(normal).argmax(), axis=1))
-    x, y = flat.T
+def _clip_ears(points: np.ndarray, normals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Triangles of corner numbers for (p, corners, 3) points, and the polygon that owns each."""
+    kept_axes = (np.abs(normals).argmax(axis=1)[:, None, None] + (1, 2)) % 3
+    flat = np.ascontiguousarray(np.take_along_axis(points, kept_axes, axis=2))
+    x, y = flat[..., 0], flat[..., 1]
+    areas = (x[:, :-1] * y[:, 1:] - y[:, :-1] * x[:, 1:]).sum(axis=1) / 2
     # A ring that encloses more than its bounding box winds over itself. It has no true inside, and
     # the search for ears would take cubic time.
-    if abs(x[:-1] @ y[1:] - y[:-1] @ x[1:]) > 2.001 * np.ptp(x) * np.ptp(y):
-        return _fans(ring[None], np.array([face]))
-    ends = np.array([len(ring)], dtype=np.uint32)
-    ears = mapbox_earcut.triangulate_float64(flat, ends).astype(np.int64).reshape(-1, 3)
-    if len(ears) == 0:  # no area, but it keeps its number and its outline
-        return _fans(ring[None], np.array([face]))
-    a, b, c = points[ears].transpose(1, 0, 2)
-    if np.cross(b - a, c - a).sum(axis=0) @ normal < 0:
-        ears = ears[:, ::-1]
-    # A diagonal is walked once in each direction; the polygon's own edges only once.
+    simple = np.flatnonzero(np.abs(areas) <= 1.001 * np.ptp(x, axis=1) * np.ptp(y, axis=1))
+    ends = np.array([points.shape[1]], dtype=np.uint32)
+    found = [mapbox_earcut.triangulate_float64(flat[p], ends) for p in simple]
+    ears = np.concatenate([np.empty(0, np.int64), *found]).reshape(-1, 3)
+    owner = np.repeat(simple, [len(corners) // 3 for corners in found])
+
+    a, b, c = points[owner[:, None], ears].transpose(1, 0, 2)
+    facing = np.einsum("ti,ti->t", np.cross(b - a, c - a), normals[owner])
+    backwards = np.bincount(owner, facing)[owner] < 0
+    ears[backwards] = ears[backwards, ::-1]
+    return ears, owner
+
+
+def _own_edges(ears: np.ndarray, owner: np.ndarray, count: int) -> np.ndarray:
+    """A diagonal is walked once in each direction; the polygon's own edges only once."""
     following = np.roll(ears, -1, axis=1)
-    own = ~np.isin(ears * len(ring) + following, following * len(ring) + ears)
-    flags = (own @ (1, 2, 4)).astype(np.uint8)
-    return Triangulation(ring[ears], np.full(len(ears), face), flags)
+    edges = (owner[:, None] * count + np.minimum(ears, following)) * count
+    edges += np.maximum(ears, following)
+    _, edge, walks = np.unique(edges.ravel(), return_inverse=True, return_counts=True)
+    return ((walks[edge] == 1).reshape(-1, 3) @ (1, 2, 4)).astype(np.uint8)
