@@ -15,7 +15,7 @@ import pytest
 from PIL import ImageGrab
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE = 300  # seconds: a first frame may have to compile
+PATIENCE = 100  # seconds: a first frame may have to compile
 OPENGL_21 = {"MESA_GL_VERSION_OVERRIDE": "2.1", "MESA_GLSL_VERSION_OVERRIDE": "120"}
 
 
@@ -153,6 +153,7 @@ class Viewer:
 
     def panes(self):
         """What the two panes show on the screen, once all is drawn."""
+        self.xdotool("mousemove", 2, 2)  # where no hint pops up
         self.settle()
         screen = self.screen()
         return [screen[y : y + h, x : x + w] for x, y, w, h in self.ask("app.layout.panes")]

@@ -87,6 +87,7 @@ def test_every_state_field_has_a_control_that_changes_it(launch):
         window.click("background")
         window.click_at(*np.add(window.place("background")[:2], (60, 90)))
         window.click_at(*window.centre(1))  # closes the colour picker
+        window.xdotool("mousemove", 20, 400, "click", "--repeat", 20, "--delay", 5, 4)
         window.click("More OpenGL state")
         window.choose("depth_func", "lequal")
         window.choose("cull", "back")

@@ -1,6 +1,7 @@
 """One frame of the window: take the input, ask for pictures, and draw everything."""
 
 import threading
+import time
 from typing import Any
 
 import glfw
@@ -20,6 +21,7 @@ from viewer.app.studio import Studio
 from viewer.app.worker import Worker
 from viewer.app.workspace import RIGHT, Workspace
 
+_HINT_DELAY = 0.3
 _MODIFIER_KEYS = {
     glfw.MOD_CONTROL: (glfw.KEY_LEFT_CONTROL, glfw.KEY_RIGHT_CONTROL),
     glfw.MOD_SHIFT: (glfw.KEY_LEFT_SHIFT, glfw.KEY_RIGHT_SHIFT),
@@ -40,6 +42,8 @@ class Application:
         self.display = Display()
         self.pointer = Pointer(self.workspace)
         self.layout = arrange(glfw.get_framebuffer_size(window), 1.0, 0, False)
+        self.hint_due = False  # hints wait until the pointer has come to rest
+        self._last_input = 0.0
         self._title = ""
         self._wants_screenshot = False
         backend.start(self._paste, self.copy)
@@ -64,10 +68,12 @@ class Application:
         events = list(self.events.for_one_frame())
         for event in events:
             self._tell_imgui(event)
+            self._last_input = time.monotonic()
         content_scale = max(glfw.get_window_content_scale(self.window))
         scale = interface_scale(size, content_scale, space.zoom)
         was_typing = imgui.get_io().want_text_input
-        widgets.begin_frame(size, scale, seconds)
+        self.hint_due = time.monotonic() - self._last_input < _HINT_DELAY
+        widgets.begin_frame(size, scale, seconds, hints=not self.hint_due)
         for event in events:
             with space.reporting():
                 self._act_on(event, was_typing)

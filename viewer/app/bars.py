@@ -170,7 +170,7 @@ def verdict_line(studio: Studio) -> tuple[str, theme.Color]:
     if verdict is None:
         return "Waiting for both pictures…", theme.DIM
     current = verdict.pictures == tuple(pane.finished for pane in studio.panes)
-    if not current and time.monotonic() - verdict.made > _FRESH:
+    if not (current or studio.animating) and time.monotonic() - verdict.made > _FRESH:
         return "Waiting for both pictures of this view…", theme.DIM
     if verdict.difference is None:
         return "No verdict: a line drawing cannot be compared with surfaces.", theme.DIM

@@ -1,5 +1,6 @@
 """Everything that is computed for the window. It asks its workers for what the workspace wants."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -101,10 +102,12 @@ class Studio:
         if space.scene is None:
             return
         size = tuple(min(side, MAX_IMAGE_SIDE) for side in layout.panes[RIGHT].size)
-        in_step = any(0 < pane.worker.age < _IN_STEP for pane in self.panes)
         if self.animating:
             space.time += seconds
-        self._notice_motion((space.camera, space.time, size))
+        self._notice_motion((space.camera, size))
+        # A drag must stay lively even beside a slow method. An animation can wait for both panes.
+        patience = math.inf if self.animating and not self.moving else _IN_STEP
+        in_step = any(pane.worker.busy and pane.worker.age < patience for pane in self.panes)
         requests = [space.request(side, (size[0], size[1])) for side in (LEFT, RIGHT)]
         if space.layout == "all":
             self._update_survey(requests[RIGHT])
@@ -132,7 +135,7 @@ class Studio:
             return
         last = self.verdict.result
         recent = last and time.monotonic() - last.made < _VERDICT_EVERY
-        if not (self.moving and recent and self.workspace.view != "difference"):
+        if not ((self.moving or self.animating) and recent and self.workspace.view != "difference"):
             self.verdict.ask((a, b), lambda _: Verdict((a, b), compare(a, b), time.monotonic()))
 
     def _update_steps(self, request: Request, seconds: float) -> None:

@@ -118,6 +118,6 @@ def _pause(app: "Application", owed: int) -> float:
         return _SHORTEST_FRAME
     if owed or app.is_playing:
         return _PLAYING_FRAME
-    if app.studio.moving or any(worker.busy for worker in app.workers):
+    if app.hint_due or app.studio.moving or any(worker.busy for worker in app.workers):
         return _PROGRESS_FRAME
     return float("inf")

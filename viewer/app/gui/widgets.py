@@ -18,13 +18,15 @@ T = TypeVar("T")
 
 _LABEL_SHARE = 0.5  # of a row's width
 _scale = 0.0
+_hints = False
 
 # Where each named control was last drawn. The window's tests click on these.
 places: dict[str, Rect] = {}
 
 
-def begin_frame(size: tuple[int, int], scale: float, seconds: float) -> None:
-    global _scale
+def begin_frame(size: tuple[int, int], scale: float, seconds: float, hints: bool) -> None:
+    global _scale, _hints
+    _hints = hints
     if scale != _scale:
         _scale = scale
         _apply_style()
@@ -132,7 +134,7 @@ def label(words: str, color: Color = theme.TEXT, width: float | None = None) -> 
 
 def hint(words: str) -> None:
     """Explain the control before, on hover."""
-    if words and imgui.is_item_hovered():
+    if words and _hints and imgui.is_item_hovered():
         imgui.begin_tooltip()
         imgui.text_unformatted("\n".join(wrapped(words, scaled(520))))
         imgui.end_tooltip()

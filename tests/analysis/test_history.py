@@ -1,0 +1,100 @@
+"""The pixel inspector and the observer."""
+
+import re
+
+import numpy as np
+import pytest
+
+import viewer
+from tests import scenes
+from tests.oracle import Oracle
+from viewer import Camera, State
+from viewer.analysis import observer
+from viewer.analysis.batch import Batch
+from viewer.analysis.comparison import Picture, compare
+from viewer.analysis.difference import WRONG
+from viewer.analysis.history import pixel_history, why_different
+from viewer.pipeline.job import run
+from viewer.rendering import make_request
+
+SIZE = (41, 41)
+
+
+def picture(scene, camera, method, state=None, size=SIZE):
+    request = make_request(scene, camera, method, size, state)
+    return Picture(request, run(request))
+
+
+def sheets(*heights, flipped=()):
+    triangle = np.array([(-1, -1, 0), (1, -1, 0), (0, 1, 0)])
+    return scenes.soup([triangle[:: -1 if z in flipped else 1] + (0, 0, z) for z in heights])
+
+
+@pytest.mark.parametrize("method", ["gl", "zbuffer"])
+def test_every_fate_in_a_worked_example(method):
+    scene = sheets(0, 1, -1, 2, 3.5, -9, flipped=[2])
+    camera = Camera((0, 0, 4), (0, 0, 0), near=1, far=9)
+    history = pixel_history(picture(scene, camera, method, State(cull="back")), 20, 20)
+    assert [(s.face, s.fate) for s in history] == [
+        (4, "clipped"),
+        (3, "culled"),
+        (1, "shown"),
+        (0, "painted over"),
+        (2, "failed"),
+        (5, "clipped"),
+    ]
+    assert [s.distance for s in history] == pytest.approx([0.5, 2, 3, 4, 5, 13])
+    assert "near" in history[0].why and "far" in history[5].why
+    # Depth is far (d - near) / (d (far - near)): 0.9 at a distance of 5, and 0.75 at 3.
+    new, stored = map(float, re.findall(r"\d\.\d+", history[4].why))
+    assert (new, stored) == pytest.approx((0.9, 0.75), abs=1e-7)
+
+
+@pytest.mark.parametrize("method", viewer.methods())
+def test_the_history_agrees_with_the_frame_and_with_embree(method):
+    scene = scenes.random_triangles(5, 25)
+    drawn = picture(scene, scenes.OUTSIDE, method)
+    nearest = Oracle(scene, scenes.OUTSIDE, SIZE).face
+    for x, y in np.random.default_rng(0).integers(0, 41, (25, 2)).tolist():
+        history = pixel_history(drawn, x, y)
+        shown = [s.face for s in history if s.fate == "shown"]
+        assert shown == [drawn.frame.face[y, x]][: int(drawn.frame.face[y, x] >= 0)]
+        assert nearest[y, x] < 0 or nearest[y, x] in [s.face for s in history[:2]]
+
+
+@pytest.mark.parametrize(
+    ("method", "state", "words"),
+    [
+        ("painter", State(), "Painter's algorithm shows polygon .* painted over"),
+        ("bsp", State(depth_test=False), "OpenGL shows polygon .* painted over"),
+        ("bsp", State(depth_func="never"), "OpenGL shows the background.*GL_NEVER"),
+    ],
+)
+def test_the_sentence_blames_the_right_pane(method, state, words):
+    scene = viewer.load("cyclic-overlap")
+    pictures = tuple(picture(scene, None, name, state, (90, 90)) for name in ("gl", method))
+    y, x = np.argwhere(compare(*pictures).kinds == WRONG)[3].tolist()
+    histories = tuple(pixel_history(one, x, y) for one in pictures)
+    assert re.match(words, why_different(WRONG, pictures, histories))
+
+
+def test_the_observer_colours_polygons_by_their_fate():
+    scene = sheets(1, 0, -1, -9, flipped=[-1])
+    seen = picture(scene, Camera((0, 0, 4), (0, 0, 0), near=1, far=9), "zbuffer")
+    classes = [observer.VISIBLE, observer.HIDDEN, observer.BACK_FACING, observer.BEYOND]
+    assert observer.classify(seen).tolist() == classes
+    outside = observer.observe(seen, Camera((14, 2, 6), (0, 0, -3)), (200, 150), Batch())
+    for face, name in enumerate(observer.LEGEND):
+        color = outside.frame.color[outside.frame.face == face][0, :3]
+        wanted = np.array(observer.LEGEND[name])
+        assert color / color.max() == pytest.approx(wanted / wanted.max(), abs=0.03)
+    assert np.array_equal(run(seen.request).color, seen.frame.color)
+
+
+def test_polygons_smaller_than_a_pixel_still_count_as_visible():
+    scene = viewer.load("knot")
+    coarse, fine = (
+        observer.classify(picture(scene, None, "zbuffer", size=(side, side))) == observer.VISIBLE
+        for side in (100, 1500)
+    )
+    assert (coarse != fine).mean() < 0.03
