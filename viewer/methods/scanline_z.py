@@ -100,10 +100,9 @@ def _update_active_list(
         if new < bucket.stop:
             index = tables.triangles[tables.waiting.entries[new]]
         while old < len(before) and before[old].triangle < index:
-            if y < before[old].bottom:
-                active[count] = before[old]
-                active[count].z += active[count].dz_dy
-                count += 1
+            active[count] = before[old]
+            active[count].z += before[old].dz_dy
+            count += y < before[old].bottom  # one that has ended is written over
             old += 1
         if new < bucket.stop:
             _activate(screen, shader, tables.form, index, y, active[count])
@@ -165,7 +164,7 @@ def draw(job: Job) -> None:
     def scan(band: Area, work: Work) -> _Tables:
         triangles, lines = triangles_in(screen, band)
         waiting = bucketed(lines, band)
-        active = np.empty((2, waiting.crossing.max()), _ACTIVE)
+        active = np.empty((2, waiting.crossing.max() + 1), _ACTIVE)
         tables = _Tables(triangles, waiting, active, np.empty(band.right, np.float32), form)
         _scan(screen, job.shader, canvas, tables, band, work)
         return tables

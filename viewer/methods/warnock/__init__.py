@@ -79,9 +79,7 @@ METHOD = Method(
     title="Warnock's area subdivision",
     summary="Quarters the picture until each part is simple enough to paint.",
     draw=draw,
-    options=(
-        Option("drop_hidden", True, "Keep polygons behind a surrounder from an area's quarters."),
-    ),
+    options=(Option("drop_hidden", True, "Do not hand on the polygons that a surrounder hides."),),
     counters=COUNTERS,
     ignores={
         **ignoring_depth_state("It has no depth buffer: each area shows its nearest polygon."),

@@ -93,26 +93,25 @@ def _settle(
     drop_hidden: bool,
     work: Work,
 ) -> int:
-    """Warnock's tests, cheapest first."""
+    """Warnock's tests, cheapest first. Leaves the list for the quarters in the next row."""
     handed, kept = tree.lists[level, : tree.lengths[level]], tree.lists[level + 1]
     count, surrounder = _classify(screen, handed, area, tree.relations, kept, work)
     work.surrounder, tree.lengths[level + 1] = surrounder, count
     if count == 0:
         return EMPTY
-    if not _is_one_polygon(screen, kept[:count], area, work):
-        if surrounder == NOTHING:
-            return QUARTERED
-        count = _unhidden(screen, kept[:count], surrounder, area, drop_hidden, work)
-        if count == 1:
+    if _is_one_polygon(screen, kept[:count], area, work):
+        for k in range(count):
+            _paint(screen, canvas, kept[k], area, work)
+        return SINGLE
+    if surrounder != NOTHING:
+        unhidden = _unhidden(screen, kept[:count], surrounder, area, drop_hidden, work)
+        if unhidden == 1:
             kept[0], tree.lengths[level + 1] = surrounder, 1
             _fill(canvas, surrounder, area, work)
             return SURROUNDED
         if drop_hidden:
-            tree.lengths[level + 1] = count
-        return QUARTERED
-    for k in range(count):
-        _paint(screen, canvas, kept[k], area, work)
-    return SINGLE
+            tree.lengths[level + 1] = unhidden
+    return QUARTERED
 
 
 @inline
