@@ -27,7 +27,7 @@ def picture(scene, camera, method, state=None, size=SIZE):
 
 def sheets(*heights, flipped=()):
     triangle = np.array([(-1, -1, 0), (1, -1, 0), (0, 1, 0)])
-    return scenes.soup([triangle[:: -1 if z in flipped else 1] + (0, 0, z) for z in heights])
+    return scenes.soup([np.add(triangle[:: -1 if z in flipped else 1], (0, 0, z)) for z in heights])
 
 
 @pytest.mark.parametrize("method", ["gl", "zbuffer"])

@@ -85,7 +85,7 @@ def _between_pixels(picture: Picture) -> np.ndarray:
     small = inside & (np.abs(corners[:, 1:] - corners[:, :1]).max(axis=(1, 2)) < 8 * pixel)
     at = np.rint(y[small]).astype(int), np.rint(x[small]).astype(int)
     shown = picture.frame.face[at]
-    gap = corners[small, 0] - corners[mesh.face_starts[shown], 0]
+    gap = corners[small, 0] - corners[mesh.face_starts[:-1][shown], 0]
     touching = np.abs(gap).max(axis=1, initial=0) < 10 * np.broadcast_to(pixel, small.shape)[small]
     alike = (mesh.planes[small, :3] * mesh.face_normals[shown]).sum(axis=1) > 0.5
     small[small] = (shown >= 0) & touching & alike
