@@ -52,10 +52,10 @@ def draw(job: Job) -> None:
         builds=job.mesh.derived[Tree],
         nodes=len(tree.nodes),
         levels=tree.levels,
-        splits=len(tree.held) - len(tree.polygons.planes),
-        pieces=len(tree.held),
+        splits=tree.held - len(tree.polygons.planes),
+        pieces=tree.held,
     )
-    job.count_memory(tree.nodes, tree.held, tree.pieces, *tree.polygons, *state)
+    job.count_memory(tree.nodes, tree.pieces, *tree.polygons, *state)
     if job.stepping:
         job.explanation = explain(job, state, work)
 

@@ -39,7 +39,7 @@ NODE = np.dtype(
         ("polygon", np.int32),  # whose plane it is
         ("back", np.int32),  # a node, or NONE
         ("front", np.int32),
-        ("first", np.int32),  # its pieces are held[first:stop]
+        ("first", np.int32),  # it holds pieces[first:stop]
         ("stop", np.int32),
     ]
 )
@@ -54,8 +54,8 @@ _BALL_SLACK = 1e-6  # covers a plane's thickness, and rounding to 32 bits
 
 class Tree(NamedTuple):
     nodes: np.ndarray  # NODE; the root is the first
-    held: np.ndarray  # the pieces of each node in turn
-    pieces: np.ndarray  # PIECE
+    pieces: np.ndarray  # PIECE: those of each node in turn, then those that were cut
+    held: int  # how many pieces the nodes hold
     polygons: FlatPolygons
     levels: int
 
@@ -72,7 +72,7 @@ class _Site(NamedTuple):
     planes: np.ndarray
     balls: np.ndarray  # (pieces, 4): a centre and radius, which settle most tests against a plane
     nodes: np.ndarray
-    held: np.ndarray
+    held: np.ndarray  # the pieces of each node in turn
     lists: np.ndarray  # _LIST
     waiting: np.ndarray  # the pieces of all those lists
     fronts: np.ndarray  # scratch for one list
@@ -109,11 +109,23 @@ def build(mesh: Mesh, options: Options, budget: Budget) -> Tree:
     work = budget.run_uncounted(build_all, [None], _WORK, _PROGRESS_STEPS)[0]
     return Tree(
         site.nodes[: work["nodes"]].copy(),
-        site.held[: work["held"]].copy(),
-        site.pool.pieces[: site.pool.used[0]["pieces"]].copy(),
+        _held_first(site.pool, site.held[: work["held"]]),
+        int(work["held"]),
         polygons,
         int(work["levels"]),
     )
+
+
+def _held_first(pool: Pool, held: np.ndarray) -> np.ndarray:
+    """The pool's pieces, renumbered so that a walk reads them nearly in order."""
+    was_cut = np.ones(pool.used[0]["pieces"], bool)
+    was_cut[held] = False
+    order = np.concatenate([held, np.flatnonzero(was_cut)])
+    numbers = np.full(len(order) + 1, NONE, np.int32)  # NONE indexes the spare place
+    numbers[order] = np.arange(len(order))
+    pieces = pool.pieces.take(order)
+    pieces["parent"] = numbers[pieces["parent"]]
+    return pieces
 
 
 def _with_room(site: _Site, cuts: int, corners: int) -> _Site:

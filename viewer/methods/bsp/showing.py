@@ -30,7 +30,9 @@ def explain(job: Job, walk: Walk, work: Work) -> Explanation:
         kind = "Polygon" if tree.pieces[piece]["cutter"] == NONE else "Piece"
         line = 4 if in_front else 8
         summary = f"{kind} {names.name(piece)} is painted: all beyond its plane is done."
-        others = tree.held[tree.pieces["polygon"][tree.held] == tree.pieces[piece]["polygon"]]
+        others = np.flatnonzero(
+            tree.pieces["polygon"][: tree.held] == tree.pieces[piece]["polygon"]
+        )
         marks = [names.mark("other", others[others != piece][:_MOST_MARKED])]
         marks.append(names.mark("current", [piece]))
     else:
@@ -65,8 +67,8 @@ def planes_at(tree: Tree, mesh: Mesh, level: int) -> np.ndarray:
     return _plane_outlines(tree, mesh, nodes[:: 1 + len(nodes) // _MOST_PLANES])
 
 
-def _held(tree: Tree, node: int) -> np.ndarray:
-    return tree.held[tree.nodes[node]["first"] : tree.nodes[node]["stop"]]
+def _held(tree: Tree, node: int) -> range:
+    return range(tree.nodes[node]["first"], tree.nodes[node]["stop"])
 
 
 def _tree_table(tree: Tree, walk: Walk, names: Catalogue, current: int) -> Table:

@@ -6,7 +6,7 @@ import numpy as np
 
 from viewer.jit import inline, kernel
 from viewer.methods.bsp.building import Tree
-from viewer.methods.pieces.indices import NONE
+from viewer.methods.pieces.indices import NONE, unsigned
 from viewer.methods.pieces.polygons import screen_starts
 from viewer.pipeline.budget import Work, take_step, work_type
 from viewer.pipeline.job import Job
@@ -31,9 +31,9 @@ def walk(job: Job, screen: Screen) -> tuple[Walk, Work]:
         np.asarray(eye_side(job.view, (a, b, c), d) > 0),
         np.diff(screen_starts(tree.polygons, screen)) > 0,
         np.empty(tree.levels, np.int32),
-        np.empty(len(tree.held), np.int32),
+        np.empty(tree.held, np.int32),
     )
-    steps = len(tree.nodes) + len(tree.held)
+    steps = len(tree.nodes) + tree.held
     works = job.budget.run(lambda _, work: _back_to_front(tree, state, work), [None], _WORK, steps)
     job.count(works)
     return state._replace(order=state.order[: works[0]["painted"]]), works[0]
@@ -59,14 +59,15 @@ def _back_to_front(tree: Tree, walk: Walk, work: Work) -> None:
 
 @inline
 def _far_and_near(tree: Tree, walk: Walk, index: int) -> tuple[int, int]:
-    node = tree.nodes[index]
-    return (node.back, node.front) if walk.eye_in_front[node.polygon] else (node.front, node.back)
+    node = tree.nodes[unsigned(index)]
+    back, front = node.back, node.front
+    return (back, front) if walk.eye_in_front[unsigned(node.polygon)] else (front, back)
 
 
 @inline
 def _paint_node(tree: Tree, walk: Walk, node: int, work: Work) -> bool:
-    for piece in tree.held[tree.nodes[node].first : tree.nodes[node].stop]:
-        if walk.on_screen[tree.pieces[piece].polygon]:
+    for piece in range(tree.nodes[node].first, tree.nodes[node].stop):
+        if walk.on_screen[unsigned(tree.pieces[unsigned(piece)].polygon)]:
             if not take_step(work):
                 return False
             work.node, work.painting = node, True

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, routine
+from viewer.jit import inline, kernel, routine
 from viewer.methods.pieces.cutting import plane_of
 from viewer.methods.pieces.indices import NONE, unsigned
 from viewer.methods.pieces.polygons import FlatPolygons, screen_starts
@@ -30,7 +30,8 @@ class PaintList(NamedTuple):
 def paint_list(
     view: View, screen: Screen, polygons: FlatPolygons, pieces: np.ndarray, order: np.ndarray
 ) -> PaintList:
-    planes = polygons.planes @ _planes_to_screen(view)
+    planes = np.empty_like(polygons.planes)
+    _multiply(polygons.planes, _planes_to_screen(view), planes)
     return PaintList(order, pieces, screen_starts(polygons, screen), planes)
 
 
@@ -47,6 +48,17 @@ def _planes_to_screen(view: View) -> np.ndarray:
     return np.column_stack([along_x, along_y, deeper, near])
 
 
+@kernel
+def _multiply(planes: np.ndarray, matrix: np.ndarray, out: np.ndarray) -> None:
+    """NumPy's product would wake a second pool of threads, which then competes with ours."""
+    for polygon in range(len(planes)):
+        a, b, c, d = plane_of(planes, polygon)
+        for k in range(4):
+            out[polygon, k] = (
+                a * matrix[0, k] + b * matrix[1, k] + c * matrix[2, k] + d * matrix[3, k]
+            )
+
+
 def new_scratch(painting: PaintList) -> tuple[np.ndarray, np.ndarray]:
     """Room for one piece's lines, and for the two lists of corners that `clip` passes to and fro.
 
@@ -54,6 +66,13 @@ def new_scratch(painting: PaintList) -> tuple[np.ndarray, np.ndarray]:
     """
     most = len(painting.planes)
     return np.empty((most, 3)), np.empty((2, most + 16, 2))
+
+
+@inline
+def triangles_of(painting: PaintList, piece: int) -> range:
+    """The screen triangles of a piece's polygon."""
+    polygon = unsigned(painting.pieces[unsigned(piece)].polygon)
+    return range(painting.starts[polygon], painting.starts[polygon + 1])
 
 
 @inline
@@ -68,14 +87,6 @@ def find_lines(painting: PaintList, piece: int, triangle: Triangle, lines: np.nd
         lines[count, 2] = part.side * c
         count, part = count + 1, painting.pieces[unsigned(part.parent)]
     return count
-
-
-@inline
-def narrowed(line: Line, y: int, left: int, right: int) -> tuple[int, int]:
-    """The part of a span that is on the piece's side of a line."""
-    a, b, c = line
-    crossing = int(np.ceil(min(max((b * y + c) / -a, float(left)), float(right))))
-    return (crossing, right) if a > 0.0 else (left, crossing)
 
 
 @inline

@@ -7,7 +7,7 @@ import numpy as np
 
 from viewer.jit import inline, kernel
 from viewer.methods.pieces.indices import NONE, wide
-from viewer.methods.pieces.lines import PaintList, clip, find_lines, new_scratch
+from viewer.methods.pieces.lines import PaintList, clip, find_lines, new_scratch, triangles_of
 from viewer.methods.pieces.polygons import FlatPolygons, polygon_name
 from viewer.pipeline.budget import Work, reach_step, work_type
 from viewer.pipeline.explanation import Mark, Role, ring_segments
@@ -48,8 +48,7 @@ def _trace(
     for entry, piece in enumerate(painting.order):
         if not reach_step(work, entry):
             return
-        polygon = painting.pieces[piece].polygon
-        for index in range(painting.starts[polygon], painting.starts[polygon + 1]):
+        for index in triangles_of(painting, piece):
             size, count = wide(3), find_lines(painting, piece, screen.triangles[index], lines)
             _copy(screen.corners[index], size, rings[0])
             for k in range(count):

@@ -4,24 +4,29 @@ A piece is painted as its polygon's own pixels, less those beyond its cutting li
 are never scan-converted, so no crack opens at a cut, and no pixel is blended twice.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from viewer.jit import inline, kernel, routine
+from viewer.limits import MAX_IMAGE_SIDE
+from viewer.methods.pieces.indices import unsigned
 from viewer.methods.pieces.lines import (
     PaintList,
     clip,
     find_lines,
-    narrowed,
     new_scratch,
+    triangles_of,
     value_at,
 )
 from viewer.pipeline.budget import Work, reach_step, work_type
 from viewer.pipeline.canvas import Canvas, add_heat, paint_span
-from viewer.pipeline.coverage import Area, bands, span, touches
+from viewer.pipeline.coverage import Area, bands, span
 from viewer.pipeline.job import Job
 from viewer.pipeline.painting import PAINT_COUNTERS
 from viewer.pipeline.screen import SUBPIXELS, Screen, Triangle
 from viewer.pipeline.shade import Shader
+from viewer.pipeline.threads import chunks, in_parallel
 from viewer.pipeline.vectors import row
 
 _WORK = work_type(PAINT_COUNTERS)
@@ -29,15 +34,37 @@ _FEW_ROWS = 12  # trying this many is quicker than working out which of them a p
 _SLACK = 1e-6  # pixels; more than any rounding in a line
 
 
+class _Scratch(NamedTuple):
+    lines: np.ndarray
+    rings: np.ndarray
+    rows: np.ndarray  # (n, 2) for each entry: the first row of its polygon, and where it ends
+
+
 def paint_pieces(job: Job, screen: Screen, painting: PaintList) -> None:
-    canvas, parts = job.canvas, bands(job.area)
+    canvas, parts, count = job.canvas, bands(job.area), len(painting.order)
+    rows = np.empty((count, 2), np.int16)
+    in_parallel(lambda part: _find_rows(screen.boxes, painting, rows, *part), chunks(count, 20_000))
 
     def paint(band: Area, work: Work) -> None:
-        _paint_band(screen, job.shader, canvas, painting, new_scratch(painting), band, work)
+        scratch = _Scratch(*new_scratch(painting), rows)
+        _paint_band(screen, job.shader, canvas, painting, scratch, band, work)
 
-    steps = len(painting.order) * len(parts)
-    job.count(job.budget.run_uncounted(paint, parts, _WORK, steps, "Painting"))
+    job.count(job.budget.run_uncounted(paint, parts, _WORK, count * len(parts), "Painting"))
+    job.count_memory(rows, painting.planes, painting.starts)
     job.resolve(screen)
+
+
+@kernel
+def _find_rows(
+    boxes: np.ndarray, painting: PaintList, rows: np.ndarray, start: int, stop: int
+) -> None:
+    """Spare each band from looking up every piece's triangles."""
+    for entry in range(start, stop):
+        top, bottom = MAX_IMAGE_SIDE, 0
+        for index in triangles_of(painting, painting.order[entry]):
+            box = boxes[unsigned(index)]
+            top, bottom = min(top, box.top), max(bottom, box.bottom)
+        rows[entry, 0], rows[entry, 1] = top, bottom
 
 
 @kernel
@@ -46,19 +73,18 @@ def _paint_band(
     shader: Shader,
     canvas: Canvas,
     painting: PaintList,
-    scratch: tuple[np.ndarray, np.ndarray],
+    scratch: _Scratch,
     band: Area,
     work: Work,
 ) -> None:
-    lines, rings = scratch
+    lines, rings, rows = scratch
     for entry, piece in enumerate(painting.order):
-        polygon = painting.pieces[piece].polygon
-        for index in range(painting.starts[polygon], painting.starts[polygon + 1]):
+        if (rows[entry, 0] >= band.bottom) | (rows[entry, 1] <= band.top):
+            continue
+        if not reach_step(work, entry):
+            return
+        for index in triangles_of(painting, piece):
             box, triangle = screen.boxes[index], screen.triangles[index]
-            if not touches(box, band):
-                continue
-            if not reach_step(work, entry):
-                return
             top, bottom = max(box.top, band.top), min(box.bottom, band.bottom)
             count = find_lines(painting, piece, triangle, lines)
             if count and bottom - top > _FEW_ROWS:
@@ -75,12 +101,16 @@ def _paint_band(
 def _piece_span(
     triangle: Triangle, lines: np.ndarray, count: int, y: int, band: Area
 ) -> tuple[int, int]:
+    """The triangle's span, within the lines. A centre on a line goes to the piece on its right."""
     left, right = span(triangle, y, band)
+    low, high = float(band.left), float(band.right)
     for k in range(count):
-        if left >= right:
-            break
-        left, right = narrowed(row(lines, k), y, left, right)
-    return left, right
+        a, b, c = row(lines, k)
+        crossing = (b * y + c) / -a
+        low = max(low, crossing if a > 0.0 else low)
+        high = min(high, high if a > 0.0 else crossing)
+    low, high = min(low, float(band.right)), max(high, 0.0)
+    return max(left, int(np.ceil(low))), min(right, int(np.ceil(high)))
 
 
 @routine

@@ -1,0 +1,143 @@
+"""What makes the BSP tree itself."""
+
+import threading
+
+import numpy as np
+import pytest
+
+import viewer
+from tests import scenes
+from tests.oracle import Oracle
+from viewer import Camera, State
+from viewer.methods.bsp import METHOD
+from viewer.pipeline.budget import Budget, Cancelled
+from viewer.pipeline.job import prepared, run
+from viewer.rendering import make_request
+from viewer.scene import solids
+from viewer.scene.compose import with_objects
+
+SIZE = (120, 90)
+SQUARE = np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)])
+
+
+def render(scene, camera=None, **options):
+    return viewer.render(scene, camera, "bsp", SIZE, **options)
+
+
+def sheets(*heights):
+    return scenes.soup([np.add(SQUARE, (0, 0, z)) for z in heights])
+
+
+def tree_of(scene, **options):
+    return prepared(make_request(scene, method="bsp", options=options), Budget())[0]
+
+
+def test_one_tree_serves_every_camera():
+    scene = scenes.random_triangles(7)
+    tree = tree_of(scene)
+    for k, eye in enumerate(np.random.default_rng(0).uniform(-2, 2, (8, 3))):
+        camera = Camera(eye, (0, 0, 0), orthographic=k % 2 == 1)
+        frame = render(scene, camera)
+        assert frame.counters["builds"] == 1
+        assert Oracle(scene, camera, SIZE).wrong(frame.face) == []
+    assert tree_of(scene) is tree
+    assert render(scene, root="first").counters["builds"] == 2
+
+
+@pytest.mark.parametrize(
+    "options", [{"root": "first"}, {"root": "random"}, {"candidates": 1}, {"candidates": 100}]
+)
+def test_every_choice_of_root_gives_the_true_picture(options):
+    scene = scenes.random_triangles(8)
+    frame = render(scene, scenes.OUTSIDE, **options)
+    assert Oracle(scene, scenes.OUTSIDE, SIZE).wrong(frame.face) == []
+    assert frame.counters["pieces"] == 60 + frame.counters["splits"]
+
+
+def test_more_candidates_cut_less():
+    scene = scenes.random_triangles(9, 300, 0.3)
+    choices = ({"root": "random"}, {}, {"candidates": 50})
+    random, five, fifty = (render(scene, **options).counters["splits"] for options in choices)
+    assert random > five > fifty > 0
+
+
+def test_the_first_polygon_may_be_a_poor_root():
+    upright = SQUARE[:, [2, 0, 1]] * 0.5 + (0, 0, 1)  # its plane halves the floor below it
+    scene = scenes.soup([upright, SQUARE])
+    assert render(scene, root="first").counters["splits"] == 1
+    assert render(scene).counters["splits"] == 0
+
+
+def test_a_random_root_balances_a_stack_that_the_first_makes_a_chain():
+    scene = sheets(*range(200))
+    assert render(scene, root="first").counters["levels"] == 200
+    assert render(scene, root="random").counters["levels"] < 30
+
+
+def test_coplanar_polygons_share_a_node_even_when_turned_over():
+    scene = scenes.soup([SQUARE, np.add(SQUARE, (3, 0, 0)), np.add(SQUARE[::-1], (0, 3, 0))])
+    counters = render(scene).counters
+    assert (counters["nodes"], counters["pieces"], counters["nodes_visited"]) == (1, 3, 1)
+
+
+def test_a_large_convex_mesh_gives_a_chain_and_still_draws():
+    scene = with_objects(solids.sphere(200), quadric=None)
+    frame = render(scene)
+    assert (frame.counters["levels"], frame.counters["splits"]) == (scene.face_count, 0)
+    assert Oracle(scene, None, SIZE).wrong(frame.face) == []
+    assert len(METHOD.structure(tree_of(scene), scene.mesh, scene.face_count - 1)) >= 3
+
+
+def test_culled_polygons_are_in_the_tree_but_not_painted():
+    counters = render(solids.box(), scenes.OUTSIDE, state=State(cull="back")).counters
+    assert (counters["nodes_visited"], counters["painted"]) == (6, 3)
+    assert counters["writes"] == counters["pixels"]
+
+
+@pytest.mark.parametrize(
+    ("eye", "lines", "painted"),
+    [(5, [3, 3, 4, 4, 3, 4], ["1", "0", "2"]), (-5, [7, 7, 8, 8, 7, 8], ["2", "0", "1"])],
+)
+def test_the_steps_of_a_walk_from_either_side(eye, lines, painted):
+    scene, camera = sheets(0, -1, 1), Camera((0, 0, eye), (0, 0, 0))
+    assert render(scene, camera, root="first").steps == 6
+    told = [render(scene, camera, root="first", steps=n).explanation for n in range(1, 7)]
+    assert [step.line for step in told] == lines
+    assert told[0].values["plane's value at the eye"] == pytest.approx(eye)
+    tree, order = told[-1].tables
+    assert [row[1] for row in order.rows] == painted
+    assert tree.rows[0][:2] == (0, "0")
+
+
+def test_each_level_shows_its_planes_within_their_cells():
+    upright = SQUARE[:, [2, 0, 1]] * 0.5 + (0, 0, 1)
+    scene = scenes.soup([SQUARE, upright])
+    tree = tree_of(scene, root="first")
+    floor, wall, none = (
+        scene.mesh.to_scene(METHOD.structure(tree, scene.mesh, level)) for level in range(3)
+    )
+    assert floor[..., 2] == pytest.approx(0)
+    assert wall[..., 0] == pytest.approx(0)
+    assert wall[..., 2].min() == pytest.approx(0)  # it stops at its parent's plane
+    assert none.shape == (0, 2, 3)
+
+
+def test_a_build_shows_progress_and_can_be_cancelled():
+    request = make_request(with_objects(solids.sphere(300), quadric=None), method="bsp")
+    budget, over = Budget(), threading.Event()
+
+    def cancel_when_under_way():
+        while not over.wait(0.001):
+            if (budget.progress or 0) > 0.01:
+                budget.cancel()
+
+    watcher = threading.Thread(target=cancel_when_under_way)
+    watcher.start()
+    try:
+        with pytest.raises(Cancelled):
+            run(request, budget)
+    finally:
+        over.set()
+        watcher.join()
+    assert budget.stage == "Building"
+    assert METHOD.prepare not in request.scene.mesh.derived

@@ -1,0 +1,139 @@
+"""What makes the depth sort itself."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+import viewer
+from tests import scenes
+from tests.oracle import Oracle
+from viewer import Camera
+from viewer.methods.depth_sort import rivals
+from viewer.scene import solids
+
+SIZE = (120, 90)
+FLAT_ON = Camera((0, 0, 6), (0, 0, 0), orthographic=True)
+TESTS = ("rectangles_apart", "wholly_behind", "wholly_in_front", "projections_apart")
+
+
+def render(scene, camera=FLAT_ON, **options):
+    return viewer.render(scene, camera, "depth-sort", SIZE, **options)
+
+
+def ramp(left, right, left_z, right_z):
+    return [(left, -1, left_z), (right, -1, right_z), (right, 1, right_z), (left, 1, left_z)]
+
+
+def test_sheets_apart_in_depth_need_no_test():
+    frame = render(scenes.soup([ramp(-1, 1, z, z) for z in (0.5, -1, 1, 0, -0.5)]))
+    assert [frame.counters[name] for name in ("pairs", "splits", "painted")] == [0, 0, 5]
+    assert frame.face[45, 60] == 2
+
+
+def test_a_stack_of_tilted_sheets_is_tested_but_not_split():
+    counters = render(scenes.soup([ramp(-1, 1, k / 10 - 1, k / 10 + 1) for k in range(6)])).counters
+    assert counters["pairs"] == counters["wholly_behind"] == 15
+    assert counters["splits"] == counters["swaps"] == 0
+
+
+@pytest.mark.parametrize(
+    ("test", "s", "t"),
+    [
+        ("rectangles_apart", ramp(-2, -1, -1, 1), ramp(1, 2, -0.5, 0.5)),
+        ("wholly_behind", ramp(-1, 1, -1, 0.5), ramp(-1, 1, -0.5, 1)),
+        ("wholly_in_front", ramp(-2, 2, -2, 2), ramp(-1, -0.5, 0, 0)),
+        (
+            "projections_apart",
+            [(-1, -1, -1), (0.9, -1, 1), (-1, 0.9, 1)],
+            [(1, 1, 0.5), (-0.9, 1, -0.5), (1, -0.9, 0.2)],
+        ),
+    ],
+)
+def test_each_test_settles_its_own_case(test, s, t):
+    counters = render(scenes.soup([t, s])).counters
+    assert {name: counters[name] for name in TESTS} == {name: name == test for name in TESTS}
+    assert counters["swaps"] == counters["splits"] == 0
+
+
+def test_a_polygon_behind_one_that_reaches_farther_is_swapped():
+    scene = scenes.soup([ramp(-2, 2, -2, 2), ramp(0.5, 1, 0, 0)])
+    frame = render(scene)
+    assert (frame.counters["swaps"], frame.counters["splits"]) == (1, 0)
+    assert 1 not in frame.face
+    assert 1 in viewer.render(scene, FLAT_ON, "painter", SIZE).face
+
+    told = [render(scene, steps=n).explanation for n in range(1, frame.steps + 1)]
+    assert [(step.line, step.values["S"], step.values.get("T")) for step in told] == [
+        (8, "0", "1"),
+        (3, "1", "0"),
+        (9, "1", None),
+        (9, "0", None),
+    ]
+    assert [(row[0], row[3]) for row in told[0].tables[0].rows] == [("1", "T moved"), ("0", "S")]
+
+
+def test_two_polygons_that_pierce_take_one_cut():
+    scene = scenes.soup([ramp(-1, 1, -1, 1), ramp(-2, 2, 0.5, -0.5)])
+    counters = render(scene).counters
+    assert (counters["splits"], counters["painted"]) == (1, 3)
+    first = render(scene, steps=1).explanation
+    assert (first.line, first.values["far and near part"]) == (6, "0b, 0f")
+
+
+def test_the_cycle_is_found_by_swapping_and_then_cut():
+    scene = viewer.load("cyclic-overlap")
+    frame = render(scene, None)
+    lines = [render(scene, None, steps=n).explanation.line for n in range(1, frame.steps + 1)]
+    decisions = [line for line in lines if line >= 6]
+    assert decisions[:3] == [8, 8, 7]
+    assert decisions.count(9) == frame.counters["painted"] == 3 + frame.counters["splits"]
+    assert Oracle(scene, None, SIZE).wrong(frame.face) == []
+
+
+def test_a_weave_of_many_cycles_ends():
+    over_and_under = [
+        [(-2, y - 0.1, -tilt), (2, y - 0.1, tilt), (2, y + 0.1, tilt), (-2, y + 0.1, -tilt)]
+        for y in np.linspace(-1.8, 1.8, 12)
+        for tilt in [np.sin(5 * y)]
+    ]
+    scene = scenes.soup([*over_and_under, *np.array(over_and_under)[..., [1, 0, 2]] * (1, 1, -1)])
+    frame = render(scene, scenes.OUTSIDE)
+    counters = frame.counters
+    assert Oracle(scene, scenes.OUTSIDE, SIZE).wrong(frame.face) == []
+    outcomes = (*TESTS, "swaps", "splits")
+    assert counters["pairs"] == sum(counters[name] for name in outcomes)
+    assert frame.steps == counters["pairs"] + counters["painted"]
+
+
+def test_cells_spare_rectangle_tests_and_nothing_else(monkeypatch):
+    scene = solids.sphere(40)
+    with_cells = render(scene, scenes.OUTSIDE)
+    monkeypatch.setattr(rivals, "SHORT_LIST", 10**9)
+    without = render(scene, scenes.OUTSIDE)
+    assert np.array_equal(with_cells.face, without.face)
+    assert with_cells.counters["rectangles_apart"] < without.counters["rectangles_apart"] / 4
+    assert all(with_cells.counters[name] == without.counters[name] for name in TESTS[1:])
+
+
+def test_out_of_order_counts_the_pairs_that_the_sort_turns_round():
+    heights = np.random.default_rng(3).uniform(-1, 1, 37)
+    counters = render(scenes.soup([ramp(-1, 1, z, z) for z in heights])).counters
+    assert counters["out_of_order"] == sum(a > b for a, b in itertools.combinations(heights, 2))
+
+
+def test_the_last_frames_order_saves_sorting_and_changes_no_picture():
+    scene = scenes.random_triangles(1, 400, 0.1)
+    before, after = (Camera((x, 0, 2.5), (0, 0, 0)) for x in (0, 0.01))
+    render(scene, before, reuse_order=True)
+    fresh, stepped = render(scene, after), render(scene, after, reuse_order=True, steps=10**9)
+    reused = render(scene, after, reuse_order=True)
+    assert np.array_equal(reused.color, fresh.color)
+    assert reused.counters == stepped.counters
+    assert 0 < reused.counters["out_of_order"] < fresh.counters["out_of_order"] / 20
+    assert reused.counters["sort_comparisons"] < 0.7 * fresh.counters["sort_comparisons"]
+    assert render(scene, after, reuse_order=True).counters["out_of_order"] == 0
+
+    elsewhere = Camera((2, 1, -1), (0.5, 0, 0))
+    expected = render(scene, elsewhere).color
+    assert np.array_equal(render(scene, elsewhere, reuse_order=True).color, expected)
