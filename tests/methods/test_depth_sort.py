@@ -11,6 +11,8 @@ from tests.oracle import Oracle
 from viewer import Camera
 from viewer.methods.depth_sort import rivals
 from viewer.scene import solids
+from viewer.scene.compose import joined, placed
+from viewer.scene.objects import rotation
 
 SIZE = (120, 90)
 FLAT_ON = Camera((0, 0, 6), (0, 0, 0), orthographic=True)
@@ -81,14 +83,21 @@ def test_two_polygons_that_pierce_take_one_cut():
     assert (first.line, first.values["far and near part"]) == (6, "0b, 0f")
 
 
-def test_the_cycle_is_found_by_swapping_and_then_cut():
-    scene = viewer.load("cyclic-overlap")
-    frame = render(scene, None)
-    lines = [render(scene, None, steps=n).explanation.line for n in range(1, frame.steps + 1)]
-    decisions = [line for line in lines if line >= 6]
-    assert decisions[:3] == [8, 8, 7]
-    assert decisions.count(9) == frame.counters["painted"] == 3 + frame.counters["splits"]
-    assert Oracle(scene, None, SIZE).wrong(frame.face) == []
+def test_the_gallerys_cycle_is_split():
+    counters = render(viewer.load("cyclic-overlap"), None).counters
+    assert counters["splits"] > 0
+    assert counters["painted"] == 3 + counters["splits"]
+
+
+def test_a_cycle_is_found_by_swapping_and_broken_by_one_cut():
+    # Each plank is wholly on one side of a neighbour's plane, so no pair alone shows the fault.
+    plank = solids.polygon([(-3, -1.5, -0.4), (3, -1.5, 0.8), (3, -0.7, 0.4), (-3, -0.7, -0.8)])
+    scene = joined(placed(plank, rotation((0, 0, 1), 120 * k)) for k in range(3))
+    frame = render(scene)
+    lines = [render(scene, steps=n).explanation.line for n in range(1, frame.steps + 1)]
+    assert [line for line in lines if line >= 6][:3] == [8, 8, 7]
+    assert (frame.counters["splits"], lines.count(9)) == (1, 4)
+    assert Oracle(scene, FLAT_ON, SIZE).wrong(frame.face) == []
 
 
 def test_a_weave_of_many_cycles_ends():
