@@ -175,7 +175,7 @@ class Workspace:
             self.camera = checked_camera(scene, None, aspect())
         elif built_in and aspect() < 1:  # their cameras are set for a square picture
             self.camera = orbit.stretched(camera, 1 / aspect())
-        self.animating = scene.moves and (built_in or not setup.camera)
+        self.animating = scene.moves and not setup.time  # a saved moment stands still
         self.picked = self.observer = None
         self.playback = Playback(playing=self.page == "steps")
 

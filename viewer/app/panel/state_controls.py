@@ -77,6 +77,8 @@ def reset(space: Workspace) -> None:
 def call_list(space: Workspace, copy: Callable[[str], None]) -> None:
     assert space.scene
     listing = calls.listing(space.state, _fog_in_scene_units(space))
+    if space.method().draws_lines:
+        listing = calls.line_listing(space.request(RIGHT, (1, 1)))
     if any(item.overrides for item in space.scene.objects):
         listing += "\n/* Some objects override these. */"
     if widgets.button("Copy"):
