@@ -48,7 +48,7 @@ class Difference:
         if wrong:
             found.append(f"{_pixels(wrong)} in polygon")
         if color:
-            found.append(f"{_pixels(color)} in colour only")
+            found.append(f"{f'{color:,}' if wrong else _pixels(color)} in colour only")
         excused = [
             f"{n:,} {why}" for n, why in ((edge, "on an edge"), (tie, "at a depth tie")) if n
         ]

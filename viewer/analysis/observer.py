@@ -33,13 +33,20 @@ _COLORS = np.array(
 
 
 def first_observer(request: Request, aspect: float) -> Camera:
-    """A camera to the side that holds both the scene and the eye."""
+    """A camera to the side that holds the scene, the eye and the near plane."""
     mesh, camera = request.scene.mesh, request.camera
-    gap = math.dist(camera.eye, mesh.centre)
-    radius = max(mesh.scene_radius, (gap + mesh.scene_radius) / 2)
-    centre = mesh.centre + (camera.eye - mesh.centre) * (radius - mesh.scene_radius) / (gap or 1)
+    around_scene = mesh.radius * np.concatenate([np.eye(3), -np.eye(3)])
+    near_plane = frustum_segments(request.view)[:4, 0]
+    points = mesh.to_scene(np.concatenate([around_scene, near_plane, [request.view.eye]]))
+    centre = (points.min(axis=0) + points.max(axis=0)) / 2
+    radius = max(math.dist(point, centre) for point in points)
     right, up, forward = axes(camera)
-    return framing(centre, 1.1 * radius, aspect, right + 0.5 * up + 0.1 * forward, camera.up)
+    return framing(centre, radius, aspect, right + 0.45 * up + 0.25 * forward, camera.up, fov=30)
+
+
+def unclipped(view: View) -> View:
+    """The view with its planes moved away, for lines that reach beyond the scene."""
+    return view._replace(near=view.far * 1e-4, far=view.far * 1e4)
 
 
 def observe(picture: Picture, camera: Camera, size: tuple[int, int], batch: Batch) -> Picture:

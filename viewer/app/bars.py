@@ -176,7 +176,7 @@ def verdict_line(studio: Studio) -> tuple[str, theme.Color]:
         return "No verdict: a line drawing cannot be compared with surfaces.", theme.DIM
     words = verdict.difference.verdict()
     if studio.stepping:
-        words = f"When finished: {words[0].lower()}{words[1:]}"
+        words = f"Once finished, {words[0].lower()}{words[1:]}"
     return words, theme.GOOD if verdict.difference.agree else theme.WARNING
 
 

@@ -56,7 +56,9 @@ def _caption(name: str, entry: Entry | None, space: Workspace) -> list[tuple[str
     if entry is None or entry.failure:
         return [(name, title), (entry.failure if entry else "waiting", theme.DIM)]
     _, time, memory, _, wrong = entry.cells()
-    work = f"{_rounded(entry.work or 0)} work" + (f", {wrong} wrong" if wrong else "")
+    work = f"{_rounded(entry.work or 0)} work" + (
+        f", {_rounded(entry.wrong or 0)} wrong" if wrong else ""
+    )
     verdict = theme.WARNING if entry.wrong else theme.DIM
     return [(name, title), (f"{time}, {memory}", theme.DIM), (work, verdict)]
 
@@ -81,7 +83,7 @@ def table(studio: Studio) -> None:
     rows = [
         (*entry.cells()[:3], _rounded(entry.work or 0), entry.cells()[4])
         if entry.frame
-        else (entry.method, "none", "", "", "")
+        else (entry.method, "stopped", "", "", "")
         for entry in entries
     ]
     lit = next((k for k, entry in enumerate(entries) if entry.method == space.methods[RIGHT]), None)

@@ -7,16 +7,15 @@ from dataclasses import replace
 
 from viewer.analysis.batch import Batch
 from viewer.analysis.comparison import Picture
+from viewer.analysis.survey import compile_kernels
 from viewer.app.worker import Worker
 from viewer.compiling import functions_compiled
 from viewer.pipeline.job import prepared
-from viewer.pipeline.method import Method
 from viewer.pipeline.request import Request
 
 _SMOOTH = 0.08  # seconds a frame; slower methods draw drafts while the view moves
 _DRAFT = 0.035  # what a draft should take
 _COARSEST = 8  # pixels of the pane for each pixel of a draft
-_LOADING = 1.5  # a first frame that takes longer than this is slow in itself
 _TURN = 0.12  # how long to wait for the other pane, so that both times are their own
 
 
@@ -27,7 +26,6 @@ class Pane:
         self._after = after
         self._subject: object = None
         self._full_seconds = 0.0
-        self._used: set[Method] = set()
         self._drawing = threading.Event()  # a full-size frame, its structures already built
 
     @property
@@ -71,6 +69,7 @@ class Pane:
         return replace(request, size=(width, height))
 
     def _draw(self, request: Request, full_size: tuple[int, int], batch: Batch) -> Picture:
+        compile_kernels(request.method)
         compiled = functions_compiled()
         prepared(request, batch.budget())
         if self._after:
@@ -79,13 +78,10 @@ class Pane:
             self._drawing.set()
         try:
             frame = batch.frame(request)
-            # A method's first frame also loads its kernels, or compiles them: time another.
-            is_first = request.method not in self._used and frame.seconds < _LOADING
-            if is_first or functions_compiled() != compiled:
+            if functions_compiled() != compiled:  # this state needed more kernels: time it again
                 frame = batch.frame(request)
         finally:
             self._drawing.clear()
-        self._used.add(request.method)
         if request.size == full_size:
             self._full_seconds = frame.seconds
         return Picture(request, frame)

@@ -76,7 +76,7 @@ def _draw_observer(display: Display, studio: Studio, rect: Rect) -> None:
         marks += [_in_space(mark, first) for mark in explanation.marks]
     with display.within(rect):
         views.show(display, rect, seen, "color")
-        _draw_marks(display, rect, seen.request.view, marks)
+        _draw_marks(display, rect, observer.unclipped(seen.request.view), marks)
     _draw_key(rect, {name: (*color, 1.0) for name, color in observer.LEGEND.items()})
 
 

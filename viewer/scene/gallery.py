@@ -40,7 +40,7 @@ def still_life() -> Scene:
         _object("rod", placed(rod, tilt), CHALK),
         _object("cube", placed(cube, tilt), GREEN),
     ]
-    return _seen_from(joined(parts), (0.35, 0.3, 1.0), closer=1.1)
+    return _seen_from(joined(parts), (0.35, 0.3, 1.0))
 
 
 def convex() -> Scene:
@@ -215,7 +215,7 @@ def _set_up(scene: Scene, **settings: Any) -> Scene:
     return replace(scene, setup=setup)
 
 
-def _seen_from(scene: Scene, towards_eye: Vector, up: Vector = Y, closer: float = 1.0) -> Scene:
+def _seen_from(scene: Scene, towards_eye: Vector, up: Vector = Y) -> Scene:
     centre = (scene.vertices.min(axis=0) + scene.vertices.max(axis=0)) / 2
     radius = math.sqrt(((scene.vertices - centre) ** 2).sum(axis=1).max())
-    return _set_up(scene, camera=framing(centre, radius / closer, 1.0, towards_eye, up))
+    return _set_up(scene, camera=framing(centre, radius, 1.0, towards_eye, up))

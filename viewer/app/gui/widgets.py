@@ -155,6 +155,17 @@ def row(caption: str, explanation: str = "", color: Color = theme.TEXT) -> Itera
             hint(explanation)
 
 
+def figure(caption: str, value: str, explanation: str, color: Color) -> None:
+    """Like a `row`, but of small text alone."""
+    width = free_width()
+    imgui.begin_group()
+    note(caption, color)
+    same_line(width * _LABEL_SHARE)
+    note(value, color)
+    imgui.end_group()
+    hint(explanation)
+
+
 def button(name: str, caption: str = "", width: float = 0, selected: bool = False) -> bool:
     colors = {"button": theme.SELECTED, "button_hovered": theme.SELECTED} if selected else {}
     with colored(**colors):

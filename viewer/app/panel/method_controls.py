@@ -62,6 +62,8 @@ def _edit(name: str, option: Option, value: Any) -> Any:
 
 
 def counters(studio: Studio) -> None:
+    lesson = studio.workspace.lesson
+    stressed = str(lesson.show.get("counters", "")).split() if lesson else []
     for pane in reversed(studio.panes):
         if pane.picture is None:
             continue
@@ -72,8 +74,9 @@ def counters(studio: Studio) -> None:
         if request.method.prepare:
             figures["built once, in"] = duration_text(frame.build_seconds)
         for name, count in frame.counters.items():
-            figures[name] = bytes_text(count) if name == "memory" else tables.value_text(count)
+            if count or name not in PIPELINE_COUNTERS:
+                figures[name] = bytes_text(count) if name == "memory" else tables.value_text(count)
         for name, figure in figures.items():
-            with widgets.font("small"), widgets.row(name.replace("_", " "), meanings.get(name, "")):
-                widgets.label(figure, theme.GOOD)
+            color = theme.MARKS["current"] if name in stressed else theme.TEXT
+            widgets.figure(name.replace("_", " "), figure, meanings.get(name, ""), color)
         widgets.gap()
