@@ -15,7 +15,7 @@ import pytest
 from PIL import ImageGrab
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE = 100  # seconds: a first frame may have to compile
+PATIENCE = 180  # seconds: a first frame may have to compile
 OPENGL_21 = {"MESA_GL_VERSION_OVERRIDE": "2.1", "MESA_GLSL_VERSION_OVERRIDE": "120"}
 
 

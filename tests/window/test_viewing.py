@@ -36,7 +36,7 @@ def test_both_panes_follow_the_mouse_and_the_switches(launch, environment):
             lambda: window.drag(window.centre(0), (90, 40)),
             lambda: window.drag(window.centre(1), (30, -50), button=3),
             lambda: window.drag(window.centre(1), (-40, 20), button=2),
-            lambda: window.xdotool("click", "--repeat", 2, 4),
+            lambda: window.xdotool("mousemove", *window.centre(1), "click", "--repeat", 2, 4),
             lambda: window.press("f"),
             lambda: window.press("p"),
             lambda: window.press("y"),

@@ -55,10 +55,10 @@ def _caption(name: str, entry: Entry | None, space: Workspace) -> list[tuple[str
     title = theme.GOOD if name == space.methods[RIGHT] else theme.TEXT
     if entry is None or entry.failure:
         return [(name, title), (entry.failure if entry else "waiting", theme.DIM)]
-    _, time, memory, _, wrong = entry.cells()
-    work = f"{_rounded(entry.work or 0)} work" + (
-        f", {_rounded(entry.wrong or 0)} wrong" if wrong else ""
-    )
+    time, memory = entry.cells()[1:3]
+    work = f"{_rounded(entry.work or 0)} work"
+    if entry.wrong is not None:
+        work += f", {_rounded(entry.wrong)} wrong"
     verdict = theme.WARNING if entry.wrong else theme.DIM
     return [(name, title), (f"{time}, {memory}", theme.DIM), (work, verdict)]
 
