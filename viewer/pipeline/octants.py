@@ -47,9 +47,9 @@ def footprint(view: View, centre: Vec, half_size: Vec, margin: float, band: Area
     nearest, farthest = max(nearest, view.near), min(farthest, view.far)
     if nearest > farthest:
         return Footprint(Area(0, 0, 0, 0), 1.0)
-    most, least = (1.0 / nearest, 1.0 / farthest) if view.perspective else (1.0, 1.0)
-    low_x, high_x = _shrunk(_extent(offset, half_size, view.right), most, least)
-    low_y, high_y = _shrunk(_extent(offset, half_size, view.up), most, least)
+    shrink = (1.0 / nearest, 1.0 / farthest) if view.perspective else (1.0, 1.0)
+    low_x, high_x = _across(view, offset, half_size, view.right, view.half_width, shrink)
+    low_y, high_y = _across(view, offset, half_size, view.up, view.half_height, shrink)
     scale = 0.5 * view.height / view.half_height
     x, y = 0.5 * (view.width - 1), 0.5 * (view.height - 1)
     area = Area(
@@ -73,10 +73,17 @@ def _extent(offset: Vec, half_size: Vec, axis: Vec) -> tuple[float, float]:
 
 
 @inline
-def _shrunk(extent: tuple[float, float], most: float, least: float) -> tuple[float, float]:
-    """An extent after a division by distance that scales it by `least` to `most`."""
-    low, high = extent
-    return min(low * most, low * least), max(high * most, high * least)
+def _across(
+    view: View, offset: Vec, half_size: Vec, axis: Vec, edge: float, shrink: tuple[float, float]
+) -> tuple[float, float]:
+    """A box's extent along an axis of the picture, once distance has shrunk it.
+
+    Measuring from any line of sight gives true bounds, and from one near the box tight ones.
+    """
+    most, least = shrink
+    sight = min(max(dot(offset, axis) * least, -edge), edge) if view.perspective else 0.0
+    low, high = _extent(offset, half_size, subtract(axis, scaled(view.forward, sight)))
+    return sight + min(low * most, low * least), sight + max(high * most, high * least)
 
 
 @inline

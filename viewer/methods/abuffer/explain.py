@@ -16,7 +16,7 @@ PSEUDOCODE = (
     "for each triangle, in any order:",
     "  for each pixel: find its mask and depth",
     "    if behind an opaque surface: drop it",
-    "    elif opaque, full and alone in front:",
+    "    elif opaque, full and in front of all:",
     "      it is the pixel's one surface",
     "    else: add it to the pixel's list",
     "for each pixel that has a list:",

@@ -28,9 +28,8 @@ PIXEL = np.dtype(
     [
         ("surface", np.int32),  # the screen triangle, while one opaque surface fills the pixel
         ("head", np.int32),  # otherwise the newest fragment of its list
-        # The depths of the nearest opaque surface that fills it. Nothing shows beyond `farthest`.
-        ("nearest", np.float32),
-        ("farthest", np.float32),
+        ("nearest", np.float32),  # the least depth of all that it holds
+        ("farthest", np.float32),  # of the nearest opaque surface that fills it: the rest is hidden
     ]
 )
 FRAGMENT = np.dtype(
@@ -41,8 +40,7 @@ FRAGMENT = np.dtype(
         ("surface", np.int32),  # screen triangle
         ("next", np.int32),
         ("opacity", np.uint8),
-    ],
-    align=True,
+    ]
 )
 FULL_OPACITY = 255
 _FIRST_FRAGMENTS = 4  # for each pixel
@@ -135,8 +133,8 @@ def _add(buffer: ABuffer, pixel: Record, fragment: Fragment, work: Work) -> None
         work.last_hidden += 1
         return
     fills = fragment.mask == FULL and fragment.opacity == FULL_OPACITY
-    if fills and pixel.head == NONE and fragment.farthest < pixel.nearest:
-        pixel.surface = fragment.surface
+    if fills and fragment.farthest < pixel.nearest:
+        pixel.surface, pixel.head = fragment.surface, NONE
     else:
         if pixel.surface != NONE:
             sole = Fragment(FULL, pixel.nearest, pixel.farthest, pixel.surface, FULL_OPACITY)
@@ -144,8 +142,8 @@ def _add(buffer: ABuffer, pixel: Record, fragment: Fragment, work: Work) -> None
             pixel.surface = NONE
         _link(buffer, pixel, fragment, work)
         work.last_listed += 1
-    if fills and fragment.farthest < pixel.farthest:
-        pixel.nearest, pixel.farthest = fragment.nearest, fragment.farthest
+    pixel.nearest = min(pixel.nearest, fragment.nearest)
+    pixel.farthest = min(pixel.farthest, fragment.farthest if fills else pixel.farthest)
 
 
 @inline

@@ -66,7 +66,7 @@ METHOD = Method(
     draw=draw,
     prepare=prepare,
     options=(
-        Option("depth", 8, "How often cells are divided.", limits=(1, DEEPEST), rebuilds=True),
+        Option("depth", 9, "How often cells are divided.", limits=(1, DEEPEST), rebuilds=True),
         Option("fill", True, "Fill closed solids, which shows where they are cut.", rebuilds=True),
         Option("cubes", False, "Light the sides of the cubes, not the polygons in them."),
     ),

@@ -12,12 +12,11 @@ from viewer.pipeline.coverage import Area
 from viewer.pipeline.cull import faces_eye, is_culled
 from viewer.pipeline.project import Model
 from viewer.pipeline.shade import Shader, clamped, fogged, illumination, pack
-from viewer.pipeline.styles import FILL, SMOOTH, UNLIT
+from viewer.pipeline.styles import FILL, NO_FOG, SMOOTH, UNLIT
 from viewer.pipeline.vectors import Vec, cross, dot, row, scaled, subtract
 from viewer.pipeline.view import View, depth_at, eye_side, ray_through
 
 LEFT_OUT = -1
-_CUT = 3  # in place of the axis of a cube's side: the near plane cuts the cube there
 
 
 class Look(NamedTuple):
@@ -60,39 +59,52 @@ def paint(
     low, high = point_in(voxels, cube, 0.0), point_in(voxels, cube, 1.0)
     light = _polygon_light(look, t, point_in(voxels, cube, 0.5))
     lights_sides = (look.lights_cubes or inside) and style.shading != UNLIT
-    color = row(look.model.colors, face)
+    plain = row(look.model.colors, face)
+    color, varies = pack(scaled(plain, light), 1.0), lights_sides or style.fog != NO_FOG
+    writes = 0
     for y in range(area.top, area.bottom):
         for x in range(area.left, area.right):
             column = np.uint64(x)
             if canvas.shown[y, column] != NOTHING:
                 continue
             add_heat(canvas, y, x, x + 1, 1)
-            ahead, axis = _entry(view, low, high, x, y)
-            if ahead < np.inf:
+            enters, leaves = _slabs(view, low, high, x, y)
+            ahead = max(view.near, max(enters))
+            if ahead > min(view.far, min(leaves)):
+                continue
+            if varies:
                 if lights_sides:
-                    light = _side_light(look.shader, low, axis)
-                canvas.color[y, column] = pack(fogged(style, scaled(color, light), ahead), 1.0)
-                canvas.shown[y, column], canvas.depth[y, column] = face, depth_at(view, ahead)
-                work.writes += 1
+                    light = _side_light(look.shader, low, enters, ahead)
+                color = pack(fogged(style, scaled(plain, light), ahead), 1.0)
+            canvas.shown[y, column], canvas.color[y, column] = face, color
+            canvas.depth[y, column] = depth_at(view, ahead)
+            writes += 1
+    work.writes += writes
 
 
 @inline
-def _entry(view: View, low: Vec, high: Vec, x: int, y: int) -> tuple[float, int]:
-    """How far ahead a cube begins at a pixel, or infinity, and the axis of its side there."""
+def _slabs(view: View, low: Vec, high: Vec, x: int, y: int) -> tuple[Vec, Vec]:
+    """How far ahead a pixel's line of sight enters and leaves a cube's extent in x, y and z."""
     origin, direction = ray_through(view, x, y)
-    enters, leaves, axis = view.near, view.far, _CUT
-    for k in range(3):
-        per_length = 1.0 / (direction[k] if direction[k] != 0.0 else 1e-200)
-        at_low, at_high = (low[k] - origin[k]) * per_length, (high[k] - origin[k]) * per_length
-        axis = k if min(at_low, at_high) > enters else axis
-        enters, leaves = max(enters, min(at_low, at_high)), min(leaves, max(at_low, at_high))
-    return enters if enters <= leaves else np.inf, axis
+    low, high = subtract(low, origin), subtract(high, origin)
+    enters_x, leaves_x = _slab(low[0], high[0], direction[0])
+    enters_y, leaves_y = _slab(low[1], high[1], direction[1])
+    enters_z, leaves_z = _slab(low[2], high[2], direction[2])
+    return (enters_x, enters_y, enters_z), (leaves_x, leaves_y, leaves_z)
 
 
 @inline
-def _side_light(shader: Shader, low: Vec, axis: int) -> float:
-    if axis == _CUT:
+def _slab(low: float, high: float, direction: float) -> tuple[float, float]:
+    per_length = 1.0 / (direction + 1e-200)  # finite even if it runs along the slab
+    low, high = low * per_length, high * per_length
+    return min(low, high), max(low, high)
+
+
+@inline
+def _side_light(shader: Shader, low: Vec, enters: Vec, ahead: float) -> float:
+    if ahead == shader.lens.near:  # the cube is cut open here
         return illumination(shader, shader.lens.forward, False)
+    axis = 0 if enters[0] == ahead else 1 if enters[1] == ahead else 2
     normal = (1.0 * (axis == 0), 1.0 * (axis == 1), 1.0 * (axis == 2))
     return illumination(shader, normal, eye_side(shader.lens, normal, -dot(normal, low)) > 0.0)
 

@@ -68,9 +68,9 @@ METHOD = Method(
     options=(
         Option(
             "leaf_size",
-            32,
-            "A node with more triangles than this is divided.",
-            limits=(1, 1024),
+            0,
+            "A node with more triangles is divided. 0 suits it to the scene.",
+            limits=(0, 1024),
             rebuilds=True,
         ),
     ),

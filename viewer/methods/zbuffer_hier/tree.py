@@ -40,7 +40,9 @@ def build(mesh: Mesh, options: Options, budget: Budget) -> Tree:
     paths = _paths(cells, budget)
     order = np.argsort(paths, kind="stable")
     budget.check()
-    starts, stops, children, levels, below = _subdivide(paths[order], options["leaf_size"], budget)
+    # Leaves of 32 are fastest, but would leave a small scene with no tree to show.
+    leaf_size = options["leaf_size"] or min(2 + len(order) // 100, 32)
+    starts, stops, children, levels, below = _subdivide(paths[order], leaf_size, budget)
 
     shift = below[:, None]
     splits = corner + cell_size * ((cells[order[starts]] >> shift | 1) << shift)
