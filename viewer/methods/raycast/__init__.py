@@ -12,4 +12,5 @@ The rest is shared. Start with `plain`, then `driver`.
     shading, shadows, nearest what a hit looks like, and which polygon it counts as
     tree, overlap             building any of the trees; which cells a primitive is in
     hierarchy, planes         where the surface-area heuristic splits
+    search, lanes             what a method supplies; four box tests at once
 """

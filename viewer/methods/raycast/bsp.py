@@ -4,7 +4,7 @@ Idea   Cut space with the polygons' own planes, at any slant. A ray takes the ne
        then the polygons in it, then the far side, so it tests a polygon only where it crosses that
        polygon's plane. On a curved model no polygon's plane parts the others evenly, so a crowded
        cell that has no such plane is cut across an axis, until few enough are left.
-Cost   About log n planes for each ray, at two dot products and a division each, and very few tests.
+Cost   About log n planes for each ray, at two dot products each, and very few tests.
        A polygon that a plane cuts is listed on both sides.
 Fails  Never in the picture. It takes the most memory, and its steps cost more than a kd-tree's.
 """
@@ -15,21 +15,22 @@ import numpy as np
 
 from viewer.jit import inline, kernel, routine
 from viewer.methods.raycast.driver import ray_caster
-from viewer.methods.raycast.hits import BOTH_SIDES, ENTERED, FAR_SIDE, World, intersect_all, visit
+from viewer.methods.raycast.hits import ENTERED, World, intersect_all, still_pending, visit
 from viewer.methods.raycast.planes import (
     BEHIND,
     IN_FRONT,
     NO_AXIS,
+    Stretch,
     halves,
     inner_nodes,
     most_levels,
+    pass_plane,
     plane_outlines,
-    sides_met,
     sides_of,
     split_along_axes,
 )
-from viewer.methods.raycast.primitives import MARGIN, Primitives
-from viewer.methods.raycast.rays import Ray, greater, lesser, may_cast, reciprocal, vec, within_box
+from viewer.methods.raycast.primitives import Primitives
+from viewer.methods.raycast.rays import Ray, greater, lesser, may_cast, vec, within_box
 from viewer.methods.raycast.search import Search
 from viewer.methods.raycast.tree import (
     TREE_COUNTERS,
@@ -62,44 +63,32 @@ def _find_hits(tree: Tree, world: World, rays: np.ndarray, work: Work) -> None:
             return
         enter, leave = within_box(ray, tree.bounds)
         if enter <= leave:
-            _walk(tree, world, ray, enter, leave)
+            _walk(tree, world, ray, Stretch(np.uint32(0), enter, leave))
 
 
 @inline
-def _walk(tree: Tree, world: World, ray: Ray, enter: float, leave: float) -> None:
+def _walk(tree: Tree, world: World, ray: Ray, at: Stretch) -> None:
     """A node that waits on the stack as `open` has only its own polygons left to test."""
-    shear, stack = shear_along(ray), world.stack
-    number, is_open, size = np.uint32(0), False, 0
+    shear, stack, size, is_open = shear_along(ray), world.stack, 0, False
     while True:
-        node = tree.nodes[number]
-        while node.child and not is_open:
-            normal = vec(node.plane)
-            per_unit = reciprocal(dot(normal, vec(ray.direction)))
-            crossing = -(dot(normal, vec(ray.origin)) + node.plane[3]) * per_unit
-            near, far = node.child + (per_unit < 0.0), node.child + (per_unit > 0.0)
-            sides = sides_met(crossing, per_unit, enter, leave)
-            visit(world, ray, number, sides, crossing)
-            if sides == BOTH_SIDES:
-                slack = MARGIN * abs(per_unit)
-                beyond = greater(crossing - slack, enter)
-                stack[size].node, stack[size].open = far, False
-                stack[size].enter, stack[size].leave = beyond, leave
-                size, leave = size + 1, lesser(crossing + slack, leave)
-                if node.count:
-                    stack[size].node, stack[size].open, stack[size].enter = number, True, beyond
-                    size += 1
-            number = np.uint32(far if sides == FAR_SIDE else near)
-            node = tree.nodes[number]
+        number, node = at.node, tree.nodes[at.node]
+        if node.child and not is_open:
+            height = dot(vec(node.plane), vec(ray.origin)) + node.plane[3]
+            climb, before = dot(vec(node.plane), vec(ray.direction)), size
+            at, size = pass_plane(world, ray, at, node.child, height, climb, size)
+            if size > before and node.count:
+                own = stack[size]
+                own.node, own.enter, own.open = number, stack[before].enter, True
+                size += 1
+            continue
         if not is_open:
-            visit(world, ray, number, ENTERED, enter)
+            visit(world, ray, number, ENTERED, at.enter)
         intersect_all(world, ray, shear, tree.members, node)
-        while size and stack[size - 1].enter > ray.t:
-            size -= 1
-        if not size:
+        size = still_pending(stack, size, ray) - 1
+        if size < 0:
             return
-        size -= 1
-        number, is_open = stack[size].node, stack[size].open
-        enter, leave = stack[size].enter, stack[size].leave
+        pending = stack[size]
+        at, is_open = Stretch(pending.node, pending.enter, pending.leave), pending.open
 
 
 def _build(_mesh: Mesh, primitives: Primitives, _options: Options, budget: Budget) -> Tree:

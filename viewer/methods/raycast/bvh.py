@@ -7,14 +7,17 @@ Cost   About log n boxes and a few primitives for each ray. Each primitive is li
 Fails  Never in the picture. It slows down where boxes overlap, as around long slanted triangles.
 """
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from viewer.jit import inline, kernel
+from viewer.jit import Record, inline, kernel
 from viewer.methods.raycast.driver import ray_caster
 from viewer.methods.raycast.hierarchy import build_hierarchy
 from viewer.methods.raycast.hits import ENTERED, SKIPPED, World, intersect_all, visit
-from viewer.methods.raycast.primitives import Primitives
-from viewer.methods.raycast.rays import Ray, may_cast, within_box
+from viewer.methods.raycast.lanes import LANES, enter_boxes
+from viewer.methods.raycast.primitives import Primitives, check_bytes
+from viewer.methods.raycast.rays import Ray, may_cast, vec, within_box
 from viewer.methods.raycast.search import Search
 from viewer.methods.raycast.tree import TREE_COUNTERS, Tree, nodes_of_level, tree_counters
 from viewer.methods.raycast.triangle import shear_along
@@ -23,57 +26,103 @@ from viewer.pipeline.explanation import box_segments
 from viewer.pipeline.method import Options
 from viewer.scene.mesh import Mesh
 
-_ROOT = np.uint32(0)
+# A box to open. Rays take two levels of the tree at a time, as four boxes cost no more than two.
+_FORK = np.dtype(
+    [
+        ("boxes", np.float64, (2, 3, LANES)),
+        ("nodes", np.uint32, LANES),  # whose boxes those are; 0 for none
+        ("forks", np.uint32, LANES),  # that open them; 0 for a leaf
+        ("count", np.int64),  # of boxes
+    ]
+)
+_NOWHERE = 1e200  # a box that no ray meets
+
+
+class Hierarchy(NamedTuple):
+    tree: Tree
+    forks: np.ndarray  # the first opens the root
 
 
 @kernel
-def _find_hits(tree: Tree, world: World, rays: np.ndarray, work: Work) -> None:
+def _find_hits(hierarchy: Hierarchy, world: World, rays: np.ndarray, work: Work) -> None:
     for ray in rays:
         if not may_cast(work, ray):
             return
-        if _distance_to(tree, world, ray, _ROOT) < np.inf:
-            _walk(tree, world, ray)
+        enter, leave = within_box(ray, hierarchy.tree.bounds)
+        visit(world, ray, np.uint32(0), ENTERED if enter <= leave else SKIPPED, enter)
+        if enter <= leave:
+            _walk(hierarchy, world, ray)
 
 
 @inline
-def _walk(tree: Tree, world: World, ray: Ray) -> None:
-    shear, stack = shear_along(ray), world.stack
-    node, size = tree.nodes[_ROOT], 0
+def _walk(hierarchy: Hierarchy, world: World, ray: Ray) -> None:
+    """The stack holds the boxes that the ray meets, each as its fork and its lane in that."""
+    (tree, forks), shear, stack = hierarchy, shear_along(ray), world.stack
+    number, size = np.uint32(0), 0
     while True:
-        if node.child:
-            near, far = node.child, np.uint32(node.child + 1)
-            to_near, to_far = (
-                _distance_to(tree, world, ray, near),
-                _distance_to(tree, world, ray, far),
-            )
-            if to_far < to_near:
-                near, far, to_near, to_far = far, near, to_far, to_near
-            if to_far < np.inf:
-                stack[size].node, stack[size].enter = far, to_far
-                size += 1
-            if to_near < np.inf:
-                node = tree.nodes[near]
-                continue
-        else:
-            intersect_all(world, ray, shear, tree.members, node)
-        while size and stack[size - 1].enter > ray.t:
+        size = _open(world, ray, forks[number], number, size)
+        number = np.uint32(0)
+        while not number:
+            if not size:
+                return
             size -= 1
-        if not size:
-            return
-        size -= 1
-        node = tree.nodes[stack[size].node]
+            nearest = stack[np.uint32(size)]
+            if nearest.enter <= ray.t:
+                fork, lane = forks[np.uint32(nearest.node // LANES)], nearest.node % LANES
+                number = fork.forks[lane]
+                if not number:
+                    intersect_all(world, ray, shear, tree.members, tree.nodes[fork.nodes[lane]])
 
 
 @inline
-def _distance_to(tree: Tree, world: World, ray: Ray, node: np.uint32) -> float:
-    """The t at which the ray enters a node's box, or infinity."""
-    enter, leave = within_box(ray, tree.nodes[node].box)
-    visit(world, ray, node, ENTERED if enter <= leave else SKIPPED, enter)
-    return enter if enter <= leave else np.inf
+def _open(world: World, ray: Ray, fork: Record, number: np.uint32, bottom: int) -> int:
+    """Stack the boxes of a fork that the ray meets, the nearest on top. Returns the new size."""
+    a, b, c, d = enter_boxes(fork.boxes, vec(ray.origin), vec(ray.inverse), ray.start, ray.t)
+    if len(world.log):
+        for node, enter in zip(fork.nodes, (a, b, c, d)):
+            if node:
+                visit(world, ray, node, ENTERED if enter < np.inf else SKIPPED, enter)
+    else:
+        ray.visits += fork.count
+    size = _insert(world.stack, bottom, bottom, number * LANES, a)
+    size = _insert(world.stack, bottom, size, number * LANES + 1, b)
+    size = _insert(world.stack, bottom, size, number * LANES + 2, c)
+    return _insert(world.stack, bottom, size, number * LANES + 3, d)
 
 
-def _build(_mesh: Mesh, primitives: Primitives, _options: Options, budget: Budget) -> Tree:
-    return build_hierarchy(primitives.boxes, np.array([0, len(primitives.boxes)]), budget)
+@inline
+def _insert(stack: np.ndarray, bottom: int, size: int, box: Any, enter: float) -> int:
+    if not enter < np.inf:
+        return size
+    place = size
+    while place > bottom and stack[np.uint32(place - 1)].enter < enter:
+        entry, under = stack[np.uint32(place)], stack[np.uint32(place - 1)]
+        entry.node, entry.enter = under.node, under.enter
+        place -= 1
+    entry = stack[np.uint32(place)]
+    entry.node, entry.enter = box, enter
+    return size + 1
+
+
+def _build(_mesh: Mesh, primitives: Primitives, _options: Options, budget: Budget) -> Hierarchy:
+    tree = build_hierarchy(primitives.boxes, np.array([0, len(primitives.boxes)]), budget)
+    child = tree.nodes["child"].astype(np.int64)
+    depths = np.repeat(np.arange(len(tree.level_starts) - 1), np.diff(tree.level_starts))
+    opened = np.union1d([0], np.flatnonzero((child > 0) & (depths % 2 == 0)))
+    check_bytes(tree.nodes.nbytes + len(opened) * _FORK.itemsize)
+
+    def below(nodes: np.ndarray) -> np.ndarray:
+        """Each node's two children. A leaf stands for itself, beside -1 for none."""
+        first = np.where(nodes >= 0, child[nodes], 0)
+        return np.stack([np.where(first, first, nodes), np.where(first, first + 1, -1)], axis=-1)
+
+    nodes = below(below(opened)).reshape(-1, LANES)
+    boxes = np.where(nodes[..., None, None] >= 0, tree.nodes["box"][nodes], _NOWHERE)
+    forks = np.empty(len(opened), _FORK)
+    forks["boxes"], forks["nodes"] = boxes.transpose(0, 2, 3, 1), nodes.clip(0)
+    forks["forks"] = np.where((nodes > 0) & (child[nodes] > 0), np.searchsorted(opened, nodes), 0)
+    forks["count"] = np.count_nonzero(forks["nodes"], axis=1)
+    return Hierarchy(tree, forks)
 
 
 METHOD = ray_caster(
@@ -87,14 +136,14 @@ METHOD = ray_caster(
             "if it meets the root's box, open that",
             "to open a box:",
             "  if it is a leaf, test its surfaces",
-            "  else, nearer child first:",
-            "    open it if the ray meets it",
-            "    before the best hit so far",
+            "  else find the inner boxes that it meets",
+            "    open those, the nearest first,",
+            "    unless behind the best hit so far",
         ),
         node_name="box",
-        sizes=tree_counters,
-        level=nodes_of_level,
-        outline=lambda tree, nodes: box_segments(tree.nodes["box"][nodes]),
+        sizes=lambda hierarchy: tree_counters(hierarchy.tree),
+        level=lambda hierarchy, level: nodes_of_level(hierarchy.tree, level),
+        outline=lambda hierarchy, nodes: box_segments(hierarchy.tree.nodes["box"][nodes]),
     ),
     counters={"nodes_visited": "tests of a ray against a box", **TREE_COUNTERS},
 )

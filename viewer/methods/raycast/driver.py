@@ -37,6 +37,7 @@ COUNTERS = {
 WORK = work_type([*COUNTERS, "nodes_visited", "objects_skipped", "pixels"])
 
 _BATCH = 8192  # rays: few enough to stay in a core's cache
+_STRIP = 8  # rows
 _MOST_DRAWN = 500  # nodes of one level, in the observer's view
 _NO_LOG = np.empty(0, EVENT)
 _NO_RIBBONS = Screen(
@@ -60,7 +61,8 @@ class _Caster:
 
     def cast(self, batch: Area, work: Work, log: np.ndarray = _NO_LOG) -> None:
         rays = np.empty((batch.right - batch.left) * (batch.bottom - batch.top), RAY)
-        aim_at_pixels(self.job.view, self.surfaces.reach, batch, rays)
+        rows = _STRIP if self.job.budget.limit is None else 1  # steps go in reading order
+        aim_at_pixels(self.job.view, self.surfaces.reach, batch, rows, rays)
         rays = rays[: work["limit"]]
         while len(rays):
             self._find_hits(rays, work, log)
@@ -150,7 +152,8 @@ def _reach(job: Job, primitives: Primitives) -> Reach:
     view, camera, quadrics = job.view, job.request.camera, primitives.quadrics
     near, far, to_centre = view.near, view.far, -dot(view.eye, view.forward)
     if len(quadrics):  # planes that were fitted to the polygons must not cut the true shapes
-        radius = float((np.linalg.norm(quadrics["centre"], axis=1) + quadrics["radius"]).max())
+        radii = np.linalg.norm(quadrics["centre"], axis=1) + quadrics["radius"]
+        radius = 1.001 * float(radii.max())
         if camera.near is None:
             near = min(near, max(to_centre - radius, 1e-3 * far if view.perspective else -np.inf))
         if camera.far is None:

@@ -23,7 +23,7 @@ from viewer.scene.objects import QUADRICS
 
 _OUTCOMES = (
     *("missed", "out of range", "culled", "nearest yet"),
-    *("missed", "entered", "near side only", "far side only", "both sides"),
+    *("missed", "entered", "in front only", "behind only", "both sides"),
 )
 _MOST_MARKED = 200
 

@@ -216,6 +216,6 @@ METHOD = ray_caster(
         "references": "entries in the cells' lists; a primitive may be in several",
     },
     options=(
-        Option("density", 8.0, "Cells for each primitive.", limits=(0.01, 100), rebuilds=True),
+        Option("density", 4.0, "Cells for each primitive.", limits=(0.01, 100), rebuilds=True),
     ),
 )

@@ -12,7 +12,7 @@ from viewer.pipeline.cull import is_culled
 
 # What came of testing a primitive, and of visiting a box, cell or plane.
 MISSED, OUT_OF_RANGE, CULLED, NEAREST = np.arange(4, dtype=np.uint8)
-SKIPPED, ENTERED, NEAR_SIDE, FAR_SIDE, BOTH_SIDES = np.arange(4, 9, dtype=np.uint8)
+SKIPPED, ENTERED, FRONT_ONLY, BACK_ONLY, BOTH_SIDES = np.arange(4, 9, dtype=np.uint8)
 EVENT = np.dtype([("t", np.float64), ("subject", np.int32), ("outcome", np.uint8)], align=True)
 
 # A node that a search will come back to, and the stretch of the ray that is in it.
@@ -68,6 +68,14 @@ def visit(world: World, ray: Ray, node: np.uint32, outcome: np.uint8, t: float) 
     """Count a box, cell or plane that the search has looked at."""
     _note(world.log, ray, node, outcome, t)
     ray.visits += 1
+
+
+@inline
+def still_pending(stack: np.ndarray, size: int, ray: Ray) -> int:
+    """The stack's size without the nodes on top that lie behind the best hit so far."""
+    while size and stack[np.uint32(size - 1)].enter > ray.t:
+        size -= 1
+    return size
 
 
 @routine

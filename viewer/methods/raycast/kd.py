@@ -3,7 +3,7 @@
 Idea   Cut space in two across x, y or z, again and again, where the surface-area heuristic says:
        see `planes`. At each plane a ray takes the near side first, and the far side only if it gets
        there without a hit.
-Cost   About log n planes for each ray, at one subtraction and one multiplication each. A primitive
+Cost   About log n planes for each ray, with one coordinate to compare at each. A primitive
        that a plane cuts is listed on both sides.
 Fails  Never in the picture. Its cells cannot close in on slanted surfaces.
 """
@@ -14,17 +14,18 @@ import numpy as np
 
 from viewer.jit import inline, kernel
 from viewer.methods.raycast.driver import ray_caster
-from viewer.methods.raycast.hits import BOTH_SIDES, ENTERED, FAR_SIDE, World, intersect_all, visit
+from viewer.methods.raycast.hits import ENTERED, World, intersect_all, still_pending, visit
 from viewer.methods.raycast.planes import (
+    Stretch,
     halves,
     inner_nodes,
     most_levels,
+    pass_plane,
     plane_outlines,
-    sides_met,
     split_along_axes,
 )
-from viewer.methods.raycast.primitives import MARGIN, Primitives
-from viewer.methods.raycast.rays import Ray, greater, lesser, may_cast, within_box
+from viewer.methods.raycast.primitives import Primitives
+from viewer.methods.raycast.rays import Ray, may_cast, within_box
 from viewer.methods.raycast.search import Search
 from viewer.methods.raycast.tree import (
     TREE_COUNTERS,
@@ -51,36 +52,25 @@ def _find_hits(tree: Tree, world: World, rays: np.ndarray, work: Work) -> None:
             return
         enter, leave = within_box(ray, tree.bounds)
         if enter <= leave:
-            _walk(tree, world, ray, enter, leave)
+            _walk(tree, world, ray, Stretch(np.uint32(0), enter, leave))
 
 
 @inline
-def _walk(tree: Tree, world: World, ray: Ray, enter: float, leave: float) -> None:
-    shear, stack = shear_along(ray), world.stack
-    number, size = np.uint32(0), 0
+def _walk(tree: Tree, world: World, ray: Ray, at: Stretch) -> None:
+    shear, size = shear_along(ray), 0
     while True:
-        node = tree.nodes[number]
-        while node.child:
-            per_unit = ray.inverse[node.axis]
-            crossing = (node.position - ray.origin[node.axis]) * per_unit
-            near, far = node.child + (per_unit < 0.0), node.child + (per_unit > 0.0)
-            sides = sides_met(crossing, per_unit, enter, leave)
-            visit(world, ray, number, sides, crossing)
-            if sides == BOTH_SIDES:
-                slack = MARGIN * abs(per_unit)
-                stack[size].node, stack[size].leave = far, leave
-                stack[size].enter = greater(crossing - slack, enter)
-                size, leave = size + 1, lesser(crossing + slack, leave)
-            number = np.uint32(far if sides == FAR_SIDE else near)
-            node = tree.nodes[number]
-        visit(world, ray, number, ENTERED, enter)
+        node = tree.nodes[at.node]
+        if node.child:
+            height, climb = ray.origin[node.axis] - node.position, ray.direction[node.axis]
+            at, size = pass_plane(world, ray, at, node.child, height, climb, size)
+            continue
+        visit(world, ray, at.node, ENTERED, at.enter)
         intersect_all(world, ray, shear, tree.members, node)
-        while size and stack[size - 1].enter > ray.t:
-            size -= 1
-        if not size:
+        size = still_pending(world.stack, size, ray) - 1
+        if size < 0:
             return
-        size -= 1
-        number, enter, leave = stack[size].node, stack[size].enter, stack[size].leave
+        far = world.stack[size]
+        at = Stretch(far.node, far.enter, far.leave)
 
 
 def _build(_mesh: Mesh, primitives: Primitives, _options: Options, budget: Budget) -> Tree:

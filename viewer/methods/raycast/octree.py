@@ -170,6 +170,6 @@ METHOD = ray_caster(
     counters={"nodes_visited": "cells that rays entered, at every level", **TREE_COUNTERS},
     options=(
         Option("depth", 16, "The most times that a cell is halved.", limits=(0, 24), rebuilds=True),
-        Option("leaf_size", 12, "A cell with more is split.", limits=(1, 1000), rebuilds=True),
+        Option("leaf_size", 8, "A cell with more is split.", limits=(1, 1000), rebuilds=True),
     ),
 )

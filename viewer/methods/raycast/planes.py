@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.jit import inline, kernel
-from viewer.methods.raycast.hits import BOTH_SIDES, FAR_SIDE, NEAR_SIDE
+from viewer.methods.raycast.hits import BACK_ONLY, BOTH_SIDES, FRONT_ONLY, World, visit
 from viewer.methods.raycast.overlap import overlaps
 from viewer.methods.raycast.primitives import MARGIN, Primitives
-from viewer.methods.raycast.rays import greater, lesser, vec
+from viewer.methods.raycast.rays import Ray, greater, lesser, reciprocal, vec
 from viewer.methods.raycast.tree import ALWAYS_SPLIT, Level, Tree, half_area, nodes_of_level
 from viewer.pipeline.budget import Work, take_step
 from viewer.pipeline.explanation import ring_segments
@@ -24,10 +24,10 @@ IN_PLANE, BEHIND, IN_FRONT, ACROSS = range(4)  # as bits of `Level.goes_to`
 NO_AXIS = 3
 TOUCHING = MARGIN / 4
 
-_CANDIDATES = 12  # primitives whose boxes' sides are tried as planes
-_SAMPLE = 128  # primitives that stand for all of a cell's, in judging a plane
-_VISIT_COST = 0.7  # of a plane, in intersection tests
-_EMPTY_BONUS = 0.8  # favours cutting off empty space
+_CANDIDATES = 32  # primitives whose boxes' sides are tried as planes
+_SAMPLE = 512  # primitives that stand for all of a cell's, in judging a plane
+_VISIT_COST = 1.5  # of a plane, in intersection tests
+_EMPTY_BONUS = 0.9  # favours cutting off empty space
 
 
 class Cut(NamedTuple):
@@ -36,13 +36,37 @@ class Cut(NamedTuple):
     flat_side: int  # where primitives that lie in the plane go
 
 
+class Stretch(NamedTuple):
+    """The part of a ray that is in a node's cell."""
+
+    node: np.uint32
+    enter: float
+    leave: float
+
+
 @inline
-def sides_met(crossing: float, per_unit: float, enter: float, leave: float) -> np.uint8:
-    """Which sides of a plane a stretch of a ray is on. `per_unit` is t for each unit across it."""
-    slack = MARGIN * abs(per_unit)
-    if crossing - slack > leave:
-        return NEAR_SIDE
-    return FAR_SIDE if crossing + slack < enter else BOTH_SIDES
+def pass_plane(
+    world: World, ray: Ray, at: Stretch, child: int, height: float, climb: float, size: int
+) -> tuple[Stretch, int]:
+    """Go to the child that the ray is in first, and stack the other if it is in both.
+
+    The ray is `height + climb * t` in front of the plane. Also returns the stack's new size.
+    """
+    first, last = height + climb * at.enter, height + climb * at.leave
+    if lesser(first, last) > MARGIN:
+        visit(world, ray, at.node, FRONT_ONLY, at.enter)
+        return Stretch(np.uint32(child + 1), at.enter, at.leave), size
+    if greater(first, last) < -MARGIN:
+        visit(world, ray, at.node, BACK_ONLY, at.enter)
+        return Stretch(np.uint32(child), at.enter, at.leave), size
+    per_unit, downwards = reciprocal(climb), climb < -1e-100
+    crossing, slack = -height * per_unit, MARGIN * abs(per_unit)
+    visit(world, ray, at.node, BOTH_SIDES, crossing)
+    far = world.stack[np.uint32(size)]
+    far.node, far.open = child + 1 - downwards, False
+    far.enter, far.leave = greater(crossing - slack, at.enter), at.leave
+    near = Stretch(np.uint32(child + downwards), at.enter, lesser(crossing + slack, at.leave))
+    return near, size + 1
 
 
 def most_levels(primitives: Primitives) -> int:

@@ -49,15 +49,19 @@ class Reach(NamedTuple):
 
 
 @kernel
-def aim_at_pixels(view: View, reach: Reach, batch: Area, rays: np.ndarray) -> None:
+def aim_at_pixels(view: View, reach: Reach, batch: Area, rows: int, rays: np.ndarray) -> None:
+    """Zigzag along strips of `rows` rows. Rays that are alike then follow each other."""
     step = 0
-    for y in range(batch.top, batch.bottom):
+    for top in range(batch.top, batch.bottom, rows):
+        bottom = min(top + rows, batch.bottom)
         for x in range(batch.left, batch.right):
-            origin, direction = ray_through(view, x, y)
-            ray = rays[step]
-            aim(ray, add(origin, scaled(direction, reach.ahead)), direction, reach.near, reach.far)
-            ray.x, ray.y, ray.step, ray.from_eye = x, y, step, True
-            step += 1
+            for k in range(bottom - top):
+                y = bottom - 1 - k if x & 1 else top + k
+                origin, direction = ray_through(view, x, y)
+                origin, ray = add(origin, scaled(direction, reach.ahead)), rays[step]
+                aim(ray, origin, direction, reach.near, reach.far)
+                ray.x, ray.y, ray.step, ray.from_eye = x, y, step, True
+                step += 1
 
 
 @inline
