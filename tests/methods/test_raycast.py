@@ -352,3 +352,9 @@ def test_a_slow_frame_shows_progress_and_can_be_cancelled():
     with pytest.raises(Cancelled):
         run(request, budget)
     assert budget.progress < 0.5
+
+
+@every_caster
+def test_of_coplanar_polygons_the_first_is_shown_without_speckle(method):
+    scene = placed(joined([pane(0, (1, 0, 0)), pane(0, (0, 1, 0), half=0.7)]), SKEW)
+    assert set(np.unique(viewer.render(scene, None, method, SIZE).face)) == {-1, 0}

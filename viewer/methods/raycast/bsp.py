@@ -1,9 +1,9 @@
 """Ray casting through a BSP tree (Fuchs, Kedem and Naylor, 1980; Thibault and Naylor, 1987).
 
 Idea   Cut space with the polygons' own planes, at any slant. A ray takes the near side of a plane,
-       then the polygons in it, then the far side, so it tests a polygon only where it crosses that
-       polygon's plane. On a curved model no polygon's plane parts the others evenly, so a crowded
-       cell that has no such plane is cut across an axis, until few enough are left.
+       then the polygons in it, then the far side, and stops at the first hit. On a curved model
+       no polygon's plane parts the others evenly, so a crowded cell that has no such plane is cut
+       across an axis, until few enough are left.
 Cost   About log n planes for each ray, at two dot products each, and very few tests.
        A polygon that a plane cuts is listed on both sides.
 Fails  Never in the picture. It takes the most memory, and its steps cost more than a kd-tree's.

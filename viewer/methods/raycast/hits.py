@@ -10,6 +10,8 @@ from viewer.methods.raycast.rays import Ray
 from viewer.methods.raycast.triangle import Hit, Shear, hit_triangle
 from viewer.pipeline.cull import is_culled
 
+_T_STEPS = 2.0**36  # in a unit of t: a step is far above rounding, and far below the margin
+
 # What came of testing a primitive, and of visiting a box, cell or plane.
 MISSED, OUT_OF_RANGE, CULLED, NEAREST = np.arange(4, dtype=np.uint8)
 SKIPPED, ENTERED, FRONT_ONLY, BACK_ONLY, BOTH_SIDES = np.arange(4, 9, dtype=np.uint8)
@@ -49,17 +51,18 @@ def intersect(world: World, ray: Ray, shear: Shear, primitive: np.uint32) -> Non
     else:
         quadric = world.quadrics[primitive - len(world.corners)]
         hit = _hit_quadric(ray, quadric, primitive, world.styles[world.style_of[primitive]])
+    t = _rounded(hit.t)
     if hit.t == np.inf:
         outcome = MISSED
-    elif not _in_range(ray, hit.t, primitive):
+    elif not _in_range(ray, t, primitive):
         outcome = OUT_OF_RANGE
     elif ray.from_eye and _is_culled(world, primitive, hit.facing):
         outcome = CULLED
     else:
         outcome = NEAREST
-        ray.t, ray.hit, ray.facing = hit.t, primitive, hit.facing
+        ray.t, ray.hit, ray.facing = t, primitive, hit.facing
         ray.weights[0], ray.weights[1] = hit.second, hit.third
-    _note(world.log, ray, primitive, outcome, hit.t)
+    _note(world.log, ray, primitive, outcome, t)
     ray.tests += 1
 
 
@@ -82,10 +85,17 @@ def still_pending(stack: np.ndarray, size: int, ray: Ray) -> int:
 def _hit_quadric(ray: Ray, quadric: Record, primitive: np.uint32, style: Record) -> Hit:
     """Where the ray goes in; or where it comes out, if the way in is behind it or culled."""
     enter, leave = within_quadric(ray, quadric)
+    enter, leave = _rounded(enter), _rounded(leave)
     if not enter < leave:
         return Hit(np.inf, False, 0.0, 0.0)
     facing = _is_ahead(ray, enter, primitive) and not (ray.from_eye and style.culls_facing)
     return Hit(enter if facing else leave, facing, 0.0, 0.0)
+
+
+@inline
+def _rounded(t: float) -> float:
+    """Coplanar surfaces get one t, so the first listed wins and rounding does not speckle them."""
+    return np.rint(t * _T_STEPS) * (1 / _T_STEPS)
 
 
 @inline

@@ -13,7 +13,7 @@ from viewer.pipeline.budget import Work
 from viewer.pipeline.styles import UNLIT
 from viewer.pipeline.vectors import dot
 
-_LIFT = 1e-8  # a shadow ray starts this far along, or it would meet the surface that it leaves
+_LIFT = 1e-7  # a shadow ray starts this far along, or it would meet the surface that it leaves
 _ENDLESS = 1e30
 
 
