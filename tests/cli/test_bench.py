@@ -3,19 +3,23 @@
 import csv
 import io
 import os
+import time
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+from numba.core.compiler_lock import global_compiler_lock
 from PIL import Image
 
 import viewer
 from viewer.analysis import benchmark_sweep, peers
 from viewer.analysis.batch import Batch
 from viewer.analysis.benchmark import Contestant, Course, benchmark, orbit
+from viewer.analysis.benchmark_clock import limited
 from viewer.jit import allocating
 from viewer.methods import registry
+from viewer.pipeline.budget import Budget
 from viewer.pipeline.job import run
 from viewer.rendering import make_request
 
@@ -79,6 +83,16 @@ def test_memory_is_measured_even_inside_kernels():
     assert result.structure_bytes == pytest.approx(8e6, rel=0.02)
     assert result.peak_bytes == pytest.approx(28e6, rel=0.02)
     assert result.build_seconds > 0
+
+
+def test_compiling_is_not_taken_for_slowness():
+    budget = Budget()
+    with limited(budget, 0.2, "it") as clock:
+        with global_compiler_lock, global_compiler_lock:
+            before = clock.seconds
+            time.sleep(0.3)
+            assert clock.seconds == before
+        budget.check()
 
 
 def test_an_endless_method_is_too_slow(cli):

@@ -5,6 +5,7 @@ import os
 import re
 import shlex
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -39,6 +40,12 @@ def test_render_writes_the_frame(cli):
 def test_render_animates(cli, words, kind):
     report = cli(f"render convex --size 200x150 --out a.gif --frames 4 --json {words}").report
     assert (report["animate"], report["frames"], Image.open("a.gif").n_frames) == (kind, 4, 4)
+
+
+def test_render_writes_a_figure_on_its_page(cli):
+    assert cli("render convex --method hidden-line --out a.svg --page 297x210").status == 0
+    root = ElementTree.parse("a.svg").getroot()
+    assert (root.get("width"), root.get("height")) == ("297mm", "210mm")
 
 
 def test_compare_counts_the_painters_failure(cli):
@@ -129,6 +136,7 @@ def test_version(cli):
         ("render convex --out a.png --page 297x210", "is for .svg"),
         ("render convex --out a.gif --size 8192x8192", "fewer frames"),
         ("render convex --out a.gif --method gl --animate steps", "no steps"),
+        ("render convex --out a.svg", "hidden-line"),
         ("compare convex --out a.gif", "must end in .png"),
         ("compare convex --all --steps 3", "--all"),
         ("bench convex nope.obj", "nope.obj"),

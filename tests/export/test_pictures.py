@@ -132,6 +132,15 @@ def test_a_step_through_shows_each_step_with_its_marks_and_then_the_result(tmp_p
         assert (image[190:] > 230).all(axis=-1).sum() > 100  # the caption's white letters
 
 
+def test_steps_rise_and_do_not_keep_to_one_column():
+    for total in range(1, 300):
+        steps = animation._chosen_steps(total, 47, 800)
+        assert steps == sorted(set(steps)) and 1 <= steps[0] <= steps[-1] <= total
+        assert len(steps) == min(total, 47)
+    columns = np.array(animation._chosen_steps(800 * 600, 39, 800)) % 800
+    assert len(set(columns // 100)) == 8
+
+
 def test_a_turntable_goes_once_around(tmp_path):
     camera = viewer.Camera((0, 1, 5), (0, 0, 0))
     request = request_for("piercing", camera=camera, size=(80, 60))

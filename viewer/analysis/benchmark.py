@@ -1,7 +1,6 @@
 """Time the methods beside their peers, with a new camera for each frame."""
 
 import math
-import threading
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -11,15 +10,15 @@ from statistics import median
 from typing import NamedTuple
 
 import numpy as np
-from numba.core import event
 
 from viewer.analysis.batch import Batch, TooSlow
+from viewer.analysis.benchmark_clock import Stopwatch, limited
 from viewer.analysis.comparison import Picture
 from viewer.analysis.peers import Peer, peer_of, peers_for
 from viewer.analysis.survey import TIME_LIMIT, compile_kernels, wrong_pixels
 from viewer.errors import OpenGLError, SceneError
 from viewer.methods import registry
-from viewer.pipeline.budget import Budget, Cancelled
+from viewer.pipeline.budget import Budget
 from viewer.pipeline.job import prepared, run
 from viewer.pipeline.method import Method, Options
 from viewer.pipeline.request import Request
@@ -140,10 +139,10 @@ class _Trial:
         """Fills in `result` as it goes, so that a failure keeps what was measured before it."""
         result.options = self.first.options
         built_in = result.method in registry.names()
-        # A user's method might never end, and needs only the kernels that all methods share.
-        compile_kernels(self.first.method if built_in else registry.find("zbuffer"))
+        if built_in:  # a user's method might never end
+            compile_kernels(self.first.method)
         result.build_seconds = self._build()
-        with self._limited("a frame") as budget:  # not timed: it warms what the method keeps
+        with self._limited("a frame") as (budget, _):  # not timed: it warms what the method keeps
             frame = run(self.first, budget)
         result.counters = frame.counters
         result.wrong_pixels = wrong_pixels(Picture(self.first, frame), self.batch)
@@ -165,23 +164,20 @@ class _Trial:
         self.first.scene.mesh.derived.clear()  # or it might profit from another method's work
         if self.first.method.prepare is None:
             return None
-        compiling: list[float] = []
-        with (
-            self._limited("building", BUILD_ALLOWANCE) as budget,
-            event.install_timer("numba:compiler_lock", compiling.append),
-        ):
-            _, seconds = prepared(self.first, budget)
-        return seconds - sum(compiling)
+        with self._limited("building", BUILD_ALLOWANCE) as (budget, clock):
+            started = clock.seconds
+            prepared(self.first, budget)
+            return clock.seconds - started
 
     def _frames(self, peer: Peer) -> tuple[list[float], list[float]]:
         """The two take turns, so that a change in the machine's load affects both."""
         own, peers = [], []
         for camera in _while_time_remains(self.course):
-            with self._limited("a frame") as budget:
-                started = time.perf_counter()
+            with self._limited("a frame") as (budget, clock):
+                started = clock.seconds
                 request = self._request(camera)  # these two calls are all of `viewer.render`
                 run(request, budget)
-                own.append(time.perf_counter() - started)
+                own.append(clock.seconds - started)
             peers.append(peer.seconds(request.view))
         return own, peers
 
@@ -191,31 +187,20 @@ class _Trial:
         tracemalloc.start()
         try:
             self.first.scene.mesh.derived.clear()
-            before, _ = tracemalloc.get_traced_memory()
-            with self._limited("tracing its memory", 2 * BUILD_ALLOWANCE) as budget:
+            before = tracemalloc.get_traced_memory()[0]
+            with self._limited("tracing its memory", 2 * BUILD_ALLOWANCE) as (budget, _):
                 prepared(self.first, budget)
-                built, _ = tracemalloc.get_traced_memory()
+                built = tracemalloc.get_traced_memory()[0]
                 tracemalloc.reset_peak()
                 run(self.first, budget)
-            _, peak = tracemalloc.get_traced_memory()
+            peak = tracemalloc.get_traced_memory()[1]
         finally:
             if not was_tracing:
                 tracemalloc.stop()
         return (built - before if self.first.method.prepare else 0), peak - before
 
     @contextmanager
-    def _limited(self, what: str, allowance: float = 1) -> Iterator[Budget]:
-        """As `Batch.frame` does, but with the timer's own cost outside the block that is timed."""
-        seconds, budget = allowance * self.course.time_limit, self.batch.budget()
-        budget.check()
-        timer = threading.Timer(seconds, budget.cancel)
-        timer.daemon = True
-        timer.start()
-        try:
-            yield budget
-        except Cancelled:
-            if self.batch.cancelled:
-                raise
-            raise TooSlow(f"too slow: {what} took over {seconds:g} s") from None
-        finally:
-            timer.cancel()
+    def _limited(self, what: str, allowance: float = 1) -> Iterator[tuple[Budget, Stopwatch]]:
+        budget = self.batch.budget()
+        with limited(budget, allowance * self.course.time_limit, what) as clock:
+            yield budget, clock

@@ -14,7 +14,7 @@ from viewer.scene import gallery
 from viewer.scene.loading import lessons, load
 
 TOPICS = ("methods", "scenes", "lessons")
-_INDENT, _WIDTH = 20, 100
+_INDENT, _WIDTH = 25, 100
 
 
 def add_arguments(parser: Parser) -> None:

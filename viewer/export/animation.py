@@ -20,6 +20,7 @@ MAX_FRAMES = 1000
 MAX_PIXELS = 1_000_000_000  # of all frames together, which are held in memory
 _STEPS_MS, _LONGEST_STEP_MS, _RESULT_MS = 12_000, 1500, 2500
 _TURN_MS = 4800
+_GOLDEN = 0.618034  # its multiples spread most evenly between 0 and 1
 
 
 def write_steps_gif(path: Destination, request: Request, batch: Batch, frames: int = FRAMES) -> int:
@@ -33,10 +34,9 @@ def write_steps_gif(path: Destination, request: Request, batch: Batch, frames: i
             f"{request.method.name} takes no steps here, so there are none to animate; "
             "a turntable needs none"
         )
-    count = min(frames - 1, total)
-    images = []
-    for number in range(1, count + 1):
-        step = number * total // count if count == total else number * total // (count + 1)
+    steps = _chosen_steps(total, frames - 1, request.size[0])
+    count, images = len(steps), []
+    for number, step in enumerate(steps, 1):
         batch.reached(f"Step {step:,} of {total:,}", number, count + 1)
         images.append(_step_image(request, batch.frame(replace(request, steps=step)), total))
     images.append(_step_image(request, result, total))
@@ -68,6 +68,14 @@ def _check(path: Destination, request: Request, frames: int) -> None:
             "in one animation; choose fewer frames or a smaller size"
         )
     check_output(path)
+
+
+def _chosen_steps(total: int, count: int, width: int) -> list[int]:
+    if total <= count:
+        return list(range(1, total + 1))
+    # Where a step is a pixel, exactly even steps can all fall in one column, so stagger them.
+    stagger = min(width, total // (4 * (count + 1)))
+    return [k * total // (count + 1) - int(k * _GOLDEN % 1 * stagger) for k in range(1, count + 1)]
 
 
 def _step_image(request: Request, frame: Frame, total: int) -> Image.Image:

@@ -16,6 +16,7 @@ from viewer.export.lettering import (
     line_height,
     shortened,
     wrapped,
+    write,
 )
 
 _NARROWEST_CELL = 300  # pixels; captions need this much
@@ -63,18 +64,18 @@ class Board:
         rows = math.ceil(len(tiles) / self.columns)
 
         image = Image.new("RGB", (self.width, top_height + rows * row_height), PAPER)
-        pen, y = ImageDraw.Draw(image), self.gap
+        y = self.gap
         for text, face, color in top:
-            pen.text((self.gap, y), text, color, face)
+            write(image, self.gap, y, text, color, face)
             y += line_height(face)
         for number, (tile, flowed) in enumerate(zip(tiles, captions)):
             row, column = divmod(number, self.columns)
             x, y = self.gap + column * (self.cell + self.gap), top_height + row * row_height
-            pen.text((x, y), shortened(tile.title, self.title, self.cell), INK, self.title)
+            write(image, x, y, shortened(tile.title, self.title, self.cell), INK, self.title)
             self._paste(image, tile.picture, x, y + above)
             y += above + self.size[1] + self.gap // 3
             for offset, line, caption in flowed:
-                _write(pen, x + offset, y + line * line_height(self.text), caption, self.text)
+                _caption(image, x + offset, y + line * line_height(self.text), caption, self.text)
         return image
 
     def _paste(self, image: Image.Image, picture: Image.Image | None, x: int, y: int) -> None:
@@ -97,9 +98,9 @@ class Board:
         return placed
 
 
-def _write(pen: ImageDraw.ImageDraw, x: float, y: float, caption: Caption, face: Font) -> None:
+def _caption(image: Image.Image, x: float, y: float, caption: Caption, face: Font) -> None:
     if caption.swatch is not None:
         top, side = y + 0.22 * face.size, 0.7 * face.size
-        pen.rectangle((x, top, x + side, top + side), caption.swatch)
+        ImageDraw.Draw(image).rectangle((x, top, x + side, top + side), caption.swatch)
         x += face.size
-    pen.text((x, y), caption.text, caption.color, face)
+    write(image, x, y, caption.text, caption.color, face)

@@ -1,8 +1,9 @@
 """Text on pictures, made to fit the room that it has."""
 
+import math
 from functools import lru_cache
 
-from PIL import ImageFont
+from PIL import Image, ImageDraw, ImageFont
 
 from viewer.resources import BOLD_FONT, FONT
 
@@ -20,6 +21,18 @@ def font(pixels: float, bold: bool = False) -> Font:
 
 def line_height(face: Font) -> int:
     return round(face.size * 1.35)
+
+
+def write(image: Image.Image, x: float, y: float, text: str, color: Color, face: Font) -> None:
+    """Small letters are drawn large and reduced: snapped to whole pixels, they space unevenly."""
+    if not text:
+        return
+    factor = math.ceil(64 / face.size)
+    large, height = face.font_variant(size=face.size * factor), line_height(face)
+    mask = Image.new("L", (math.ceil(large.getlength(text)) + factor, height * factor))
+    ImageDraw.Draw(mask).text((0, 0), text, 255, large)
+    mask = mask.resize((math.ceil(face.getlength(text)) + 1, height), Image.Resampling.LANCZOS)
+    image.paste(color, (round(x), round(y)), mask)
 
 
 def shortened(text: str, face: Font, width: float) -> str:

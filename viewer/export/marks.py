@@ -3,7 +3,7 @@
 import numpy as np
 from PIL import Image, ImageDraw
 
-from viewer.export.lettering import font, line_height, shortened, wrapped
+from viewer.export.lettering import font, line_height, shortened, wrapped, write
 from viewer.pipeline.explanation import Mark
 from viewer.pipeline.view import View, clip_points, screen_points
 
@@ -47,9 +47,8 @@ def draw_caption(image: Image.Image, title: str, summary: str, progress: float) 
         lines = [(shortened(title, bold, room), bold)]
         lines += [(line, face) for line in wrapped(summary, face, room, count - 1)]
         for number, (text, style) in enumerate(lines):
-            pen.text(
-                (margin, top + margin * 0.7 + number * line_height(face)), text, "white", style
-            )
+            y = top + margin * 0.7 + number * line_height(face)
+            write(image, margin, y, text, (255, 255, 255), style)
     if height > 8 * bar:
         pen.rectangle((0, height - bar, round(progress * width), height), _PENS["other"][0])
 

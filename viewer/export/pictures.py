@@ -29,6 +29,7 @@ DIFFERENCE_COLORS = {
     EDGE: (50, 130, 255),
     TIE: (50, 130, 255),
 }
+_SLIDE = 16 / 9
 _FEW_PIXELS = 40  # so few are easily missed, and get a ring each
 
 
@@ -80,7 +81,7 @@ def write_sheet(
     check_output(path)
     count = len(_all_names(request))
     width, height = request.size
-    columns = min(max(round(math.sqrt(1.6 * count * height / width)), min(count, 3)), count, 7)
+    columns = _columns(count, width / height)
     rows = math.ceil(count / columns)
     shrink = math.ceil(max(columns * width, rows * height) / MAX_IMAGE_SIDE)
     entries, tiles = [], []
@@ -135,6 +136,16 @@ def _image(frame: Frame) -> Image.Image:
 
 def _all_names(request: Request) -> list[str]:
     return list(dict.fromkeys([*registry.names(), request.method.name]))
+
+
+def _columns(count: int, aspect: float) -> int:
+    """For a sheet shaped like a slide, with few empty places."""
+
+    def fault(columns: int) -> float:
+        rows = math.ceil(count / columns)
+        return abs(math.log(aspect * columns / rows / _SLIDE)) + 0.1 * (columns * rows - count)
+
+    return min(range(min(count, 3), min(count, 7) + 1), key=fault)
 
 
 def _legend(difference: Difference) -> list[Caption]:
