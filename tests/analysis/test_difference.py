@@ -7,7 +7,8 @@ import viewer
 from tests import scenes
 from tests.oracle import Oracle
 from viewer import State
-from viewer.analysis.batch import Batch, TooSlow
+from viewer.analysis.batch import Batch
+from viewer.analysis.clock import TooSlow
 from viewer.analysis.comparison import Picture, compare
 from viewer.analysis.difference import WRONG
 from viewer.analysis.survey import survey

@@ -16,7 +16,7 @@ import viewer
 from viewer.analysis import benchmark_sweep, peers
 from viewer.analysis.batch import Batch
 from viewer.analysis.benchmark import Contestant, Course, benchmark, orbit
-from viewer.analysis.benchmark_clock import limited
+from viewer.analysis.clock import limited
 from viewer.jit import allocating
 from viewer.methods import registry
 from viewer.pipeline.budget import Budget

@@ -1,15 +1,10 @@
 """Work of any number of frames that another thread can watch and cancel."""
 
-import threading
-
-from viewer.pipeline.budget import Budget, Cancelled
+from viewer.analysis.clock import limited
+from viewer.pipeline.budget import Budget
 from viewer.pipeline.frame import Frame
 from viewer.pipeline.job import run
 from viewer.pipeline.request import Request
-
-
-class TooSlow(Exception):
-    """A frame ran past its time limit and was stopped."""
 
 
 class Batch:
@@ -50,14 +45,5 @@ class Batch:
         budget.check()
         if seconds is None:
             return run(request, budget)
-        timer = threading.Timer(seconds, budget.cancel)
-        timer.daemon = True
-        timer.start()
-        try:
+        with limited(budget, seconds, "a frame"):
             return run(request, budget)
-        except Cancelled:
-            if self.cancelled:
-                raise
-            raise TooSlow(f"stopped after {seconds:g} s") from None
-        finally:
-            timer.cancel()

@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.analysis.batch import Batch, TooSlow
-from viewer.analysis.benchmark_clock import Stopwatch, limited
+from viewer.analysis.batch import Batch
+from viewer.analysis.clock import Stopwatch, TooSlow, limited
 from viewer.analysis.comparison import Picture
 from viewer.analysis.peers import Peer, peer_of, peers_for
-from viewer.analysis.survey import TIME_LIMIT, compile_kernels, wrong_pixels
+from viewer.analysis.survey import TIME_LIMIT, wrong_pixels
+from viewer.analysis.warming import compile_kernels
 from viewer.errors import OpenGLError, SceneError
 from viewer.methods import registry
 from viewer.pipeline.budget import Budget
@@ -139,8 +140,7 @@ class _Trial:
         """Fills in `result` as it goes, so that a failure keeps what was measured before it."""
         result.options = self.first.options
         built_in = result.method in registry.names()
-        if built_in:  # a user's method might never end
-            compile_kernels(self.first.method)
+        compile_kernels(self.first.method)
         result.build_seconds = self._build()
         with self._limited("a frame") as (budget, _):  # not timed: it warms what the method keeps
             frame = run(self.first, budget)

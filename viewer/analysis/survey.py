@@ -2,17 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache
 
-from viewer.analysis.batch import Batch, TooSlow
+from viewer.analysis.batch import Batch
+from viewer.analysis.clock import TooSlow
 from viewer.analysis.comparison import Picture, compare, opengl_counterpart, with_method
+from viewer.analysis.warming import compile_kernels
 from viewer.errors import OpenGLError, SceneError
-from viewer.methods import registry
 from viewer.pipeline.frame import Frame
-from viewer.pipeline.job import run
-from viewer.pipeline.method import DEPTH_FIELDS, Method
+from viewer.pipeline.method import DEPTH_FIELDS
 from viewer.pipeline.request import Request
-from viewer.scene import gallery
 from viewer.scene.state import State
 
 TIME_LIMIT = 5.0  # seconds for one frame
@@ -72,16 +70,6 @@ def wrong_pixels(picture: Picture, batch: Batch) -> int | None:
         return None
     found = compare(truth, Picture(request, picture.frame))
     return None if found is None else found.counts["wrong"]
-
-
-@cache
-def compile_kernels(method: Method) -> None:
-    """Draw something small, so that compiling is not mistaken for a slow frame."""
-    if method.name not in registry.names():  # a user's own has no kernels, and may never end
-        method = registry.find("zbuffer")
-    scene = gallery.build("piercing")
-    assert scene.setup.camera
-    run(Request(scene, scene.setup.camera, method, (16, 16), State(), method.checked_options({})))
 
 
 def duration_text(seconds: float) -> str:

@@ -54,7 +54,7 @@ def draw(display: Display, studio: Studio, stage: Rect) -> None:
 def _caption(name: str, entry: Entry | None, space: Workspace) -> list[tuple[str, theme.Color]]:
     title = theme.GOOD if name == space.methods[RIGHT] else theme.TEXT
     if entry is None or entry.failure:
-        return [(name, title), (entry.failure if entry else "waiting", theme.DIM)]
+        return [(name, title), (entry.failure.partition(":")[0] if entry else "waiting", theme.DIM)]
     time, memory = entry.cells()[1:3]
     work = f"{_rounded(entry.work or 0)} work"
     if entry.wrong is not None:

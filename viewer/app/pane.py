@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from viewer.analysis.batch import Batch
 from viewer.analysis.comparison import Picture
-from viewer.analysis.survey import compile_kernels
+from viewer.analysis.warming import compile_kernels
 from viewer.app.worker import Worker
 from viewer.compiling import functions_compiled
 from viewer.pipeline.job import prepared

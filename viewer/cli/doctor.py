@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from viewer.analysis import difference
+from viewer.analysis.warming import compile_everything
 from viewer.cli import flags
-from viewer.cli.console import PROGRAM, print_json, table
+from viewer.cli.console import PROGRAM, print_json, say, table
 from viewer.cli.parser import Parser
 from viewer.errors import OpenGLError
 from viewer.hardware import context
@@ -20,7 +21,7 @@ from viewer.scene import gallery
 
 OK, NOTE, PROBLEM = "ok", "note", "problem"
 _PACKAGES = ("numpy", "numba", "PyOpenGL", "glfw", "pillow", "pyrr", "mapbox-earcut", "tomli-w")
-_IMGUI_PACKAGES = {"imgui": "imgui", "imgui-bundle": "imgui_bundle"}
+_IMGUI_PACKAGES = {"imgui-bundle": "imgui_bundle", "imgui": "imgui"}  # as the window prefers
 _INSTALL = f"Run: {sys.executable} -m pip install"
 
 
@@ -33,9 +34,15 @@ class Finding(NamedTuple):
 
 def add_arguments(parser: Parser) -> None:
     flags.add_json(parser)
+    parser.add_argument(
+        "--compile", action="store_true", help="compile every method now, not when it is first used"
+    )
 
 
 def run(arguments: Namespace) -> int:
+    if arguments.compile:
+        for part in compile_everything():
+            say(f"{part}: compiled")
     findings = [check() for check in (_python, _packages, _imgui, _opengl, _display, _cache)]
     healthy = all(finding.status != PROBLEM for finding in findings)
     if arguments.json:

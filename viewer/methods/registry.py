@@ -4,7 +4,6 @@ A module is imported when its method is first asked for, which keeps start-up sh
 """
 
 from importlib import import_module
-from pathlib import Path
 
 from viewer.errors import SceneError, unknown
 from viewer.pipeline.method import Method
@@ -41,17 +40,6 @@ FAMILIES = {
         "raycast-kd": "viewer.methods.raycast.kd",
         "raycast-bsp": "viewer.methods.raycast.bsp",
     },
-}
-
-
-def _written(module: str) -> bool:
-    place = Path(__file__).parents[2].joinpath(*module.split("."))
-    return place.is_dir() or place.with_suffix(".py").is_file()
-
-
-FAMILIES = {
-    title: {name: module for name, module in family.items() if _written(module)}
-    for title, family in FAMILIES.items()
 }
 _MODULES = {name: module for family in FAMILIES.values() for name, module in family.items()}
 

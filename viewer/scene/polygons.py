@@ -66,7 +66,7 @@ def triangulate(vertices: np.ndarray, polygons: Polygons) -> Triangulation:
     triangles, face, flags = (np.concatenate(column) for column in zip(*parts))
     order = np.argsort(face, kind="stable") if len(parts) > 1 else slice(None)
     return Triangulation(
-        triangles[order].astype(np.int32), face[order].astype(np.int32), flags[order]
+        np.ascontiguousarray(triangles[order], np.int32), face[order].astype(np.int32), flags[order]
     )
 
 

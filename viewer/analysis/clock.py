@@ -11,8 +11,11 @@ from typing import Any
 
 from numba.core import event
 
-from viewer.analysis.batch import TooSlow
 from viewer.pipeline.budget import Budget, Cancelled
+
+
+class TooSlow(Exception):
+    """Work ran past its time limit and was stopped."""
 
 
 class Stopwatch(event.Listener):

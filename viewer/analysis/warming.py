@@ -1,0 +1,54 @@
+"""Compile kernels before they are needed."""
+
+import multiprocessing
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from dataclasses import replace
+from functools import cache
+
+from viewer.analysis.comparison import Picture, compare
+from viewer.analysis.history import pixel_history
+from viewer.methods import registry
+from viewer.pipeline.job import run
+from viewer.pipeline.method import Method
+from viewer.pipeline.request import Request
+from viewer.pipeline.threads import CORES
+from viewer.rendering import make_request
+from viewer.scene import gallery
+from viewer.scene.state import State
+
+
+@cache
+def compile_kernels(method: Method) -> None:
+    """Draw something small, so that compiling is not mistaken for a slow frame."""
+    if method.name in registry.names():  # a user's own has no kernels, and may never end
+        run(_small_request(method.name))
+    else:
+        run(_small_request("zbuffer"))
+
+
+def compile_everything() -> Iterator[str]:
+    """Fill the disk cache, on all cores, as Numba itself uses one. Yields each part when done."""
+    request = replace(_small_request("zbuffer"), state=State(shading="smooth"))
+    picture = Picture(request, run(request))
+    compare(picture, picture)
+    pixel_history(picture, 0, 0)
+    yield "The shared pipeline"
+    families = {title: names for title, names in registry.FAMILIES.items() if "gl" not in names}
+    with ProcessPoolExecutor(
+        min(CORES, len(families)), multiprocessing.get_context("spawn")
+    ) as pool:
+        titles = {pool.submit(_compile, names): title for title, names in families.items()}
+        for future in as_completed(titles):
+            future.result()
+            yield titles[future]
+
+
+def _compile(names: Iterable[str]) -> None:
+    for name in names:
+        request = _small_request(name)
+        run(replace(request, steps=run(request).steps // 2))
+
+
+def _small_request(name: str) -> Request:
+    return make_request(gallery.build("piercing"), method=name, size=(16, 16))
