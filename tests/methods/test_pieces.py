@@ -122,12 +122,12 @@ def test_too_many_pieces_are_refused(method, monkeypatch):
     ids=["square", "warped", "dart", "dart-from-its-notch"],
 )
 def test_only_flat_convex_faces_stay_whole(corners, counts):
-    assert np.diff(flat_polygons(solids.polygon(corners).mesh).starts).tolist() == counts
+    assert np.diff(flat_polygons(solids.polygon(corners).mesh, Budget()).starts).tolist() == counts
 
 
 def test_triangles_of_no_area_still_lie_in_their_planes():
     mesh = joined([scenes.slivers(0), scenes.edge_on(0)]).mesh
-    planes = flat_polygons(mesh).planes
+    planes = flat_polygons(mesh, Budget()).planes
     heights = np.einsum("tki,ti->tk", mesh.vertices[mesh.triangles], planes[:, :3]) + planes[:, 3:]
     assert np.linalg.norm(planes[:, :3], axis=1) == pytest.approx(1)
     assert np.abs(heights).max() < 1e-12

@@ -81,7 +81,7 @@ class _Site(NamedTuple):
 
 
 def build(mesh: Mesh, options: Options, budget: Budget) -> Tree:
-    polygons = flat_polygons(mesh)
+    polygons = flat_polygons(mesh, budget)
     count = len(polygons.planes)
     root = options["root"]
     choice = _Choice(options["candidates"] if root == "fewest-splits" else 1, root != "first")

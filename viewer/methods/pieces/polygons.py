@@ -1,15 +1,18 @@
 """The mesh as flat, convex polygons. Any face that is not both is taken triangle by triangle."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from viewer.pipeline.budget import Budget
 from viewer.pipeline.screen import Screen
 from viewer.scene.mesh import Mesh
 from viewer.scene.polygons import offsets, unit_rows
 
 _FLAT = 1e-13  # a corner this near to a plane is off it by rounding alone
 _MOST_TRIANGLES = 14  # of a face that stays whole, since painting any piece visits them all
+_BATCH = 20_000
 
 
 class FlatPolygons(NamedTuple):
@@ -21,15 +24,19 @@ class FlatPolygons(NamedTuple):
     first_triangles: np.ndarray  # of each polygon in the mesh, and then the number of triangles
 
 
-def flat_polygons(mesh: Mesh) -> FlatPolygons:
+def flat_polygons(mesh: Mesh, budget: Budget) -> FlatPolygons:
     if flat_polygons not in mesh.derived:
-        begins = ~_joins_triangle_before(mesh)
+        joins = np.append(False, mesh.face[1:] == mesh.face[:-1])
+        later = np.flatnonzero(joins)
+        fits = _in_batches(lambda batch: _extends_fan(mesh, batch), later, budget)
+        is_whole = np.ones(len(mesh.face_starts), bool)
+        is_whole[mesh.face[later[~fits]]] = False
+        begins = ~(joins & is_whole[mesh.face])
         firsts = np.append(np.flatnonzero(begins), len(begins))
-        new_corners = np.column_stack([begins, begins, np.ones_like(begins)])
         mesh.derived[flat_polygons] = FlatPolygons(
-            mesh.triangles[new_corners],
+            mesh.triangles[np.column_stack([begins, begins, np.ones_like(begins)])],
             offsets(np.diff(firsts) + 2),
-            _planes(mesh.vertices[mesh.triangles[begins]], mesh.planes[begins, :3]),
+            _in_batches(lambda batch: _planes(mesh, batch), firsts[:-1], budget),
             firsts,
         )
     polygons: FlatPolygons = mesh.derived[flat_polygons]
@@ -50,10 +57,19 @@ def polygon_name(mesh: Mesh, polygons: FlatPolygons, polygon: int) -> str:
     return str(face) if whole else f"{face}.{first - face_first + 1}"
 
 
-def _joins_triangle_before(mesh: Mesh) -> np.ndarray:
-    """True for all but the first triangle of each face that is a flat, convex fan."""
-    joins = np.append(False, mesh.face[1:] == mesh.face[:-1])
-    later = np.flatnonzero(joins)
+def _in_batches(
+    function: Callable[[np.ndarray], np.ndarray], triangles: np.ndarray, budget: Budget
+) -> np.ndarray:
+    """`function(triangles)`, with pauses at which it can be cancelled."""
+    results = []
+    for batch in np.array_split(triangles, 1 + len(triangles) // _BATCH):
+        budget.check()
+        results.append(function(batch))
+    return np.concatenate(results)
+
+
+def _extends_fan(mesh: Mesh, later: np.ndarray) -> np.ndarray:
+    """Whether each triangle makes a flat, convex fan with those before it in its face."""
     first = mesh.face_starts[mesh.face[later]]
     normals = mesh.planes[first, :3]
 
@@ -62,7 +78,7 @@ def _joins_triangle_before(mesh: Mesh) -> np.ndarray:
 
     own, before = mesh.triangles[later], mesh.triangles[later - 1]
     hub, shared, tip = mesh.vertices[own.T]
-    fits = (
+    return np.asarray(
         (own[:, :2] == before[:, ::2]).all(axis=1)
         & (later - first < _MOST_TRIANGLES)
         & (np.abs(np.einsum("ij,ij->i", tip - hub, normals)) <= _FLAT)
@@ -70,11 +86,11 @@ def _joins_triangle_before(mesh: Mesh) -> np.ndarray:
         & turns_left(mesh.vertices[before[:, 1]], shared, tip)
         & turns_left(hub, mesh.vertices[mesh.triangles[first, 1]], tip)
     )
-    return joins & ~np.isin(mesh.face, mesh.face[later[~fits]])
 
 
-def _planes(triangles: np.ndarray, normals: np.ndarray) -> np.ndarray:
+def _planes(mesh: Mesh, chosen: np.ndarray) -> np.ndarray:
     """A plane that holds each triangle, even one so thin that its own normal is noise or zero."""
+    triangles, normals = mesh.vertices[mesh.triangles[chosen]], mesh.planes[chosen, :3]
     sides = np.roll(triangles, 1, axis=1) - triangles
     askew = np.abs(np.einsum("tki,ti->tk", sides, normals)).max(axis=1) > _FLAT
     thin = np.flatnonzero(askew | ~normals.any(axis=1))
