@@ -83,6 +83,14 @@ def test_two_polygons_that_pierce_take_one_cut():
     assert (first.line, first.values["far and near part"]) == (6, "0b, 0f")
 
 
+def test_the_parts_of_a_cut_go_back_into_the_list_by_their_own_depths():
+    aside = [ramp(2.5, 3, z, z) for z in (-0.5, 0.5)]
+    scene = scenes.soup([ramp(-1, 1, -1, 1), ramp(-2, 2, 0, 0), *aside])
+    told = [render(scene, steps=n).explanation for n in range(1, render(scene).steps + 1)]
+    assert [step.values["S"] for step in told if step.line == 9] == ["0b", "2", "1", "0f", "3"]
+    assert [row[0] for row in told[1].tables[0].rows][:2] == ["0b", "2"]
+
+
 def test_the_gallerys_cycle_is_split():
     counters = render(viewer.load("cyclic-overlap"), None).counters
     assert counters["splits"] > 0

@@ -37,8 +37,8 @@ def explain(job: Job, walk: Walk, work: Work) -> Explanation:
         marks.append(names.mark("current", [piece]))
     else:
         line = 3 if in_front else 7
-        then = "is empty" if tree.nodes[index][far] == NONE else "goes first"
-        summary = f"The eye is {side} node {index}'s plane, so its {far} side {then}."
+        then = ", but is empty" if tree.nodes[index][far] == NONE else ""
+        summary = f"The eye is {side} node {index}'s plane, so its {far} side goes first{then}."
         marks = [names.mark("current", _held(tree, index)[:_MOST_MARKED])]
     a, b, c, d = tree.polygons.planes[polygon]
     at_eye = eye_side(job.view, (a, b, c), d) / (job.mesh.scale if job.view.perspective else 1)

@@ -7,7 +7,7 @@ Cost   One sort, and a few tests for each pair that overlaps in depth. Every pie
        no depth buffer. It suits polygons that are spread out in depth.
 Fails  Only in speed: where many polygons pierce each other, the pieces multiply, in every frame.
 
-`ordering` holds the loop and `overlap` the tests. `sorting`, `entries` and `rivals` keep the list.
+`ordering` holds the loop and `overlap` the tests. The other files keep and search the list.
 """
 
 import numpy as np

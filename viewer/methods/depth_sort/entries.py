@@ -1,7 +1,7 @@
 """The sorted list: an entry for each piece, with its extents and what has become of it.
 
-Entry k is the polygon that is k-th farthest. When it is cut, its two parts get entries at the end
-and take its place: it leads to the far part, that to the near part, and that to whatever followed.
+Entry k is the polygon that is k-th farthest. When it is cut, its two parts get entries at the end.
+A search finds them through it: it leads to the far part, that to the near part, and that onwards.
 """
 
 from typing import NamedTuple
@@ -107,15 +107,6 @@ def cut_by_plane_of(listing: Listing, piece: int, other: int) -> int:
 @inline
 def faces_eye(listing: Listing, plane: Plane) -> bool:
     return eye_side(listing.lens, (plane[0], plane[1], plane[2]), plane[3]) > 0.0
-
-
-@inline
-def first_unpainted_part(entries: np.ndarray, piece: int) -> int:
-    while entries[piece].status == CUT:
-        piece = entries[piece].far_part
-        if entries[piece].status == PAINTED:
-            piece = entries[piece].next
-    return piece
 
 
 @inline

@@ -11,14 +11,13 @@ import numpy as np
 from viewer.jit import inline, kernel, routine
 from viewer.methods.depth_sort.entries import (
     MOVED,
-    PAINTED,
     WAITING,
     Listing,
     cut_by_plane_of,
-    first_unpainted_part,
     mark_painted,
     with_room,
 )
+from viewer.methods.depth_sort.heap import drop_top, push
 from viewer.methods.depth_sort.overlap import (
     NO_TEST,
     PROJECTIONS,
@@ -56,38 +55,40 @@ COUNTERS = {
     "painted": "polygons and parts of polygons painted",
 }
 _WATCHED = ("action", "s", "t", "was_cut", "cutter")
-_WORK = work_type((*COUNTERS, *_WATCHED, "place", "height", "most_corners"))
+_WORK = work_type((*COUNTERS, *_WATCHED, "height", "place", "parts", "parts_seen", "most_corners"))
 
 
 class Ordering(NamedTuple):
+    """The list is `moved`, then the entries from `work.place` on, merged with `parts`."""
+
     listing: Listing
     grid: Grid
-    # The front of the list, as a stack of `work.height` searches: each swap puts a new head on top.
-    # The rest of the list starts at entry `work.place`.
-    moved: np.ndarray
+    moved: np.ndarray  # a stack of `work.height` searches: each swap puts a new head on top
+    parts: np.ndarray  # a heap of `work.parts` pieces
     order: np.ndarray  # the first `work.painted` are the pieces to paint
 
 
 def find_order(job: Job, listing: Listing) -> tuple[Ordering, Work]:
     """Each pair that is tested is a step, and so is each piece that is painted."""
-    state = Ordering(listing, new_grid(listing), np.empty(0, SEARCH), np.empty(0, np.int32))
+    empty = np.empty(0, np.int32)
+    state = Ordering(listing, new_grid(listing), np.empty(0, SEARCH), empty, empty)
+    starts = listing.pool.starts[: listing.pool.used[0]["pieces"] + 1]
 
     def order_all(_: None, work: Work) -> None:
         nonlocal state
-        work["most_corners"] = np.diff(
-            listing.pool.starts[: listing.pool.used[0]["pieces"] + 1]
-        ).max(initial=0)
+        work["most_corners"] = np.diff(starts).max(initial=0)
         finished = False
         while not finished:
             roomy = with_room(state.listing, int(work["most_corners"]))
-            moved, order = (resized(a, len(roomy.entries)) for a in (state.moved, state.order))
-            state = Ordering(roomy, state.grid, moved, order)
+            state = Ordering(
+                roomy, state.grid, *(resized(a, len(roomy.entries)) for a in state[2:])
+            )
             finished = _newell(state, work)
 
     works = job.budget.run(order_all, [None], _WORK, stage="Ordering")
     job.count(works)
     job.count_memory(*state.listing.pool, state.listing.seen, state.listing.entries)
-    job.count_memory(*state.grid[:3], state.moved, state.order)
+    job.count_memory(*state.grid[:3], *state[2:])
     return state._replace(order=state.order[: works[0]["painted"]]), works[0]
 
 
@@ -117,13 +118,23 @@ def _newell(state: Ordering, work: Work) -> bool:
 @inline
 def _find_head(state: Ordering, work: Work) -> bool:
     """Make sure that the head of the list is on top of `state.moved`, if any piece is left."""
-    entries = state.listing.entries
-    while work.height == 0 and work.place < state.listing.wholes:
-        if entries[work.place].status == PAINTED:
-            work.place += 1
-        else:
-            _put_first(state, first_unpainted_part(entries, work.place), work)
-    return work.height > 0
+    if work.height:
+        return True
+    listing, entries, parts = state.listing, state.listing.entries, state.parts
+    while listing.wholes + work.parts_seen < listing.pool.used[0].pieces:
+        work.parts = push(parts, work.parts, entries, listing.wholes + work.parts_seen)
+        work.parts_seen += 1
+    while work.parts and entries[parts[0]].status != WAITING:
+        work.parts = drop_top(parts, work.parts, entries)
+    while work.place < listing.wholes and entries[work.place].status != WAITING:
+        work.place += 1
+
+    head = work.place if work.place < listing.wholes else NONE
+    if work.parts and (head == NONE or entries[parts[0]].farthest >= entries[head].farthest):
+        head = parts[0]
+    if head != NONE:
+        _put_first(state, head, work)
+    return head != NONE
 
 
 @inline

@@ -1,12 +1,9 @@
 """One step of the depth sort, as a learner sees it."""
 
-from collections.abc import Iterator
-from itertools import islice
-
 import numpy as np
 
 from viewer.methods.depth_sort import ordering, overlap
-from viewer.methods.depth_sort.entries import CUT, WAITING
+from viewer.methods.depth_sort.entries import WAITING, Listing
 from viewer.methods.depth_sort.ordering import Ordering
 from viewer.methods.pieces.indices import NONE
 from viewer.methods.pieces.outlines import Catalogue
@@ -79,7 +76,7 @@ def _list_table(job: Job, state: Ordering, names: Catalogue, work: Work) -> Tabl
     notes = dict.fromkeys(state.order[-2:], "painted") | dict.fromkeys(moved[:_ROWS], "moved")
     if 0 < len(moved) <= _ROWS:
         notes[moved[-1]] = ""  # it came to the head in its turn
-    notes |= dict.fromkeys(islice(_waiting(state, int(work["place"])), _ROWS), "")
+    notes |= dict.fromkeys(_farthest_waiting(state.listing), "")
     shown, rows = list(notes)[:_ROWS], []
     for piece in shown:
         entry, scale = state.listing.entries[piece], job.mesh.scale
@@ -90,10 +87,9 @@ def _list_table(job: Job, state: Ordering, names: Catalogue, work: Work) -> Tabl
     return Table("List", ("piece", "farthest", "nearest", "note"), rows, current)
 
 
-def _waiting(state: Ordering, place: int) -> Iterator[int]:
-    for piece in range(place, state.listing.wholes):
-        while piece != NONE:
-            entry = state.listing.entries[piece]
-            if entry["status"] == WAITING:
-                yield piece
-            piece = entry["far_part"] if entry["status"] == CUT else entry["next"]
+def _farthest_waiting(listing: Listing) -> np.ndarray:
+    entries = listing.entries[: listing.pool.used[0]["pieces"]]
+    waiting = np.flatnonzero(entries["status"] == WAITING)
+    whole = waiting < listing.wholes
+    # At one depth, parts come before whole polygons.
+    return waiting[np.lexsort((waiting, whole, -entries["farthest"][waiting]))[:_ROWS]]
