@@ -289,6 +289,8 @@ def test_the_calls_of_the_line_pass_as_text():
     assert "glDepthFunc(GL_GREATER);" in text(hidden="dimmed")
     assert "glLineStipple(1, 0x0F0F);" in text(hidden="dashed")
     assert "glEnable(GL_FOG);" in text(depth_cue=True)
+    foggy = make_request(SQUARE, None, "hidden-line", state=State(fog="linear", fog_end=7))
+    assert "glFogf(GL_FOG_END, 7);" in line_listing(foggy)
 
 
 def test_steps_show_each_decision():
@@ -301,3 +303,9 @@ def test_steps_show_each_decision():
     ]
     assert {step.line for step in told} == {0, 2, 3, 4, 5}
     assert sum("pierces" in step.summary for step in told) == whole.counters["piercings"]
+
+
+def test_the_last_step_is_explained_though_later_lines_are_out_of_view():
+    scene = joined([SQUARE, placed(solids.knot(6000), translation((50, 0, 0)))])
+    frame = viewer.render(scene, FRONT, "hidden-line", (40, 30), steps=1000)
+    assert frame.steps < 1000 and "100% of it is visible" in frame.explanation.summary

@@ -102,9 +102,11 @@ def line_pass_calls(hidden: bool, dashed: bool = False) -> list[Call]:
     ]
 
 
-def line_color_calls(state: State, request: Request) -> list[Call]:
+def line_color_calls(state: State, request: Request, unit: float = 1.0) -> list[Call]:
+    """Fog distances are in multiples of `unit`, itself in mesh coordinates."""
     state = cued(replace(state, shading="none", blend=False), request)
-    return color_calls(state, fit_fog(state, request.scene.mesh, request.view))
+    start, end, density, color = fit_fog(state, request.scene.mesh, request.view)
+    return color_calls(state, Fog(start / unit, end / unit, density * unit, color))
 
 
 def stipple_call(first_pixel: int) -> Call:
@@ -124,7 +126,7 @@ def line_listing(request: Request) -> str:
         *depth_pass_calls(state),
         _call("glDrawArrays", "GL_TRIANGLES", 0, "3 * triangles"),
         "// the lines' colours",
-        *line_color_calls(state, request),
+        *line_color_calls(state, request, unit=request.scene.mesh.scale),
     ]
     if hidden != "removed":
         calls += ["// the hidden parts", *line_pass_calls(True, hidden == "dashed")]

@@ -53,7 +53,7 @@ PART = np.dtype(
 )
 _BATCH = 2048
 _SPECK = 1e-8  # of a line; shorter stretches are rounding noise
-_USUAL_STEPS = 10  # for one line; it only scales the progress bar
+_USUAL_STEPS = 12  # for one line; it only scales the progress bar
 _WHAT = "the visible and hidden parts of the edges"
 
 
@@ -186,7 +186,8 @@ def clip_lines(
             nonlocal unfinished
             batch = _Batch(lines.ends, stretches, *run, np.empty((room, 2)), np.empty(room, PART))
             count = _clip_batch(batch, occluders, work)
-            unfinished = batch.visible[: work["stretches"]]
+            if work["steps"]:
+                unfinished = batch.visible[: work["stretches"]]
             return None if count == FULL else batch.parts[:count]
 
         found[run] = with_enough_room(attempt, work, 2 * _BATCH, PART.itemsize, _WHAT)

@@ -37,7 +37,7 @@ _WORK = work_type(
 )
 _BATCH = 1024
 _LINES = 4  # of a cutter; each may add one piece, and one corner to each piece
-_USUAL_STEPS = 16  # for one triangle; it only scales the progress bar
+_USUAL_STEPS = 24  # for one triangle; it only scales the progress bar
 _WHAT = "the visible pieces of the polygons"
 
 
