@@ -35,9 +35,8 @@ def compile_everything() -> Iterator[str]:
     pixel_history(picture, 0, 0)
     yield "The shared pipeline"
     families = {title: names for title, names in registry.FAMILIES.items() if "gl" not in names}
-    with ProcessPoolExecutor(
-        min(CORES, len(families)), multiprocessing.get_context("spawn")
-    ) as pool:
+    fresh = multiprocessing.get_context("spawn")  # a fork would inherit locks, but no threads
+    with ProcessPoolExecutor(min(CORES, len(families)), fresh) as pool:
         titles = {pool.submit(_compile, names): title for title, names in families.items()}
         for future in as_completed(titles):
             future.result()
