@@ -74,7 +74,7 @@ def test_no_order_and_no_key_paints_the_cycle(scene):
 @lesson("splitting")
 def test_cutting_mends_the_cycle(scene):
     frame = draw(scene)
-    assert frame.counters["splits"] > 0
+    assert frame.counters["splits"] == 1
     assert wrong(scene, frame) == []
 
 

@@ -59,7 +59,7 @@ def concave() -> Scene:
 def cyclic_overlap() -> Scene:
     """Three planks, each over the next and under the last: no order paints them correctly."""
     plank = solids.polygon(
-        [(-1.5, -0.75, -0.3), (1.5, -0.75, 0.3), (1.5, -0.35, 0.3), (-1.5, -0.35, -0.3)]
+        [(-1.5, -0.75, -0.2), (1.5, -0.75, 0.4), (1.5, -0.35, 0.2), (-1.5, -0.35, -0.4)]
     )
     planks = [
         _object(f"plank {k + 1}", placed(plank, rotation(Z, 120 * k)), PALETTE[k]) for k in range(3)
