@@ -1,7 +1,7 @@
 """Ray casting with a bounding volume hierarchy (Rubin and Whitted, 1980).
 
 Idea   Put boxes around groups of primitives, and boxes around those. A ray opens only the boxes
-       that it meets, the nearer first, and none that starts behind its best hit so far. The
+       that it meets, the nearest first, and none that starts behind its best hit so far. The
        surface-area heuristic chooses the groups: see `hierarchy`.
 Cost   About log n boxes and a few primitives for each ray. Each primitive is listed once.
 Fails  Never in the picture. It slows down where boxes overlap, as around long slanted triangles.
@@ -128,7 +128,7 @@ def _build(_mesh: Mesh, primitives: Primitives, _options: Options, budget: Budge
 METHOD = ray_caster(
     name="raycast-bvh",
     title="Ray casting, box hierarchy",
-    summary="Opens only the nested boxes that the ray meets, the nearer first.",
+    summary="Opens only the nested boxes that the ray meets, the nearest first.",
     search=Search(
         build=_build,
         find_hits=_find_hits,

@@ -142,6 +142,7 @@ def _scene_to_cast_at(search: Search, job: Job) -> tuple[Prepared, Screen]:
         corners=screen.corners[chosen],
         lights=screen.lights[chosen] if len(screen.lights) else screen.lights,
     )
+    job.budget.check()
     primitives = primitives_with_ribbons(
         job.mesh, job.options["analytic"], filled[job.mesh.object_style], ribbons, job.view
     )

@@ -17,7 +17,8 @@ MISSED, OUT_OF_RANGE, CULLED, NEAREST = np.arange(4, dtype=np.uint8)
 SKIPPED, ENTERED, FRONT_ONLY, BACK_ONLY, BOTH_SIDES = np.arange(4, 9, dtype=np.uint8)
 EVENT = np.dtype([("t", np.float64), ("subject", np.int32), ("outcome", np.uint8)], align=True)
 
-# A node that a search will come back to, and the stretch of the ray that is in it.
+# A node that a search will come back to, and the stretch of the ray that is in it. `open` is for
+# the BSP tree.
 PENDING = np.dtype(
     [("enter", np.float64), ("leave", np.float64), ("node", np.uint32), ("open", np.bool_)],
     align=True,
