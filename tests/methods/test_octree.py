@@ -74,6 +74,12 @@ def test_the_order_shows_the_nearest_cube_from_any_eye(eye, orthographic):
     assert (np.abs(frame.depth - exact.depth)[uncut] > 1e-5).mean() < 0.005  # at edges
 
 
+def test_a_sparse_scene_gets_a_deeper_tree():
+    apart = joined(placed(solids.sphere(8), translation((x, 0, 0))) for x in (-20, 20))
+    assert render(apart, depth=0).counters["levels"] == 12
+    assert render(apart, depth=3).counters["levels"] == 3
+
+
 def test_a_full_front_hides_the_cells_behind_it():
     wall = solids.polygon([(-2, -2, 2), (2, -2, 2), (2, 2, 2), (-2, 2, 2)])
     counters = render(joined([scenes.random_triangles(0), wall]), scenes.HEAD_ON).counters

@@ -105,6 +105,15 @@ def test_the_buffers_format_and_clear_value_hold(state):
     assert not np.array_equal(frame.depth, render(scene).depth)
 
 
+def test_a_step_names_the_triangle_that_it_rejected():
+    sheets = [[(-w, -w, z), (w, -w, z), (0, w, z)] for z, w in ((-2, 0.7), (0, 0.2), (1, 0.2))]
+    scene, camera = scenes.soup(sheets), Camera((0, 0, -4), (0, 0, 0))
+    for face in range(3):
+        step = render(scene, camera, steps=2 + face, leaf_size=4).explanation
+        assert f"polygon {face} " in step.summary
+        assert step.line == (5 if face else 7)
+
+
 def test_steps_show_every_decision():
     scene = behind_a_wall(40)
     steps = range(1, render(scene, scenes.HEAD_ON, leaf_size=8).steps + 1)

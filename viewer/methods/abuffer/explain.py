@@ -93,11 +93,11 @@ def _list_table(screen: Screen, fragments: np.ndarray, x: int, y: int) -> Table:
     rows = [
         (
             screen.triangles[fragment["surface"]]["face"],
-            (fragment["nearest"] + fragment["farthest"]) / 2,
+            fragment["nearest"],
             round(fragment["opacity"] / FULL_OPACITY, 2),
             f"{sample_count(int(fragment['mask']))}/{SAMPLES}",
         )
         for fragment in fragments[order[shown]]
     ]
-    header = ("polygon", "depth", "opacity", "covers")
+    header = ("polygon", "nearest z", "opacity", "covers")
     return Table(f"List at ({x}, {y}), nearest first", header, rows, newest - shown.start)

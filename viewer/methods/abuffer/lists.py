@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer import limits
-from viewer.errors import SceneError
 from viewer.jit import Record, inline, kernel
 from viewer.methods.abuffer.masks import (
     FULL,
@@ -20,6 +18,7 @@ from viewer.methods.abuffer.masks import (
 from viewer.pipeline.budget import Work, reach_step
 from viewer.pipeline.canvas import Canvas, add_heat
 from viewer.pipeline.coverage import Area
+from viewer.pipeline.room import check_room
 from viewer.pipeline.screen import Screen, depth_of
 
 NONE = -1
@@ -68,11 +67,7 @@ def new_buffer(band: Area, antialias: bool) -> ABuffer:
 
 
 def enlarged(buffer: ABuffer) -> ABuffer:
-    if 2 * buffer.fragments.nbytes > limits.MAX_STRUCTURE_BYTES:
-        raise SceneError(
-            f"abuffer: the fragment lists of {len(buffer.pixels)} rows of pixels need more than "
-            f"limits.MAX_STRUCTURE_BYTES ({limits.MAX_STRUCTURE_BYTES:,}); draw a smaller picture"
-        )
+    check_room(2 * buffer.fragments.nbytes, f"the fragment lists of {len(buffer.pixels)} rows")
     fragments = np.empty(2 * len(buffer.fragments), FRAGMENT)
     fragments.view(np.uint8)[: buffer.fragments.nbytes] = buffer.fragments.view(np.uint8)
     return buffer._replace(fragments=fragments)

@@ -16,7 +16,7 @@ import numpy as np
 from viewer.methods.octree.cells import Look
 from viewer.methods.octree.explain import PSEUDOCODE, explain
 from viewer.methods.octree.solids import with_solids
-from viewer.methods.octree.surface import Triangles, bare_root, with_surfaces
+from viewer.methods.octree.surface import Triangles, bare_root, suitable_depth, with_surfaces
 from viewer.methods.octree.voxels import DEEPEST, Voxels, structure
 from viewer.methods.octree.walk import COUNTERS, WORK, walk_band
 from viewer.pipeline.budget import Budget, Work
@@ -31,7 +31,7 @@ _SMALL_TREE = 2000  # mixed cells
 
 
 def prepare(mesh: Mesh, options: Options, budget: Budget) -> Voxels:
-    root = bare_root(mesh, options["depth"])
+    root = bare_root(mesh, options["depth"] or suitable_depth(mesh))
     points = (mesh.vertices - root.corner) / root.cell_size
     triangles = Triangles(
         points, np.ascontiguousarray(mesh.triangles), mesh.planes, mesh.edge_flags
@@ -50,6 +50,7 @@ def draw(job: Job) -> None:
     bands = bands_to_walk(job.area, len(voxels.octants) < _SMALL_TREE)
     works = job.budget.run(draw_band, bands, WORK)
     job.count(works)
+    job.counters["levels"] = int(voxels.cubes[0, 3]).bit_length() - 1
     job.counters["mixed_cells"] = len(voxels.octants)
     job.counters["surface_cells"] = voxels.surface_cells
     job.counters["solid_cells"] = len(voxels.cells) - voxels.surface_cells
@@ -66,7 +67,13 @@ METHOD = Method(
     draw=draw,
     prepare=prepare,
     options=(
-        Option("depth", 9, "How often cells are divided.", limits=(1, DEEPEST), rebuilds=True),
+        Option(
+            "depth",
+            0,
+            "How often cells are divided. 0 takes 9, or more for a sparse scene.",
+            limits=(0, DEEPEST),
+            rebuilds=True,
+        ),
         Option("fill", True, "Fill closed solids, which shows where they are cut.", rebuilds=True),
         Option("cubes", False, "Light the sides of the cubes, not the polygons in them."),
     ),

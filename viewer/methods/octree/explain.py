@@ -37,7 +37,7 @@ def explain(job: Job, band: Area, work: Work) -> Explanation:
         HIDDEN: (2, "is hidden, as nearer cells have painted all its pixels"),
         OPENED: (4, "may be visible, so its octants are queued, nearest first"),
         REMOVED: (5, "is left out by culling or by the polygon mode"),
-        PAINTED: (6, f"paints the {writes:,} of its pixels that were still free"),
+        PAINTED: (6, f"paints those of its pixels that were still free: {writes or 'none'}"),
     }[work["outcome"]]
     level = (int(voxels.cubes[0, 3]) // int(cube.side)).bit_length() - 1
     values: dict[str, object] = {"level": level, "octant": octant_name(octant)}

@@ -12,9 +12,10 @@ import numpy as np
 
 from viewer.jit import inline, kernel
 from viewer.methods.octree.surface import Triangles, corners_of
-from viewer.methods.octree.voxels import CELL, EMPTY, Voxels, check_size, cube_of
+from viewer.methods.octree.voxels import CELL, EMPTY, Voxels, cube_of
 from viewer.pipeline.budget import Budget, Work, take_step, work_type
 from viewer.pipeline.coverage import Area, span
+from viewer.pipeline.room import batches, check_room
 from viewer.pipeline.screen import SUBPIXELS, Corner, plane_through
 from viewer.pipeline.vectors import Vec
 from viewer.scene.mesh import Mesh
@@ -47,16 +48,19 @@ def with_solids(voxels: Voxels, mesh: Mesh, triangles: Triangles, budget: Budget
     crossings = _sorted_crossings(triangles, np.flatnonzero(solid_of != OPEN), side, budget)
     around = np.full(len(crossings.keys) + 1, _OUTSIDE, np.int32)
     _follow_lines(crossings, solid_of, np.empty_like(around), around[1:])
-    budget.check()
 
-    nodes, octants = np.nonzero(voxels.octants == EMPTY)
-    x, y, z, _ = cube_of(voxels, nodes, octants)
-    sources = around[np.searchsorted(crossings.keys, 2 * _place(x, y, z, side) + 1, side="right")]
-    inside = sources != _OUTSIDE
-    cells = np.zeros(np.count_nonzero(inside), CELL)
-    cells["source"], cells["reverse"], cells["inside"] = sources[inside], sources[inside], True
-    voxels.octants[nodes[inside], octants[inside]] = ~(len(voxels.cells) + np.arange(len(cells)))
-    return voxels._replace(cells=np.concatenate([voxels.cells, cells], dtype=CELL))
+    cells = [voxels.cells]
+    for start, stop in batches(len(voxels.octants), 1 << 15):
+        budget.check()
+        nodes, octants = np.nonzero(voxels.octants[start:stop] == EMPTY)
+        x, y, z, _ = cube_of(voxels, start + nodes, octants)
+        sources = around[np.searchsorted(crossings.keys, 2 * (_place(x, y, z, side) + 1))]
+        inside = np.flatnonzero(sources != _OUTSIDE)
+        numbers = sum(map(len, cells)) + np.arange(len(inside))
+        voxels.octants[start + nodes[inside], octants[inside]] = ~numbers
+        cells.append(np.zeros(len(inside), CELL))
+        cells[-1]["source"], cells[-1]["inside"] = sources[inside], True
+    return voxels._replace(cells=np.concatenate(cells, dtype=CELL))
 
 
 def closed_solids(mesh: Mesh, budget: Budget) -> np.ndarray:
@@ -106,7 +110,7 @@ def _sorted_crossings(
     triangles: Triangles, chosen: np.ndarray, side: int, budget: Budget
 ) -> _Crossings:
     def find(room: int) -> tuple[_Crossings, int]:
-        check_size(room * 32)  # with what sorting takes
+        check_room(room * 32, "filling the solids at this depth")  # with what sorting takes
         found = _Crossings(np.empty(room, np.int64), np.empty(room, np.int32))
         (work,) = budget.run_uncounted(
             lambda _, work: _cross(triangles, chosen, side, found, work), [None], _WORK, len(chosen)

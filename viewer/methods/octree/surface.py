@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.jit import Record, inline, kernel, routine
-from viewer.methods.octree.voxels import CELL, DEEPEST, EMPTY, Cube, Voxels, check_size, cube_of
+from viewer.methods.octree.voxels import CELL, DEEPEST, EMPTY, Cube, Voxels, cube_of
 from viewer.pipeline.budget import Budget, Work, reach_step, work_type
+from viewer.pipeline.room import check_room
 from viewer.pipeline.shade import clamped
 from viewer.pipeline.styles import FILL, LINE, POINT
 from viewer.pipeline.vectors import Vec, cross, dot, row, scaled, subtract
@@ -16,6 +17,7 @@ Corners = tuple[Vec, Vec, Vec]
 
 _WORK = work_type(("nodes", "cells"))
 _FIRST_NODES = 1 << 14
+_USUAL_DEPTH, _FEW_CELLS = 9, 500_000
 _SLACK = 1e-9  # in cells, so that rounding opens no hole between neighbouring triangles
 
 
@@ -24,6 +26,16 @@ class Triangles(NamedTuple):
     vertices: np.ndarray  # (n, 3) indices
     planes: np.ndarray
     edge_flags: np.ndarray
+
+
+def suitable_depth(mesh: Mesh) -> int:
+    """The usual depth, or more for a scene of small or thin parts, which swelling would spoil."""
+    a, b, c = (mesh.vertices[mesh.triangles[:, k]] for k in range(3))
+    shadows = np.abs(np.cross(b - a, c - a)).sum() / 2  # on the three sides of the root
+    depth = _USUAL_DEPTH
+    while depth < DEEPEST and shadows / bare_root(mesh, depth + 1).cell_size ** 2 < _FEW_CELLS:
+        depth += 1
+    return depth
 
 
 def bare_root(mesh: Mesh, depth: int) -> Voxels:
@@ -56,7 +68,7 @@ def with_surfaces(root: Voxels, triangles: Triangles, budget: Budget) -> Voxels:
 
 
 def _with_room(voxels: Voxels, nodes: int) -> Voxels:
-    check_size(nodes * (4 * 12 + 4 * CELL.itemsize))
+    check_room(nodes * (4 * 12 + 4 * CELL.itemsize), "an octree of this depth")
     octants, cubes = np.zeros((nodes, 8), np.int32), np.zeros((nodes, 4), np.int32)
     cells = np.zeros(4 * nodes, CELL)
     for old, new in zip(voxels[:3], (octants, cubes, cells)):
@@ -81,7 +93,7 @@ def _insert(voxels: Voxels, triangles: Triangles, t: int, stack: np.ndarray, wor
     """Follow a triangle down into every cell that it meets. Doing so twice changes nothing."""
     corners = corners_of(triangles, t)
     stack[0], waiting = 0, 1
-    while waiting:
+    while waiting and reach_step(work, t):  # a large triangle is slow enough to cancel
         if work.nodes + 8 > len(voxels.octants) or work.cells + 8 > len(voxels.cells):
             return False
         waiting -= 1

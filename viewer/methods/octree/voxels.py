@@ -7,15 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from viewer import limits
-from viewer.errors import SceneError
 from viewer.jit import inline
 from viewer.pipeline.explanation import box_segments
 from viewer.pipeline.octants import MOST_BOXES_SHOWN
 from viewer.pipeline.vectors import Vec
 from viewer.scene.mesh import Mesh
 
-DEEPEST = 10
+DEEPEST = 12
 EMPTY = 0  # an octant otherwise holds a node's number if it is mixed, or ~(a cell's) if it is full
 
 CELL = np.dtype(
@@ -67,14 +65,6 @@ def point_in(voxels: Voxels, cube: Cube, share: float) -> Vec:
     """The point this far along a cube's diagonal, in mesh coordinates."""
     (x, y, z), size, along = voxels.corner, voxels.cell_size, share * cube.side
     return x + (cube.x + along) * size, y + (cube.y + along) * size, z + (cube.z + along) * size
-
-
-def check_size(size: int) -> None:
-    if size > limits.MAX_STRUCTURE_BYTES:
-        raise SceneError(
-            "octree: the cells need more than limits.MAX_STRUCTURE_BYTES "
-            f"({limits.MAX_STRUCTURE_BYTES:,}); choose a smaller depth"
-        )
 
 
 def cube_edges(voxels: Voxels, cube: Cube) -> np.ndarray:

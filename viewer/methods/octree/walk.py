@@ -12,6 +12,7 @@ from viewer.pipeline.octants import footprint, is_empty, nearest_octant
 from viewer.pipeline.view import View
 
 COUNTERS = {
+    "levels": "of the tree, below its root",
     "mixed_cells": "cells of the tree that are divided into octants",
     "surface_cells": "full cells that a polygon passes through",
     "solid_cells": "full cells inside closed solids",

@@ -49,7 +49,7 @@ def draw(job: Job) -> None:
         covered.append(resolve(canvas, shader, stage.screen, band, True, False))
         pyramid_bytes.append(pyramid.cells.nbytes)
         if job.budget.limit is not None and work["steps"]:
-            job.explanation = explain(walk, stage.screen, canvas.clear_depth, work)
+            job.explanation = explain(walk, canvas.clear_depth, work)
 
     job.count(job.budget.run(draw_band, bands_to_walk(job.area, len(fates) < _SMALL_SCENE), WORK))
     for name, fate in (("skipped", UNSEEN), ("culled", CULLED), ("clipped", CLIPPED)):

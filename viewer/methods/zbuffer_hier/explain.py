@@ -10,12 +10,12 @@ from viewer.methods.zbuffer_hier.pyramid import (
     levels_tried,
 )
 from viewer.methods.zbuffer_hier.tree import boxes
-from viewer.methods.zbuffer_hier.walk import NO_TRIANGLE, Walk
+from viewer.methods.zbuffer_hier.walk import CORNERS, NO_TRIANGLE, Walk
 from viewer.pipeline.budget import Work
 from viewer.pipeline.coverage import Area
-from viewer.pipeline.explanation import Explanation, Inset, Mark, Table, area_mark, triangle_mark
+from viewer.pipeline.explanation import Explanation, Inset, Mark, Table, area_mark, ring_segments
 from viewer.pipeline.octants import is_empty
-from viewer.pipeline.screen import Screen
+from viewer.pipeline.screen import SUBPIXELS
 
 PSEUDOCODE = (
     "take the nearest waiting node:",
@@ -29,18 +29,19 @@ PSEUDOCODE = (
 )
 
 
-def explain(walk: Walk, screen: Screen, clear_depth: float, work: Work) -> Explanation:
+def explain(walk: Walk, clear_depth: float, work: Work) -> Explanation:
     tree, pyramid, node = walk.tree, walk.pyramid, int(work["node"])
     area = Area(*(int(work[side]) for side in Area._fields))
     values = {"node": node, "tree level": tree.levels[node]}
     box = boxes(tree, np.array([node]))
     marks = [area_mark("context", pyramid.base.area)]
-    if work["index"] == NO_TRIANGLE:
+    if work["face"] == NO_TRIANGLE:
         line, summary = _about_node(walk, area, work)
         marks.append(Mark("current", box))
     else:
-        line, summary = _about_triangle(screen.triangles[work["index"]]["face"], work)
-        marks += [Mark("context", box), triangle_mark("current", screen, work["index"])]
+        line, summary = _about_triangle(work)
+        corners = np.reshape([work[name] for name in CORNERS], (3, 2)) / SUBPIXELS
+        marks += [Mark("context", box), Mark("current", ring_segments(corners))]
 
     level = min(3, len(pyramid.widths) - 1)
     if not is_empty(area):
@@ -69,13 +70,13 @@ def _about_node(walk: Walk, area: Area, work: Work) -> tuple[int, str]:
     return 3, f"Node {node} may be visible, so its children are queued, nearest first."
 
 
-def _about_triangle(face: int, work: Work) -> tuple[int, str]:
-    name, writes = f"A triangle of polygon {face}", work["last_writes"]
+def _about_triangle(work: Work) -> tuple[int, str]:
+    name, writes = f"A triangle of polygon {work['face']}", work["last_writes"]
     if work["level"] != NOT_HIDDEN:
         return 5, f"{name} is behind all that is drawn there, so none of its pixels is tested."
     return 7 if writes and not work["stale_writes"] else 6, (
-        f"{name} may be visible: {writes:,} of its {work['last_fragments']:,} pixels "
-        "pass the depth test."
+        f"{name} may be visible: {writes:,} of the {work['last_fragments']:,} pixels "
+        "that are tested pass."
     )
 
 

@@ -8,6 +8,7 @@ from viewer.jit import inline
 from viewer.pipeline import clip
 from viewer.pipeline.primitives import store_polygon, triangle_count
 from viewer.pipeline.project import Model, clipped_ring, fate_of, lit_surface
+from viewer.pipeline.room import check_room
 from viewer.pipeline.screen import (
     BOX,
     CULLED,
@@ -49,7 +50,8 @@ def new_stage(model: Model, fates: np.ndarray) -> Stage:
 
 def enlarged(stage: Stage) -> Stage:
     triangles, boxes, corners, lights, *rest = stage.screen
-    doubled = (np.concatenate([array, array]) for array in (triangles, boxes, corners, lights))
+    check_room(2 * triangles.nbytes, "the visible triangles of one band")
+    doubled = (np.concatenate([a, a], dtype=a.dtype) for a in (triangles, boxes, corners, lights))
     return stage._replace(screen=Screen(*doubled, *rest))
 
 

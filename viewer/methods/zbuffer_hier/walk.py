@@ -42,7 +42,8 @@ _STATE = (
     "full",  # whether there is no room for more of them
     *("stale_left", "stale_top", "stale_right", "stale_bottom", "stale_writes"),
 )
-_WATCHED = ("node", "index", "level", "left", "top", "right", "bottom")
+CORNERS = ("x0", "y0", "x1", "y1", "x2", "y2")
+_WATCHED = ("node", "face", "level", *Area._fields, *CORNERS)
 WORK = work_type(
     (*COUNTERS, *_STATE, *_WATCHED, "last_fragments", "last_writes"), nearest=np.float32
 )
@@ -100,7 +101,7 @@ def _draw_queued_triangles(
 def _box_may_show(walk: Walk, view: View, node: int, work: Work) -> bool:
     centre, half_size = row(walk.tree.centres, node), row(walk.tree.half_sizes, node)
     area, nearest = footprint(view, centre, half_size, _LINE_REACH, walk.pyramid.base.area)
-    work.node, work.index = node, NO_TRIANGLE
+    work.node, work.face = node, NO_TRIANGLE
     if is_empty(area):
         work.left, work.top, work.right, work.bottom = area
         return False
@@ -128,8 +129,10 @@ def _open(walk: Walk, view: View, node: int, work: Work) -> None:
 def _triangle_may_show(
     pyramid: Pyramid, screen: Screen, index: int, area: Area, work: Work
 ) -> bool:
-    work.index = index
-    hidden = _is_hidden(pyramid, area, np.float64(screen.triangles[index].nearest), work)
+    t = screen.triangles[index]  # noted down, as the next one takes its place if it wins no pixel
+    work.face, work.x0, work.y0, work.x1, work.y1 = t.face, t.x0, t.y0, t.x1, t.y1
+    work.x2, work.y2 = t.x2, t.y2
+    hidden = _is_hidden(pyramid, area, np.float64(t.nearest), work)
     work.triangles_tested += 1
     work.triangles_hidden += hidden
     return not hidden
