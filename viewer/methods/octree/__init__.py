@@ -33,9 +33,7 @@ _SMALL_TREE = 2000  # mixed cells
 def prepare(mesh: Mesh, options: Options, budget: Budget) -> Voxels:
     root = bare_root(mesh, options["depth"] or suitable_depth(mesh))
     points = (mesh.vertices - root.corner) / root.cell_size
-    triangles = Triangles(
-        points, np.ascontiguousarray(mesh.triangles), mesh.planes, mesh.edge_flags
-    )
+    triangles = Triangles(points, mesh.triangles, mesh.planes, mesh.edge_flags)
     voxels = with_surfaces(root, triangles, budget)
     return with_solids(voxels, mesh, triangles, budget) if options["fill"] else voxels
 
