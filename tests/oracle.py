@@ -31,7 +31,8 @@ class Oracle:
         triangles = scene.triangles() - camera.eye
         scale = np.abs(triangles).max()
         forward = unit(np.subtract(camera.target, camera.eye))
-        right = unit(np.cross(forward, camera.up))
+        sides = (np.cross(forward, up) for up in (camera.up, (0, 0, -1), (0, 1, 0)))
+        right = unit(next(side for side in sides if np.linalg.norm(side) > 1e-9))
         triangles = triangles @ np.array([right, np.cross(right, forward), forward]).T / scale
         self.perspective = not camera.orthographic
         self.half = np.tan(np.radians(camera.fov / 2)) * np.array([size[0] / size[1], 1])

@@ -27,8 +27,9 @@ class Cancelled(Exception):
 
 def work_type(counters: Iterable[str] = (), **watched: type) -> np.dtype:
     """The type of a kernel's `work` record: its counters, and the values that it leaves to show."""
-    counts = [(name, np.int64) for name in ("steps", "limit", *counters)]
-    return np.dtype([*counts, *watched.items()], align=True)
+    # The budget comes last, as Numba confuses two records if one begins with all of the other.
+    fields = {**dict.fromkeys(counters, np.int64), **watched, "steps": np.int64, "limit": np.int64}
+    return np.dtype(list(fields.items()), align=True)
 
 
 @inline

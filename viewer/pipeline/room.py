@@ -10,8 +10,7 @@ from viewer.pipeline.budget import Work, work_type
 T = TypeVar("T")
 
 FULL = -1  # what such a kernel returns in place of a count
-# Numba warns of any record that begins with the whole of another, as all do with a bare one.
-UNCOUNTED = work_type(uncounted=bool)
+UNCOUNTED = work_type()
 
 
 def with_enough_room(

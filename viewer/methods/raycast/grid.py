@@ -19,11 +19,12 @@ from viewer.methods.raycast.overlap import overlaps
 from viewer.methods.raycast.primitives import MARGIN, Primitives, bounds_of, check_bytes
 from viewer.methods.raycast.rays import Ray, lesser, may_cast, vec, within_box
 from viewer.methods.raycast.search import Search
-from viewer.methods.raycast.tree import BUILD_WORK
+from viewer.methods.raycast.tree import UNCOUNTED
 from viewer.methods.raycast.triangle import shear_along
 from viewer.pipeline.budget import Budget, Work, take_step
 from viewer.pipeline.explanation import box_segments
 from viewer.pipeline.method import Option, Options
+from viewer.pipeline.room import UNCOUNTED
 from viewer.pipeline.vectors import Vec, add
 from viewer.scene.mesh import Mesh
 
@@ -115,7 +116,7 @@ def _build(_mesh: Mesh, primitives: Primitives, options: Options, budget: Budget
 
     def enter_all(grid: Grid, stage: str) -> None:
         budget.run_uncounted(
-            lambda _, work: _enter(grid, primitives, work), [0], BUILD_WORK, count, stage
+            lambda _, work: _enter(grid, primitives, work), [0], UNCOUNTED, count, stage
         )
 
     enter_all(grid, "Counting")

@@ -12,15 +12,14 @@ import numpy as np
 
 from viewer.jit import inline, kernel
 from viewer.methods.raycast.primitives import Primitives, bounds_of, check_bytes
-from viewer.pipeline.budget import Budget, Work, work_type
+from viewer.pipeline.budget import Budget, Work
+from viewer.pipeline.room import UNCOUNTED
 from viewer.pipeline.threads import CORES
 from viewer.pipeline.vectors import Vec
 
 MAX_LEVELS = 64
 # A cell is not split once splitting has copied its primitives this often. Small scenes get more.
 _MOST_COPIES, _FREE_REFERENCES = 32, 20_000
-# Numba warns of a record that is the beginning of another, so this one has a field to end it.
-BUILD_WORK = work_type(building=np.bool_)
 # The top of a tree is split even if that does not pay, so that small scenes show how it works.
 ALWAYS_SPLIT = 2
 
@@ -110,7 +109,7 @@ def _split_in_parallel(kind: Kind, level: Level, budget: Budget) -> None:
     budget.run_uncounted(
         lambda part, work: kind.split(level, *part, work),
         list(itertools.pairwise([0, *cuts, len(level.nodes)])),
-        BUILD_WORK,
+        UNCOUNTED,
         expected=len(level.members),
         stage=f"Building level {level.depth + 1}",
     )
