@@ -19,7 +19,6 @@ from viewer.methods.raycast.overlap import overlaps
 from viewer.methods.raycast.primitives import MARGIN, Primitives, bounds_of, check_bytes
 from viewer.methods.raycast.rays import Ray, lesser, may_cast, vec, within_box
 from viewer.methods.raycast.search import Search
-from viewer.methods.raycast.tree import UNCOUNTED
 from viewer.methods.raycast.triangle import shear_along
 from viewer.pipeline.budget import Budget, Work, take_step
 from viewer.pipeline.explanation import box_segments
