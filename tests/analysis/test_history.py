@@ -97,4 +97,7 @@ def test_polygons_smaller_than_a_pixel_still_count_as_visible():
         observer.classify(picture(scene, None, "zbuffer", size=(side, side))) == observer.VISIBLE
         for side in (100, 1500)
     )
-    assert (coarse != fine).mean() < 0.03
+    owning_a_pixel = np.unique(picture(scene, None, "zbuffer", size=(100, 100)).frame.face)
+    assert len(owning_a_pixel) < 0.7 * fine.sum()
+    assert (coarse & fine).sum() > 0.9 * fine.sum()
+    assert (coarse & ~fine).sum() < 0.1 * (~fine).sum()

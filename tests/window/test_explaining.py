@@ -39,12 +39,19 @@ def test_every_method_can_be_stepped_inspected_and_observed(launch):
         for method in viewer.methods()[1:]:
             window.choose("right pane", method)
             window.click("Steps")
-            window.settle()
+            window.wait_for("studio.total_steps")
             window.click("scrub", 0.6)
             window.settle()
             assert window.ask("studio.stepped.picture.frame.explanation.summary")
             window.click_at(*window.centre(1))
             window.settle()
+            if method.startswith("raycast"):
+                assert "(229, 307)" in window.ask(
+                    "studio.stepped.picture.frame.explanation.summary"
+                )
+                window.click("Pixel")
+                window.click_at(*window.centre(1))
+                window.settle()
             assert window.ask("studio.inspection.result.pictures[1].request.method.name") == method
             assert not window.ask("space.error or any(w.failure for w in app.workers)")
 
@@ -53,7 +60,7 @@ def test_the_inspector_says_why_the_panes_differ(launch):
     with launch("cyclic-overlap", "--method", "painter") as window:
         gl, cpu = window.panes()
         wrong = np.argwhere(np.abs(gl.astype(int) - cpu).max(axis=2) > 20)
-        y, x = wrong[len(wrong) // 2 + 9].tolist()
+        y, x = wrong[wrong[:, 0] < wrong[0, 0] + 30].mean(axis=0).astype(int).tolist()
         left, top, _, _ = window.ask("app.layout.panes[0]")
         window.click_at(left + x, top + y)
         window.settle()

@@ -53,10 +53,11 @@ def test_both_panes_follow_the_mouse_and_the_switches(launch, environment):
             assert differing(before, cpu) > 0.01
             assert window.verdict().startswith(AGREE)
             before = cpu
+        window.press("p")  # in a parallel view, raw depth is linear already
         for key in "2345":  # the views' shaders
             window.press(key)
             gl, cpu = window.panes()
-            assert differing(before[40:], cpu[40:]) > 0.1
+            assert differing(before[40:], cpu[40:]) > 0.05
             assert differing(gl[40:], cpu[40:]) < 0.002
             before = cpu
 
@@ -85,7 +86,7 @@ def test_every_state_field_has_a_control_that_changes_it(launch):
         window.click("depth_range.near", 0.3)
         window.drag(np.add(window.place("polygon_offset.units")[:2], 9), (30, 0))
         window.click("background")
-        window.click_at(*np.add(window.place("background")[:2], (60, 90)))
+        window.click_at(*np.add(window.place("background")[:2], (100, -130)))
         window.click_at(*window.centre(1))  # closes the colour picker
         window.xdotool("mousemove", 20, 400, "click", "--repeat", 20, "--delay", 5, 4)
         window.click("More OpenGL state")

@@ -10,10 +10,10 @@ from viewer.analysis.batch import Batch
 from viewer.analysis.comparison import Picture, with_method
 from viewer.pipeline.budget import Budget
 from viewer.pipeline.explanation import ring_segments
-from viewer.pipeline.job import Job
+from viewer.pipeline.job import Job, run
 from viewer.pipeline.request import Request
 from viewer.pipeline.screen import CLIPPED, CULLED, OUTSIDE
-from viewer.pipeline.view import View, clip_points, distance_at, from_screen, screen_points
+from viewer.pipeline.view import View, clip_points, from_screen, screen_points
 from viewer.scene import gallery
 from viewer.scene.camera import Camera, axes, framing
 from viewer.scene.state import State
@@ -80,23 +80,23 @@ def classify(picture: Picture) -> np.ndarray:
 
 
 def _between_pixels(picture: Picture) -> np.ndarray:
-    """Triangles too small to own a pixel, which lie on the surface that is shown around them."""
-    view, mesh = picture.request.view, picture.request.scene.mesh
-    corners = mesh.vertices[mesh.triangles]
+    """Triangles that may own no pixel, but whose middle is no deeper than the pixels around it."""
+    request, mesh = with_method(picture.request, "zbuffer"), picture.request.scene.mesh
+    state = State(cull=request.state.cull, front_face=request.state.front_face, depth_bits=32)
+    depths = run(replace(request, state=state, heat=False)).depth
+    # Just inside an outline, the background would let everything through.
+    around = np.pad(np.where(depths < 1, depths, 0), 1)
+    deepest = np.maximum.reduce(
+        [around[:-1, :-1], around[1:, :-1], around[:-1, 1:], around[1:, 1:]]
+    )
+    view = request.view
     with np.errstate(all="ignore"):
-        x, y, depth = screen_points(view, clip_points(view, corners.mean(axis=1))).T
-        ahead = distance_at(view, depth)
-    inside = (x > -0.5) & (x < view.width - 0.5) & (y > -0.5) & (y < view.height - 0.5)
-    inside &= (depth >= 0) & (depth <= 1)
-    pixel = 2 * view.half_height / view.height * (ahead if view.perspective else 1.0)
-    small = inside & (np.abs(corners[:, 1:] - corners[:, :1]).max(axis=(1, 2)) < 8 * pixel)
-    at = np.rint(y[small]).astype(int), np.rint(x[small]).astype(int)
-    shown = picture.frame.face[at]
-    gap = corners[small, 0] - corners[mesh.face_starts[:-1][shown], 0]
-    touching = np.abs(gap).max(axis=1, initial=0) < 10 * np.broadcast_to(pixel, small.shape)[small]
-    alike = (mesh.planes[small, :3] * mesh.face_normals[shown]).sum(axis=1) > 0.5
-    small[small] = (shown >= 0) & touching & alike
-    return np.asarray(small)
+        middles = clip_points(view, mesh.vertices[mesh.triangles].mean(axis=1))
+        x, y, depth = screen_points(view, middles).T
+    inside = (x > -1) & (x < view.width) & (y > -1) & (y < view.height) & (depth >= 0)
+    cell = (y[inside] + 1).astype(int), (x[inside] + 1).astype(int)
+    inside[inside] = depth[inside] <= deepest[cell]
+    return np.asarray(inside)
 
 
 def frustum_segments(view: View) -> np.ndarray:

@@ -91,6 +91,11 @@ class Pointer:
                     space.methods[RIGHT], space.layout, space.page = name, "side", "controls"
             return
         for pane in layout.panes:
-            if pane.holds(x, y):
-                space.pick(x - pane.x, y - pane.y, pane.size)
+            if not pane.holds(x, y):
+                continue
+            column, row = int(x - pane.x), int(y - pane.y)
+            if space.page == "steps" and space.steps_are_pixels:
+                space.playback.move_to(row * pane.width + column + 1, pane.width * pane.height)
+            else:
+                space.pick(column, row, pane.size)
                 space.turn_to("pixel")

@@ -107,6 +107,10 @@ class Workspace:
     def method(self, side: int = RIGHT) -> Method:
         return self.method_named(self.methods[side])
 
+    @property
+    def steps_are_pixels(self) -> bool:
+        return self.methods[RIGHT] in registry.FAMILIES["Ray casting"]
+
     def posed_scene(self) -> Scene:
         assert self.scene
         if self._pose is None or self._pose[:2] != (self.scene, self.time):

@@ -205,7 +205,8 @@ def choice(
     corner = imgui.get_cursor_screen_pos()
     size = (width if width > 0 else free_width(), imgui.get_frame_height())
     places[name] = Rect(*map(int, (*corner, *size)))
-    if not backend.begin_combo(f"###{name}", literal(caption(value))):
+    preview = shortened(caption(value), size[0] - size[1] - scaled(6))
+    if not backend.begin_combo(f"###{name}", literal(preview)):
         return value
     chosen = value
     for title, items in groups.items() if isinstance(groups, Mapping) else [("", groups)]:

@@ -30,14 +30,14 @@ def method_controls(space: Workspace) -> None:
     with widgets.row("Method", "The algorithm in the right pane"):
         method_choice(space, RIGHT, "method")
     widgets.note(f"{method.title}. {method.summary}")
-    _options(space, RIGHT)
+    option_controls(space, RIGHT)
     other = space.method(LEFT)
     if other.name not in ("gl", method.name) and other.options:
         widgets.note(f"In the left pane, {other.name}:")
-        _options(space, LEFT)
+        option_controls(space, LEFT)
 
 
-def _options(space: Workspace, side: int) -> None:
+def option_controls(space: Workspace, side: int) -> None:
     method = space.method(side)
     chosen = space.options.setdefault(method.name, {})
     for option in method.options:

@@ -30,7 +30,7 @@ CONTROLS = {
     "fog_density": Control("GL_FOG_DENSITY", "glFogf: how thick exp fog is, per scene unit."),
     "fog_color": Control("GL_FOG_COLOR", "glFogfv: the colour that distant things fade to."),
     "depth_bits": Control(
-        "GL_DEPTH_COMPONENT", "glRenderbufferStorage: bits a depth. Fewer bits, more z-fighting."
+        "GL_DEPTH_BITS", "glRenderbufferStorage: bits a depth. Fewer bits, more z-fighting."
     ),
     "clear_depth": Control("glClearDepth", "The depth that every pixel starts from."),
     "depth_range": Control(

@@ -3,7 +3,7 @@
 import math
 
 from viewer.app.gui import tables, theme, widgets
-from viewer.app.panel.method_controls import method_choice
+from viewer.app.panel.method_controls import method_choice, option_controls
 from viewer.app.studio import Studio
 from viewer.app.workspace import RIGHT
 
@@ -17,7 +17,11 @@ def steps_page(studio: Studio) -> None:
     if not studio.stepping:
         widgets.text("OpenGL draws out of sight. Choose a CPU method to step through.", theme.DIM)
         return
+    if space.method().options and widgets.section("Options"):
+        option_controls(space, RIGHT)
     _transport(studio)
+    if space.steps_are_pixels:
+        widgets.note("Click a pixel to go to its ray.")
     picture = studio.stepped.picture
     current = picture and picture.request.method is space.method()
     explanation = picture.frame.explanation if picture and current else None
