@@ -65,13 +65,11 @@ def _measure(
 
 
 def _farthest_first(depths: np.ndarray) -> np.ndarray:
-    """A stable order. Plain integers sort fastest, so each holds a depth above a list position."""
+    """A stable order. As two 16-bit digits, the depths get NumPy's radix sort."""
     if len(depths) == 0:
         return np.zeros(0, np.int64)
-    position_bits = len(depths).bit_length()
-    nearness = (depths.max() - depths) / (np.ptp(depths) or 1.0)
-    keys = (nearness * 2.0 ** (62 - position_bits)).astype(np.int64) << position_bits
-    return np.sort(keys | np.arange(len(depths))) & ((1 << position_bits) - 1)
+    nearness = ((depths.max() - depths) / (np.ptp(depths) or 1.0) * (2**32 - 1)).astype(np.uint32)
+    return np.lexsort((nearness.astype(np.uint16), (nearness >> 16).astype(np.uint16)))
 
 
 def _explain(job: Job, screen: Screen, polygons: PolygonList, depths: np.ndarray) -> Explanation:

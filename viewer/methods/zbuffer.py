@@ -65,8 +65,11 @@ def draw_triangle(
     depth_func, depth_writes = style.depth_passes, style.depth_writes
     plane = window_plane(triangle, style, buffer.form)
     spans = fragments = writes = 0
-    for y in rows_within(screen.boxes[index], band):
-        left, right = span(triangle, y, band)
+    rows = rows_within(screen.boxes[index], band)
+    coming = span(triangle, rows.start, band)
+    for y in rows:
+        # A row ahead, so that the processor divides for the next span while it fills this one.
+        (left, right), coming = coming, span(triangle, y + 1, band)
         stored = buffer.values[y - buffer.area.top]
         z = plane.z + left * plane.dz_dx + y * plane.dz_dy
         for x in range(left, right):

@@ -52,7 +52,7 @@ def rows_within(box: Record, area: Area) -> range:
 
 @inline
 def span(triangle: Triangle, y: int, area: Area) -> tuple[int, int]:
-    """The covered pixels left <= x < right of row `y`, which must be one of the triangle's rows."""
+    """The covered pixels left <= x < right of row `y`. Nonsense outside the triangle's rows."""
     x0, y0, x1, y1 = triangle.x0, triangle.y0, triangle.x1, triangle.y1
     x2, y2 = triangle.x2, triangle.y2
     long_side = crossing(x0, y0, x2, y2, y)

@@ -4,16 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import kernel
+from viewer.jit import kernel, prefetch
 from viewer.pipeline.budget import Work, reach_step, work_type
 from viewer.pipeline.canvas import Canvas, add_heat, paint_span
-from viewer.pipeline.coverage import Area, bands, rows_within, span, touches
+from viewer.pipeline.coverage import Area, bands, rows_within, span
 from viewer.pipeline.job import Job
 from viewer.pipeline.screen import Screen
 from viewer.pipeline.shade import Shader
 
 PAINT_COUNTERS = {"writes": "pixels painted; more than `pixels` is overdraw"}
 _WORK = work_type(PAINT_COUNTERS)
+_QUEUED = np.dtype(
+    [("entry", np.int32), ("triangle", np.int32), ("top", np.int16), ("bottom", np.int16)],
+    align=True,
+)
+_LOOK_AHEAD = 4  # triangles: in depth order they lie all over memory
 
 
 class PolygonList(NamedTuple):
@@ -39,28 +44,49 @@ def polygons_on_screen(job: Job, screen: Screen) -> PolygonList:
 
 def paint_polygons(job: Job, screen: Screen, polygons: PolygonList) -> None:
     """Each polygon is one step."""
-    canvas = job.canvas
-    works = job.budget.run_in_lockstep(
-        lambda band, work: _paint_band(screen, job.shader, canvas, polygons, band, work),
-        bands(job.area),
-        _WORK,
-        steps=len(polygons.faces),
-    )
-    job.count(works)
+    canvas, queue = job.canvas, np.empty(len(screen.triangles), _QUEUED)
+    _line_up(screen, polygons, queue)
+
+    def paint(band: Area, work: Work) -> None:
+        own = np.empty(len(queue) + 1, _QUEUED)
+        _paint_band(screen, job.shader, canvas, own[: _pick(queue, band, own)], band, work)
+
+    job.count(job.budget.run_in_lockstep(paint, bands(job.area), _WORK, len(polygons.faces)))
+
+
+@kernel
+def _line_up(screen: Screen, polygons: PolygonList, queue: np.ndarray) -> None:
+    place = 0
+    for entry in range(len(polygons.faces)):
+        for index in range(polygons.starts[entry], polygons.stops[entry]):
+            queued, box = queue[place], screen.boxes[index]
+            queued.entry, queued.triangle = entry, index
+            queued.top, queued.bottom = box.top, box.bottom
+            place += 1
+
+
+@kernel
+def _pick(queue: np.ndarray, band: Area, own: np.ndarray) -> int:
+    """Copy those that reach the band. In depth order no branch could be predicted, so use none."""
+    count = 0
+    for queued in queue:
+        own[count] = queued
+        count += (queued.top < band.bottom) & (queued.bottom > band.top)
+    return count
 
 
 @kernel
 def _paint_band(
-    screen: Screen, shader: Shader, canvas: Canvas, polygons: PolygonList, band: Area, work: Work
+    screen: Screen, shader: Shader, canvas: Canvas, queue: np.ndarray, band: Area, work: Work
 ) -> None:
-    for entry in range(len(polygons.faces)):
-        for index in range(polygons.starts[entry], polygons.stops[entry]):
-            if not touches(screen.boxes[index], band):
-                continue
-            if not reach_step(work, entry):
-                return
-            for y in rows_within(screen.boxes[index], band):
-                left, right = span(screen.triangles[index], y, band)
-                paint_span(canvas, shader, screen, index, y, left, right)
-                add_heat(canvas, y, left, right, 1)
-                work.writes += max(right - left, 0)
+    for place, queued in enumerate(queue):
+        if not reach_step(work, queued.entry):
+            return
+        prefetch(screen.triangles, queue[min(place + _LOOK_AHEAD, len(queue) - 1)].triangle)
+        triangle, rows = screen.triangles[queued.triangle], rows_within(queued, band)
+        coming = span(triangle, rows.start, band)
+        for y in rows:
+            (left, right), coming = coming, span(triangle, y + 1, band)
+            paint_span(canvas, shader, screen, queued.triangle, y, left, right)
+            add_heat(canvas, y, left, right, 1)
+            work.writes += max(right - left, 0)
