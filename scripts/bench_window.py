@@ -5,6 +5,7 @@
 SCENE is what is orbited. --cold also times one start with an empty kernel cache.
 """
 
+import gc
 import os
 import statistics
 import subprocess
@@ -22,6 +23,7 @@ IMPORTS = f"import numpy, numba, OpenGL.GL, glfw, pyrr, {IMGUI}; print(flush=Tru
 
 def watch_window(scene: str, orbit_seconds: float) -> None:
     """Run the window. Print a line once both panes show, and then the rate of orbiting."""
+    gc.disable()  # as the command line does before these imports
     from viewer.app import application, orbit
     from viewer.cli.main import main
 

@@ -117,14 +117,14 @@ def test_bad_input_is_named(make, words):
 
 
 def test_the_kernel_cache_notices_an_edit_to_an_imported_file(tmp_path, monkeypatch):
-    from viewer import jit
+    from viewer import kernel_cache
 
     (tmp_path / "top.py").write_text("from viewer.middle import helper\n")
     (tmp_path / "middle.py").write_text("from viewer import (\n    bottom,\n)\n")
-    monkeypatch.setattr(jit, "_PACKAGE", tmp_path)
-    monkeypatch.setattr(jit, "_read_module", jit._read_module.__wrapped__)
+    monkeypatch.setattr(kernel_cache, "_PACKAGE", tmp_path)
+    monkeypatch.setattr(kernel_cache, "_read_module", kernel_cache._read_module.__wrapped__)
     stamps = []
     for value in (1, 2, 1):
         (tmp_path / "bottom.py").write_text(f"VALUE = {value}\n")
-        stamps.append(jit._stamp.__wrapped__(tmp_path / "top.py"))
+        stamps.append(kernel_cache._stamp.__wrapped__(tmp_path / "top.py"))
     assert stamps[0] == stamps[2] != stamps[1]

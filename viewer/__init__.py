@@ -3,14 +3,19 @@
 The names below are the whole public interface. Everything in the submodules may change.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from viewer.errors import OpenGLError, SceneError
-from viewer.pipeline.frame import Frame
-from viewer.rendering import methods, render
-from viewer.scene.camera import Camera
-from viewer.scene.loading import load
-from viewer.scene.scene import Scene
-from viewer.scene.state import State
-from viewer.wireframe import hidden_lines
+
+if TYPE_CHECKING:
+    from viewer.pipeline.frame import Frame
+    from viewer.rendering import render
+    from viewer.scene.camera import Camera
+    from viewer.scene.loading import load
+    from viewer.scene.scene import Scene
+    from viewer.scene.state import State
+    from viewer.wireframe import hidden_lines
 
 __all__ = [
     "Camera",
@@ -24,3 +29,33 @@ __all__ = [
     "methods",
     "render",
 ]
+
+# Each is imported on first use, so that the program can start, and stop, before Numba has loaded.
+_HOMES = {
+    "Camera": "viewer.scene.camera",
+    "Frame": "viewer.pipeline.frame",
+    "Scene": "viewer.scene.scene",
+    "State": "viewer.scene.state",
+    "hidden_lines": "viewer.wireframe",
+    "load": "viewer.scene.loading",
+    "render": "viewer.rendering",
+}
+
+# The subpackage of this name must come first, or importing it later would replace the function.
+import_module("viewer.methods")
+
+
+def methods() -> list[str]:
+    """Every name that `render` takes as its `method`."""
+    return list(import_module("viewer.methods.registry").names())
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'viewer' has no attribute {name!r}")
+        return globals().setdefault(name, getattr(import_module(_HOMES[name]), name))
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -11,11 +11,7 @@ every call. Routines stay plain Python functions when called from Python, so the
 prompt and stepped through in a debugger.
 """
 
-import hashlib
-import re
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -23,14 +19,14 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from viewer.kernel_cache import keep_on_disk
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 # A row of a structured array. Compiled code reads and writes its fields as attributes.
 Record = Any
 
 _COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_PACKAGE = Path(__file__).resolve().parent
-_IMPORT = re.compile(r"^from viewer([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def kernel(function: F) -> F:
@@ -84,35 +80,5 @@ def _callable_from_kernels(function: Any, **options: bool) -> Any:
 
 def _cached(function: F, **options: bool) -> F:
     compiled = numba.njit(**_COMMON, **options)(function)
-    try:
-        compiled.enable_caching()
-    except RuntimeError:  # no folder is writable: compile in every run
-        return cast(F, compiled)
-    # Numba stamps a cached kernel with its own file alone, and so misses edits to what it calls.
-    compiled._cache._cache_file._source_stamp = _stamp(Path(function.__code__.co_filename))
+    keep_on_disk(compiled, allocates=options["_nrt"])
     return cast(F, compiled)
-
-
-@cache
-def _stamp(path: Path) -> str:
-    """A digest of a source file and of every file of this package that it imports, at any depth."""
-    seen, waiting = {path}, [path]
-    while waiting:
-        found = _read_module(waiting.pop())[1] - seen
-        seen |= found
-        waiting += found
-    return hashlib.sha256(b"".join(sorted(_read_module(file)[0] for file in seen))).hexdigest()
-
-
-@cache
-def _read_module(path: Path) -> tuple[bytes, frozenset[Path]]:
-    """A source file's digest, and the files of this package that it imports."""
-    source = path.read_bytes()
-    candidates = []
-    for module, names in _IMPORT.findall(source.decode()):
-        place = _PACKAGE.joinpath(*module.split("."))
-        if place.is_dir():
-            candidates += [place / f"{name}.py" for name in re.findall(r"\w+", names)]
-        else:
-            candidates.append(place.with_suffix(".py"))
-    return hashlib.sha256(source).digest(), frozenset(filter(Path.is_file, candidates))

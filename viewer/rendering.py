@@ -1,5 +1,6 @@
 """The one function that the window, the commands and programs all call."""
 
+import copy
 import math
 from dataclasses import replace
 from typing import Any
@@ -40,11 +41,6 @@ def render(
     return run(make_request(scene, camera, method, size, state, steps, options))
 
 
-def methods() -> list[str]:
-    """Every name that `render` takes as its `method`."""
-    return registry.names()
-
-
 def make_request(
     scene: Scene,
     camera: Camera | None = None,
@@ -81,7 +77,9 @@ def posed(scene: Scene, time: float) -> Scene:
     """The scene as it stands at `time`, whatever time its set-up asks for."""
     if not scene.moves or time == scene.setup.time == 0:
         return scene
-    return replace(scene, setup=replace(scene.setup, time=0.0)).at(time)
+    moved = copy.copy(scene.at(time))  # unlike `replace`, this keeps its triangulation
+    object.__setattr__(moved, "setup", replace(scene.setup, time=0.0))
+    return moved
 
 
 def _as_saved(scene: Scene) -> Scene:

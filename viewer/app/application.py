@@ -50,7 +50,7 @@ class Application:
 
     @property
     def workers(self) -> list[Worker[Any]]:
-        return [*self.studio.workers, self.sources.loader, self.exports.worker]
+        return [*self.studio.workers, *self.sources.loaders, self.exports.worker]
 
     @property
     def aspect(self) -> float:
@@ -82,11 +82,13 @@ class Application:
         self.sources.update(lambda: self._arrange(size, scale))
         self.exports.update()
         self.display.begin(size)
-        self._draw_interface(Rect(0, 0, *size))
+        with space.reporting():
+            self._draw_interface(Rect(0, 0, *size))
         self._arrange(size, scale)
         with space.reporting():
             self.studio.update(self.layout, seconds)
-        self._draw_pictures()
+        with space.reporting():
+            self._draw_pictures()
         draw_lists.draw(backend.draw_lists(), size[1])
 
         if self._wants_screenshot:
@@ -171,7 +173,7 @@ class Application:
                 self.sources.open(path)
             case ("move", (x, y)):
                 self.pointer.move(*self._in_pixels(x, y), self.layout)
-            case _ if self.workspace.scene is None:
+            case (kind, _) if kind != "key" and self.workspace.scene is None:
                 pass
             case ("button", (button, glfw.PRESS, _)) if over_pictures:
                 self.pointer.press(button, self.layout)
@@ -183,7 +185,9 @@ class Application:
                 keys.press(self, chr(code).upper())
             case ("key", (key, code, action, modifiers)) if action != glfw.RELEASE:
                 name = keys.NAMED_KEYS.get(key, "")
-                if modifiers & (glfw.MOD_CONTROL | glfw.MOD_SUPER) and not name:
+                # Windows reports AltGr, which types characters, as Ctrl and Alt.
+                held = modifiers & (glfw.MOD_CONTROL | glfw.MOD_SUPER | glfw.MOD_ALT)
+                if held in (glfw.MOD_CONTROL, glfw.MOD_SUPER) and not name:
                     keys.press(self, f"Ctrl+{(glfw.get_key_name(key, code) or '').upper()}")
-                elif name == "Esc" or not is_typing:
+                elif name == "Esc" or (self.workspace.scene and not is_typing):
                     keys.press(self, name, action == glfw.REPEAT)

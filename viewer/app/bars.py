@@ -91,6 +91,10 @@ def captions(studio: Studio, layout: Layout) -> None:
         ):
             if not progress(studio.survey, "survey"):
                 widgets.label("Every method on the current view. Drag to orbit.", theme.DIM)
+                if studio.survey.failure:
+                    widgets.same_line()
+                    if widgets.button("retry survey", "Draw again"):
+                        studio.survey.forget()
         return
     for side, rect in enumerate(layout.captions):
         with widgets.window(f"caption {side}", rect):
@@ -108,9 +112,10 @@ def _pane_caption(studio: Studio, side: int) -> None:
     if progress(studio.panes[side].worker, name) or progress(pane.worker, name):
         return
     picture = pane.picture
-    if pane.worker.failure:
+    if failed := [one.worker for one in (pane, studio.panes[side]) if one.worker.failure]:
         if widgets.button(f"retry {name}", "Draw again"):
-            pane.worker.forget()
+            for worker in failed:
+                worker.forget()
     elif picture and picture.request.method is studio.workspace.method(side):
         width, height = picture.request.size
         words, color = duration_text(picture.frame.seconds), theme.DIM

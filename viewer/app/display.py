@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from OpenGL import GL
-from OpenGL.GL import shaders
 
 from viewer.app.gui import theme
 from viewer.app.layout import Rect
@@ -116,6 +115,8 @@ class Display:
 
     def _program(self, name: str) -> int:
         if name not in self._programs:
+            from OpenGL.GL import shaders  # the first screen needs none
+
             source = "".join(
                 (SHADERS / file).read_text() for file in ("common.glsl", f"{name}.frag")
             )

@@ -1,5 +1,6 @@
 """Save what is on screen, in the background."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
@@ -12,7 +13,6 @@ from viewer.analysis.batch import Batch
 from viewer.app.worker import Worker
 from viewer.app.workspace import RIGHT, Workspace
 from viewer.files import atomic_write, unused_path
-from viewer.scene.scenefile.saving import save_view
 
 
 class Kind(NamedTuple):
@@ -55,6 +55,8 @@ class Exports:
 
         def write(batch: Batch) -> Path:
             if kind == "view":
+                from viewer.scene.scenefile.saving import save_view
+
                 save_view(path, scene, setup)
                 return path
             module, function = KINDS[kind].writer.split(".")
@@ -70,11 +72,18 @@ class Exports:
     def save_screenshot(self, pixels: np.ndarray) -> None:
         from PIL import Image
 
-        path = unused_path(Path("hsr-viewer-screenshot.png").absolute())
         with self._workspace.reporting():
+            path = unused_path(Path("hsr-viewer-screenshot.png").absolute())
             with atomic_write(path) as file:
                 Image.fromarray(pixels).save(file, "PNG")
             self._workspace.notice = f"Saved {path}"
+
+    def finish(self) -> None:
+        """The window has closed, but a file that is being saved should not be lost."""
+        if self.worker.busy:
+            print("Finishing the file that is being saved. Ctrl-C stops it.", file=sys.stderr)
+            self.worker.join()
+            print(self.worker.failure or f"Saved {self.worker.result}", file=sys.stderr)
 
     def update(self) -> None:
         """Report an export that has ended."""

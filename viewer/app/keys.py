@@ -104,7 +104,9 @@ def _resize_text(app: "Application", key: int) -> None:
 def _escape(app: "Application", _: int) -> None:
     if app.dialogs.showing:
         app.dialogs.close()
-    elif slow := [worker for worker in app.workers if worker.age > 0.3]:
+    elif app.sources.wish and app.workspace.scene:
+        app.sources.give_up()
+    elif slow := [w for w in (*app.studio.cancellable, app.exports.worker) if w.age > 0.3]:
         for worker in slow:
             worker.cancel()
     else:

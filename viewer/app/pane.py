@@ -23,6 +23,7 @@ class Pane:
     def __init__(self, wake: Callable[[], None], after: "Pane | None" = None) -> None:
         self.worker: Worker[Picture] = Worker(wake)
         self.wanted: Request | None = None
+        self.whole: Picture | None = None  # the latest of this subject that is no draft
         self._after = after
         self._subject: object = None
         self._full_seconds = 0.0
@@ -48,8 +49,9 @@ class Pane:
         new_subject = subject != self._subject
         self.wanted, self._subject = request, subject
         if new_subject:
-            self._full_seconds = 0.0
-        elif hold:
+            self._full_seconds, self.whole = 0.0, None
+        self.whole = self.finished or self.whole
+        if hold and not new_subject:
             return
         if self.finished and not self.worker.busy:
             return

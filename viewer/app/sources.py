@@ -27,13 +27,24 @@ class _Wish(NamedTuple):
 
 class Sources:
     def __init__(self, workspace: Workspace, wake: Callable[[], None]) -> None:
-        self.loader: Worker[Scene] = Worker(wake)
+        # Reading cannot be interrupted, so a load that is given up is left to end on its own.
+        self.loaders: list[Worker[Scene]] = [Worker(wake)]
+        self._wake = wake
         self.source = ""  # of the scene that is shown
         self.wish: _Wish | None = None  # what is being loaded
         self._workspace = workspace
         self._adjust: Adjust | None = None
         self._scene_stamps: Stamps = {}
         self._method_stamps: Stamps = {}
+
+    @property
+    def loader(self) -> Worker[Scene]:
+        return self.loaders[-1]
+
+    def give_up(self) -> None:
+        self.wish = None
+        self.loader.cancel()
+        self.loaders = [*(loader for loader in self.loaders if loader.busy), Worker(self._wake)]
 
     def open(self, source: str, adjust: Adjust | None = None, is_reload: bool = False) -> None:
         def read(_: Batch) -> Scene:
@@ -42,8 +53,9 @@ class Sources:
             scene.mesh  # noqa: B018 - build it here, not on the window's thread
             return scene
 
+        self.give_up()
         self.wish = _Wish(source, adjust, is_reload)
-        self.loader.ask(object(), read, interrupt=True)
+        self.loader.ask(source, read)
 
     def open_method(self, path: Path) -> None:
         from viewer.analysis.own import load_method

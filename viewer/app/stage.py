@@ -11,6 +11,7 @@ from viewer.app.display import Display
 from viewer.app.gui import lettering, theme, widgets
 from viewer.app.layout import Layout, Rect
 from viewer.app.studio import Studio
+from viewer.app.worker import CANCELLED
 from viewer.app.workspace import LEFT, RIGHT
 from viewer.export.marks import on_screen
 from viewer.pipeline.explanation import Inset, Mark
@@ -57,7 +58,7 @@ def _draw_pane(display: Display, studio: Studio, side: int, rect: Rect, window: 
     if failure or outdated or pane.worker.age > 1:
         widgets.fill(window, theme.SHADE, behind=True)
     if failure or not picture:
-        words = "Cancelled." if failure == "Cancelled." else "No picture: see the panel."
+        words = CANCELLED if failure == CANCELLED else "No picture: see the panel."
         _centred(window, words if failure else "Drawing…")
 
 

@@ -1,6 +1,5 @@
 """Everything that is computed for the window. It asks its workers for what the workspace wants."""
 
-import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -67,22 +66,23 @@ class Studio:
         self._moved = 0.0
 
     @property
+    def cancellable(self) -> list[Worker[Any]]:
+        """The workers whose progress is shown."""
+        return [*(pane.worker for pane in (*self.panes, self.stepped)), self.survey]
+
+    @property
     def workers(self) -> list[Worker[Any]]:
-        of_panes = [pane.worker for pane in (*self.panes, self.stepped)]
-        return [
-            *of_panes,
-            self.verdict,
-            self.inspection,
-            self.observer,
-            self.structure,
-            self.survey,
-        ]
+        return [*self.cancellable, self.verdict, self.inspection, self.observer, self.structure]
+
+    @property
+    def nearly_done(self) -> bool:
+        """Whether a pane is drawing, and has not yet taken long."""
+        return any(pane.worker.busy and pane.worker.age < _IN_STEP for pane in self.panes)
 
     @property
     def total_steps(self) -> int:
-        picture = self.panes[RIGHT].picture
-        is_current = picture and picture.request.method is self.workspace.method()
-        return picture.frame.steps if picture and is_current else 0
+        whole = self.panes[RIGHT].whole
+        return whole.frame.steps if whole and whole.request.method is self.workspace.method() else 0
 
     @property
     def stepping(self) -> bool:
@@ -106,8 +106,8 @@ class Studio:
             space.time += seconds
         self._notice_motion((space.camera, size))
         # A drag must stay lively even beside a slow method. An animation can wait for both panes.
-        patience = math.inf if self.animating and not self.moving else _IN_STEP
-        in_step = any(pane.worker.busy and pane.worker.age < patience for pane in self.panes)
+        patient = self.animating and not self.moving
+        in_step = any(pane.worker.busy for pane in self.panes) if patient else self.nearly_done
         requests = [space.request(side, (size[0], size[1])) for side in (LEFT, RIGHT)]
         if space.layout == "all":
             self._update_survey(requests[RIGHT])

@@ -13,9 +13,7 @@ from viewer.pipeline.frame import Frame
 from viewer.pipeline.vectors import dot
 
 
-def show(
-    display: Display, rect: Rect, picture: Picture, view: str, most: int = 1, smooth: bool = False
-) -> None:
+def show(display: Display, rect: Rect, picture: Picture, view: str, most: int = 1) -> None:
     """`most` is the work that gets the brightest colour."""
     frame = picture.frame
     if view == "depth":
@@ -27,7 +25,7 @@ def show(
     elif view == "work" and (heat := frame.heat) is not None:
         display.picture(rect, frame, lambda: heat.clip(0, 2**24 - 1), "work", {"most": most or 1})
     else:
-        display.picture(rect, frame, lambda: frame.color, smooth=smooth)
+        display.picture(rect, frame, lambda: frame.color)
 
 
 def show_difference(display: Display, rect: Rect, frame: Frame, difference: Difference) -> None:

@@ -1,5 +1,6 @@
 """Open the window, and run it until it is closed."""
 
+import gc
 import os
 import sys
 import time
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from viewer.app.layout import SMALLEST_WINDOW
 from viewer.app.sources import Adjust
+from viewer.compiling import is_compiling
 from viewer.errors import OpenGLError
 from viewer.hardware import context
 from viewer.scene.gallery import OPENING_SCENE
@@ -44,13 +46,15 @@ def open_window(
         _run(glfw, app)
     finally:
         glfw.hide_window(window)
-        for worker in app.workers:
-            if worker is not app.exports.worker:  # a file that is being saved is finished
+        try:
+            app.exports.finish()
+        finally:
+            for worker in app.workers:
                 worker.cancel()
-        for worker in app.workers:
-            worker.idle.wait()
-        context.close()
-        glfw.terminate()
+            for worker in app.workers:
+                worker.join()
+            context.close()
+            glfw.terminate()
     return 0
 
 
@@ -109,11 +113,16 @@ def _run(glfw: Any, app: "Application") -> None:
         unsettled = app.frame(size, min(now - drawn, 0.25))
         owed, drawn = _SETTLING_FRAMES if unsettled else max(owed - 1, woken), now
         glfw.swap_buffers(app.window)
+        if not gc.isenabled() and (is_compiling() or not any(w.busy for w in app.workers)):
+            gc.freeze()  # the command line held the collector back while the libraries loaded
+            gc.enable()
         glfw.poll_events()
 
 
 def _pause(app: "Application", owed: int) -> float:
     """How long after the last frame the next one is due."""
+    if app.studio.nearly_done:  # a frame now would only take the cores from the pictures
+        return _PROGRESS_FRAME
     if app.events or app.woken.is_set():
         return _SHORTEST_FRAME
     if owed or app.is_playing:

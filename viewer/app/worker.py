@@ -12,6 +12,22 @@ from viewer.pipeline.budget import Cancelled
 
 T = TypeVar("T")
 
+CANCELLED = "Cancelled."
+_reported: set[str] = set()
+
+
+def message_for(error: Exception) -> str:
+    """What to show in the panel. Even a fault of ours must not take the window with it."""
+    if isinstance(error, SceneError | OpenGLError | OSError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this."
+    message = f"Internal error, please report it: {error!r}"
+    if message not in _reported:
+        _reported.add(message)
+        traceback.print_exception(error)
+    return message
+
 
 class _Task(NamedTuple):
     key: object
@@ -37,6 +53,7 @@ class Worker(Generic[T]):
         self._waiting: _Task | None = None
         self._running: _Task | None = None
         self._started = 0.0
+        self._threads: list[threading.Thread] = []
 
     @property
     def busy(self) -> bool:
@@ -69,7 +86,9 @@ class Worker(Generic[T]):
             if not self.busy:
                 self.idle.clear()
                 self._started = time.monotonic()
-                threading.Thread(target=self._work, name="worker").start()
+                thread = threading.Thread(target=self._work, name="worker")
+                self._threads = [*(t for t in self._threads if t.is_alive()), thread]
+                thread.start()
 
     def interrupt(self) -> None:
         """Stop the running task if a later one waits."""
@@ -80,7 +99,7 @@ class Worker(Generic[T]):
     def cancel(self) -> None:
         with self._lock:
             if self.busy:
-                self.failure = "Cancelled."
+                self.failure = CANCELLED
             self._waiting = None
             if self._running:
                 self._running.batch.cancel()
@@ -92,6 +111,10 @@ class Worker(Generic[T]):
             self.key = self.result_key = self.result = None
             self.failure = ""
 
+    def join(self) -> None:
+        for thread in self._threads:
+            thread.join()
+
     def _work(self) -> None:
         while task := self._next():
             result, failure = None, ""
@@ -99,13 +122,8 @@ class Worker(Generic[T]):
                 result = task.function(task.batch)
             except Cancelled:
                 continue
-            except (SceneError, OpenGLError) as error:
-                failure = str(error)
-            except MemoryError:
-                failure = "There is not enough memory for this."
-            except Exception as error:  # a fault of ours must not take the window with it
-                traceback.print_exc()
-                failure = f"Internal error, please report it: {error!r}"
+            except Exception as error:
+                failure = message_for(error)
             with self._lock:
                 if task.batch.cancelled:
                     continue

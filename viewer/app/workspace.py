@@ -8,11 +8,11 @@ from typing import Any
 
 from viewer.analysis.comparison import opengl_counterpart
 from viewer.app import orbit
-from viewer.errors import OpenGLError, SceneError
+from viewer.app.worker import message_for
 from viewer.methods import registry
 from viewer.pipeline.method import Method
 from viewer.pipeline.request import Request
-from viewer.rendering import DEFAULT_METHOD, checked_camera, make_request, posed
+from viewer.rendering import DEFAULT_METHOD, checked_camera, posed
 from viewer.scene import values
 from viewer.scene.camera import Camera
 from viewer.scene.scene import Lesson, Scene, Setup
@@ -96,8 +96,8 @@ class Workspace:
         """Show bad input in the panel instead of raising it."""
         try:
             yield
-        except (SceneError, OpenGLError) as error:
-            self.error = str(error)
+        except Exception as error:
+            self.error = message_for(error)
 
     def method_named(self, name: str) -> Method:
         if self.own_method and name == self.own_method.name:
@@ -122,8 +122,8 @@ class Workspace:
         if method.name == "gl" and other.gl_options:
             return opengl_counterpart(self.request(1 - side, size))
         options = method.checked_options(self.options.get(method.name, {}))
-        request = make_request(self.posed_scene(), self.camera, method, size, self.state)
-        return replace(request, options=options, heat=self.view == "work")
+        scene, heat = self.posed_scene(), self.view == "work"
+        return Request(scene, self.camera, method, size, self.state, options, heat=heat)
 
     def pixel(self, size: tuple[int, int]) -> tuple[int, int] | None:
         if self.picked is None:

@@ -4,6 +4,7 @@ A command is a module with `add_arguments(parser)` and `run(arguments) -> int`. 
 runs is imported.
 """
 
+import gc
 import io
 import os
 import sys
@@ -58,6 +59,7 @@ def _run(words: list[str]) -> int:
         parser = Parser(f"{PROGRAM} {name}", summary)
     else:
         _refuse_misspelt_command(words)
+        gc.disable()  # loading libraries makes little garbage, but many searches for it
         module, parser = "viewer.cli.window", Parser(PROGRAM, _overview())
     command = import_module(module)
     command.add_arguments(parser)

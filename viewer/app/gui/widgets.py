@@ -208,6 +208,19 @@ def choice(
     preview = shortened(caption(value), size[0] - size[1] - scaled(6))
     if not backend.begin_combo(f"###{name}", literal(preview)):
         return value
+    try:
+        return _choose(name, value, groups, caption, explain)
+    finally:
+        imgui.end_combo()
+
+
+def _choose(
+    name: str,
+    value: T,
+    groups: Mapping[str, Sequence[T]] | Sequence[T],
+    caption: Callable[[T], str],
+    explain: Callable[[T], str] | None,
+) -> T:
     chosen = value
     for title, items in groups.items() if isinstance(groups, Mapping) else [("", groups)]:
         if title:
@@ -217,7 +230,6 @@ def choice(
                 chosen = item
             if explain and imgui.is_item_hovered():
                 hint(explain(item))
-    imgui.end_combo()
     return chosen
 
 

@@ -72,7 +72,7 @@ def counters(studio: Studio) -> None:
         widgets.heading(request.method.title)
         figures = {"frame time": duration_text(frame.seconds)}
         if request.method.prepare:
-            figures["built once, in"] = duration_text(frame.build_seconds)
+            figures["build time"] = duration_text(frame.build_seconds)
         for name, count in frame.counters.items():
             if count or name not in PIPELINE_COUNTERS:
                 figures[name] = bytes_text(count) if name == "memory" else tables.value_text(count)

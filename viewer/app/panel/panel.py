@@ -10,6 +10,7 @@ from viewer.app.panel.camera_controls import camera_controls
 from viewer.app.panel.method_controls import counters, method_controls
 from viewer.app.panel.pixel_page import pixel_page
 from viewer.app.panel.steps_page import steps_page
+from viewer.app.worker import CANCELLED
 from viewer.app.workspace import PAGES
 from viewer.scene import gallery
 from viewer.scene.loading import lessons, load
@@ -88,9 +89,9 @@ def _messages(app: "Application") -> None:
     if wish and (app.sources.loader.age > 0.2 or space.scene is None):
         widgets.note(f"Loading {wish.source}…", theme.GOOD)
         if space.scene and widgets.button("cancel loading", "Cancel"):
-            app.sources.loader.cancel()
+            app.sources.give_up()
     bars.progress(app.exports.worker, "export")
-    failures = [w.failure for w in app.studio.workers if w.failure and w.failure != "Cancelled."]
+    failures = [w.failure for w in app.studio.workers if w.failure and w.failure != CANCELLED]
     for message in dict.fromkeys(filter(None, (space.error, *failures))):
         widgets.note(message[:_LONGEST_MESSAGE], theme.ERROR)
     if space.notice:

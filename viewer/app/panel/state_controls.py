@@ -89,20 +89,20 @@ def call_list(space: Workspace, copy: Callable[[str], None]) -> None:
 
 def _controls(space: Workspace, names: tuple[str, ...]) -> None:
     methods = [space.method(side) for side in (RIGHT, LEFT)]
-    reasons: dict[str, list[str]] = {}
+    reasons = []
     for name in names:
         call, explanation = CONTROLS[name]
         ignoring = next((method for method in methods if name in method.ignores), None)
         if ignoring:
             why = f"{ignoring.name} ignores this. {ignoring.ignores[name]}"
-            reasons.setdefault(why, []).append(name)
+            reasons.append(why)
             call, explanation = f"{call} *", f"{explanation}\n{why}"
         with widgets.row(call, explanation, theme.WARNING if ignoring else theme.TEXT):
             value = _edit(space, name)
         if value != getattr(space.state, name):
             with space.reporting():
                 space.state = replace(space.state, **{name: value})
-    for why in reasons:
+    for why in dict.fromkeys(reasons):
         widgets.note(f"* {why}", theme.WARNING)
 
 
