@@ -48,6 +48,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         _abandon_output()
         return _fail(f"{error.filename or 'cannot go on'}: {error.strerror or error}", REFUSED)
+    finally:
+        gc.enable()
 
 
 def _run(words: list[str]) -> int:
