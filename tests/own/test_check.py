@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 from tests.own.solutions import DRAW, ZBUFFER, changed, written
-from viewer.analysis.grading_pictures import WRONG_COLOR, ZOOM
+from viewer.analysis.own.pictures import WRONG_COLOR, ZOOM
 from viewer.cli import check
 from viewer.errors import SceneError
 

@@ -13,10 +13,10 @@ from tests.own.solutions import (
     sorted_by,
     written,
 )
-from viewer.analysis.grading import grade
-from viewer.analysis.grading_causes import ADVICE
-from viewer.analysis.grading_fragments import gaps, rasterise
-from viewer.analysis.grading_scenes import SCENES, SIZE
+from viewer.analysis.own.causes import ADVICE
+from viewer.analysis.own.fragments import gaps, rasterise
+from viewer.analysis.own.grading import grade
+from viewer.analysis.own.scenes import SCENES, SIZE
 from viewer.pipeline.job import run
 from viewer.rendering import make_request
 

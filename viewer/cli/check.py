@@ -6,8 +6,8 @@ import sys
 import textwrap
 from pathlib import Path
 
-from viewer.analysis.grading import TIME_LIMIT, Grade, grade
-from viewer.analysis.grading_pictures import save_picture
+from viewer.analysis.own.grading import TIME_LIMIT, Grade, grade
+from viewer.analysis.own.pictures import save_picture
 from viewer.errors import SceneError
 from viewer.resources import ASSETS
 from viewer.scene import values

@@ -11,7 +11,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from viewer.analysis.own_process import Drawing, Program
+from viewer.analysis.own.process import Drawing, Program
 from viewer.methods import registry
 from viewer.pipeline.budget import Work, work_type
 from viewer.pipeline.canvas import NOTHING

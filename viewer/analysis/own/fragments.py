@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.analysis.own import signed_areas
+from viewer.analysis.own.method import signed_areas
 
 _NEARBY = 1 / 32  # pixels: beyond the distance at which an edge excuses a difference
 

@@ -18,8 +18,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from viewer.analysis import own_child
-from viewer.analysis.own_child import Mistake, Place, check_values, send
+from viewer.analysis.own import child as script
+from viewer.analysis.own.child import Mistake, Place, check_values, send
 from viewer.errors import SceneError
 from viewer.files import read_bytes
 
@@ -151,7 +151,7 @@ class _Child:
         started: list[subprocess.Popen[bytes]] = []
         self.stop = weakref.finalize(self, _end, started)
         # -B: bytecode of the user's modules could go stale. -P: this folder is not theirs.
-        self.process = _python("-B", "-P", own_child.__file__, stdout=subprocess.PIPE)
+        self.process = _python("-B", "-P", script.__file__, stdout=subprocess.PIPE)
         started.append(self.process)
         quiet = dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL)
         started.append(_python("-I", "-S", "-c", _GUARD, str(self.process.pid), **quiet))

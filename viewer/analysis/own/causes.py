@@ -11,9 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
-from viewer.analysis.grading_fragments import Fragments, rasterise
-from viewer.analysis.own import signed_areas
-from viewer.analysis.own_process import Drawing
+from viewer.analysis.own.fragments import Fragments, rasterise
+from viewer.analysis.own.method import signed_areas
+from viewer.analysis.own.process import Drawing
 
 ADVICE = {
     "nothing-drawn": "Nothing is drawn. Set frame.id[y, x] = triangle.id where a triangle shows.",

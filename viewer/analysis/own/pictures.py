@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont, PngImagePlugin
 
-from viewer.analysis.grading import Grade
-from viewer.analysis.grading_scenes import HEIGHT, WIDTH
+from viewer.analysis.own.grading import Grade
+from viewer.analysis.own.scenes import HEIGHT, WIDTH
 from viewer.errors import SceneError
 from viewer.files import atomic_write
 from viewer.resources import FONT

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from viewer.analysis.difference import EDGE, WRONG, difference
-from viewer.analysis.grading_causes import ADVICE, Evidence, diagnose
-from viewer.analysis.grading_fragments import gaps
-from viewer.analysis.grading_scenes import HEIGHT, SCENES, SIZE, WIDTH
-from viewer.analysis.own import Triangles, show, triangles_for
-from viewer.analysis.own_process import Drawing, Program, ProgramError
+from viewer.analysis.own.causes import ADVICE, Evidence, diagnose
+from viewer.analysis.own.fragments import gaps
+from viewer.analysis.own.method import Triangles, show, triangles_for
+from viewer.analysis.own.process import Drawing, Program, ProgramError
+from viewer.analysis.own.scenes import HEIGHT, SCENES, SIZE, WIDTH
 from viewer.pipeline.budget import Budget
 from viewer.pipeline.frame import Frame
 from viewer.pipeline.job import Job, run
