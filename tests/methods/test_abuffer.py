@@ -8,6 +8,7 @@ import pytest
 import viewer
 from tests import scenes
 from viewer import Camera, Scene, State, limits
+from viewer.methods.abuffer.lists import FRAGMENT, PIXEL
 from viewer.scene import solids
 from viewer.scene.compose import painted
 
@@ -113,12 +114,17 @@ def test_counters():
         stack = [np.add(triangle, (0, 0, z)) for z, _ in layers]
         found = render(stack, [color for _, color in layers], antialias=False).counters
         names = ("fragments", "hidden", "listed", "single_pixels", "list_pixels")
-        assert found["memory"] == 16 * pixels + 25 * found["listed"]
         return [found[name] / one for name in names], found["longest_list"]
 
     assert counters((2, opaque), (1, opaque), (0, glass)) == ([3, 2, 0, 1, 0], 0)
     assert counters((0, opaque), (1, glass), (2, glass)) == ([3, 0, 3, 0, 1], 3)
     assert counters((0, glass), (1, glass), (2, opaque)) == ([3, 0, 2, 1, 0], 0)
+
+
+def test_memory_is_that_of_the_fullest_band():
+    frame = render([sheet(z) for z in range(3)], [(1, 1, 1, 0.5)] * 3, antialias=False)
+    assert SIDE > 16 and frame.counters["listed"] == 3 * SIDE * SIDE
+    assert frame.counters["memory"] == 16 * SIDE * (PIXEL.itemsize + 3 * FRAGMENT.itemsize)
 
 
 def test_long_lists_lose_no_fragment():
@@ -132,7 +138,7 @@ def test_long_lists_lose_no_fragment():
 
 def test_lists_beyond_the_limit_are_refused(monkeypatch):
     monkeypatch.setattr(limits, "MAX_STRUCTURE_BYTES", 100_000)
-    with pytest.raises(viewer.SceneError, match="MAX_STRUCTURE_BYTES"):
+    with pytest.raises(viewer.SceneError, match="memory limit"):
         render([sheet(z) for z in range(-9, 9)], [(1, 1, 1, 0.5)] * 18)
 
 

@@ -1,6 +1,7 @@
 """One set of tests for the whole registry."""
 
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
 
@@ -14,7 +15,7 @@ from viewer import Camera, State
 from viewer.analysis.difference import difference
 from viewer.methods import registry
 from viewer.pipeline.budget import Budget, Cancelled
-from viewer.pipeline.job import PIPELINE_COUNTERS, run
+from viewer.pipeline.job import PIPELINE_COUNTERS, prepared, run
 from viewer.rendering import make_request
 from viewer.scene import gallery, solids
 from viewer.scene.compose import with_objects
@@ -193,3 +194,57 @@ def test_threads_may_render_at_once(method):
     for thread in threads:
         thread.join()
     assert same == [True] * 4
+
+
+@pytest.mark.parametrize("method", ["abuffer", "scanline", "scanline-z", "zbuffer-hier"])
+def test_memory_counts_one_band_however_many_there_are(method):
+    away = Camera((0, 0, 9), (0, 0, 20))
+    low, high = (viewer.render(load("knot:3000"), away, method, (64, h)) for h in (128, 1024))
+    assert low.counters["memory"] == high.counters["memory"] > 0
+
+
+@pytest.mark.parametrize("method", CPU)
+def test_work_names_counters_that_count(method):
+    frame, names = viewer.render(load("piercing"), None, method, SIZE), registry.find(method).work
+    assert names and all(frame.counters[name] > 0 for name in names)
+    is_pixels = frame.steps == SIZE[0] * SIZE[1]
+    assert registry.find(method).steps_are_pixels == is_pixels
+
+
+def test_threads_share_one_build_and_waiting_for_it_can_be_cancelled():
+    builds, begun, may_end = [], threading.Event(), threading.Event()
+
+    def prepare(mesh, options, budget):
+        builds.append(object())
+        begun.set()
+        assert may_end.wait(10)
+        return builds[-1]
+
+    method = replace(registry.find("painter"), prepare=prepare)
+    request, cancelled = make_request(viewer.load("convex"), method=method), Budget()
+    cancelled.cancel()
+    with ThreadPoolExecutor(2) as pool:
+        both = [pool.submit(prepared, request, Budget()) for _ in range(2)]
+        assert begun.wait(10)
+        with pytest.raises(Cancelled):
+            prepared(request, cancelled)
+        may_end.set()
+    assert [future.result()[0] for future in both] == 2 * builds
+
+
+def test_a_failed_build_lets_the_next_one_in():
+    request, cancelled = make_request(viewer.load("piercing"), method="bsp"), Budget()
+    cancelled.cancel()
+    with pytest.raises(Cancelled):
+        prepared(request, cancelled)
+    assert run(request).counters["builds"] == 1
+
+
+@pytest.mark.parametrize("method", ["scanline", "scanline-z", "warnock", "depth-sort", "bsp"])
+def test_steps_name_a_second_triangle_in_one_way(method):
+    bent = viewer.Scene.from_arrays([(0, 0, 0), (1, 0, 0), (1, 1, 0.5), (0, 1, 0)], [[0, 1, 2, 3]])
+    cells = set()
+    for steps in range(1, viewer.render(bent, None, method, (8, 8)).steps + 1):
+        tables = viewer.render(bent, None, method, (8, 8), steps=steps).explanation.tables
+        cells |= {cell for table in tables for row in table.rows for cell in row}
+    assert "0/2" in cells and "0.2" not in cells

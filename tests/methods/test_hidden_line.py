@@ -175,7 +175,7 @@ def test_there_is_room_for_any_number_of_parts(monkeypatch):
     frame = viewer.render(fence(60), FRONT, "hidden-line")
     assert (frame.counters["edges"], frame.counters["hidden_parts"]) == (480, 7200)
     monkeypatch.setattr(limits, "MAX_STRUCTURE_BYTES", 1000)
-    with pytest.raises(SceneError, match="MAX_STRUCTURE_BYTES"):
+    with pytest.raises(SceneError, match="memory limit"):
         viewer.hidden_lines(fence(60), FRONT)
 
 

@@ -93,7 +93,7 @@ def test_there_is_room_for_any_number_of_pieces(monkeypatch):
     scene = joined([SQUARE, confetti])
     assert visible_shares(scene, FRONT).sum() == pytest.approx(0.25, 1e-6)
     monkeypatch.setattr(limits, "MAX_STRUCTURE_BYTES", 1000)
-    with pytest.raises(SceneError, match="MAX_STRUCTURE_BYTES"):
+    with pytest.raises(SceneError, match="memory limit"):
         counters(scene)
 
 

@@ -182,7 +182,7 @@ def test_cells_by_level():
 
 def test_too_many_cells_are_refused(monkeypatch):
     monkeypatch.setattr(limits, "MAX_STRUCTURE_BYTES", 4_000_000)
-    with pytest.raises(viewer.SceneError, match="MAX_STRUCTURE_BYTES"):
+    with pytest.raises(viewer.SceneError, match="memory limit"):
         render(solids.box(), depth=9)
 
 

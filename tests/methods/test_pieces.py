@@ -9,6 +9,7 @@ import viewer
 from tests import scenes
 from tests.oracle import Oracle
 from viewer import SceneError, State, limits
+from viewer.methods.pieces import cutting
 from viewer.methods.pieces.polygons import flat_polygons
 from viewer.pipeline.budget import Budget
 from viewer.pipeline.job import Job, prepared, run
@@ -107,7 +108,7 @@ def test_cuts_by_nearly_the_same_plane_do_no_harm(method, gap):
 @each_method
 def test_too_many_pieces_are_refused(method, monkeypatch):
     monkeypatch.setattr(limits, "MAX_STRUCTURE_BYTES", 30_000)
-    with pytest.raises(SceneError, match=f"{method}.*MAX_STRUCTURE_BYTES"):
+    with pytest.raises(SceneError, match=f"{method}.*memory limit"):
         viewer.render(scenes.random_triangles(0), scenes.OUTSIDE, method, SIZE)
 
 
@@ -131,3 +132,11 @@ def test_triangles_of_no_area_still_lie_in_their_planes():
     heights = np.einsum("tki,ti->tk", mesh.vertices[mesh.triangles], planes[:, :3]) + planes[:, 3:]
     assert np.linalg.norm(planes[:, :3], axis=1) == pytest.approx(1)
     assert np.abs(heights).max() < 1e-12
+
+
+@each_method
+def test_the_limit_is_checked_before_anything_grows(method, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_STRUCTURE_BYTES", 1)
+    monkeypatch.setattr(cutting, "resized", lambda *_: pytest.fail("allocated first"))
+    with pytest.raises(SceneError, match="memory limit"):
+        viewer.render(scenes.random_triangles(0), scenes.OUTSIDE, method, SIZE)

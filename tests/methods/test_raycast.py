@@ -10,9 +10,9 @@ import pytest
 import viewer
 from tests import scenes
 from tests.oracle import Oracle
-from viewer import Camera, SceneError, State
+from viewer import Camera, SceneError, State, limits
 from viewer.methods import registry
-from viewer.methods.raycast import primitives, tree
+from viewer.methods.raycast import tree
 from viewer.methods.raycast.lanes import enter_boxes
 from viewer.methods.raycast.planes import NO_AXIS
 from viewer.pipeline import threads
@@ -297,8 +297,8 @@ def test_trees_stay_small_where_splitting_cannot_help(method):
 
 @pytest.mark.parametrize("method", [*TREES, "raycast-grid"])
 def test_too_large_a_structure_is_refused(method, monkeypatch):
-    monkeypatch.setattr(primitives, "MAX_STRUCTURE_BYTES", 10_000)
-    with pytest.raises(SceneError, match="MAX_STRUCTURE_BYTES"):
+    monkeypatch.setattr(limits, "MAX_STRUCTURE_BYTES", 10_000)
+    with pytest.raises(SceneError, match="memory limit"):
         viewer.render(viewer.load("knot:2000"), None, method, SIZE)
 
 

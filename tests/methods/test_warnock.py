@@ -6,6 +6,10 @@ import pytest
 import viewer
 from tests import scenes
 from viewer import Camera
+from viewer.methods import warnock
+from viewer.pipeline.budget import Budget, Cancelled
+from viewer.pipeline.job import run
+from viewer.rendering import make_request
 from viewer.scene import solids
 
 SIZE = (161, 120)
@@ -100,3 +104,15 @@ def test_steps_show_the_quadtree_and_why_each_area_stopped():
         lit.add(shown.line)
     assert lit == {3, 4, 5, 6, 7}
     assert not np.isnan(reasons).any()
+
+
+def test_cancelling_just_before_the_first_step_of_a_branch(monkeypatch):
+    budget, new_tree = Budget(5), warnock.new_tree
+
+    def cancelling(*arguments):
+        budget.cancel()
+        return new_tree(*arguments)
+
+    monkeypatch.setattr(warnock, "new_tree", cancelling)
+    with pytest.raises(Cancelled):
+        run(make_request(viewer.load("piercing"), method="warnock", steps=5), budget)

@@ -13,8 +13,7 @@ from viewer.app.layout import Layout, Rect
 from viewer.app.studio import Studio
 from viewer.app.worker import CANCELLED
 from viewer.app.workspace import LEFT, RIGHT
-from viewer.export.marks import on_screen
-from viewer.pipeline.explanation import Inset, Mark
+from viewer.pipeline.explanation import Inset, Mark, on_screen
 from viewer.pipeline.view import View, from_screen
 
 _FEW_LINES = 400  # more than these are drawn thin, or they would cover the picture

@@ -1,11 +1,10 @@
 """Draw what a step-through shows over its frame: the step's marks and its summary."""
 
-import numpy as np
 from PIL import Image, ImageDraw
 
 from viewer.export.lettering import font, line_height, shortened, wrapped, write
-from viewer.pipeline.explanation import Mark
-from viewer.pipeline.view import View, clip_points, screen_points
+from viewer.pipeline.explanation import Mark, on_screen
+from viewer.pipeline.view import View
 
 # Each role's colour and width, in the order of drawing.
 _PENS = {
@@ -51,26 +50,3 @@ def draw_caption(image: Image.Image, title: str, summary: str, progress: float) 
             write(image, margin, y, text, (255, 255, 255), style)
     if height > 8 * bar:
         pen.rectangle((0, height - bar, round(progress * width), height), _PENS["other"][0])
-
-
-def on_screen(segments: np.ndarray, view: View) -> np.ndarray:
-    """The parts of a mark's segments that lie in the picture, as (n, 2, 2) screen coordinates."""
-    segments = np.asarray(segments, float)
-    if segments.size == 0:
-        return np.zeros((0, 2, 2))
-    if segments.shape[-1] == 3:
-        clip = clip_points(view, segments)
-        segments = screen_points(view, _inside(clip, clip[..., 2]))[..., :2]
-    for axis, side in enumerate((view.width, view.height)):
-        segments = _inside(segments, segments[..., axis] + 1)
-        segments = _inside(segments, side - segments[..., axis])
-    return segments
-
-
-def _inside(segments: np.ndarray, distances: np.ndarray) -> np.ndarray:
-    """Cut off what lies beyond a plane, given each end's signed distance from it."""
-    kept = (distances >= 0).any(axis=1) & np.isfinite(segments).all(axis=(1, 2))
-    segments, distances = segments[kept], distances[kept]
-    share = np.zeros_like(distances)
-    np.divide(distances, distances - distances[:, ::-1], out=share, where=distances < 0)
-    return segments + share[..., None] * (segments[:, ::-1] - segments)

@@ -25,7 +25,6 @@ from viewer.pipeline.view import View
 from viewer.scene.polygons import Polygons
 
 KEYS = ("farthest", "centre", "nearest")
-FARTHEST, CENTRE, NEAREST = range(3)
 
 
 def draw(job: Job) -> None:
@@ -92,6 +91,8 @@ METHOD = Method(
     draw=draw,
     options=(Option("key", "farthest", "Which of a polygon's depths to sort by.", KEYS),),
     counters={"sorted": "polygons in the sorted list", **PAINT_COUNTERS},
+    work=("writes",),
+    paints_over=True,
     ignores=ignoring_depth_state("The painter has no depth buffer: order alone decides."),
     exact=False,
     pseudocode=(

@@ -19,7 +19,14 @@ from viewer.pipeline.budget import Work, take_step, work_type
 from viewer.pipeline.canvas import Canvas, add_heat, paint_span
 from viewer.pipeline.coverage import Area, span
 from viewer.pipeline.depth import DepthFormat, depth_format, passes, quantised, window_plane
-from viewer.pipeline.explanation import Explanation, Inset, Table, excerpt, triangle_mark
+from viewer.pipeline.explanation import (
+    Explanation,
+    Inset,
+    Table,
+    excerpt,
+    triangle_mark,
+    triangle_name,
+)
 from viewer.pipeline.job import Job
 from viewer.pipeline.method import Method
 from viewer.pipeline.scanning import (
@@ -29,7 +36,6 @@ from viewer.pipeline.scanning import (
     line_mark,
     scan_bands,
     starting_at,
-    triangle_name,
     triangles_in,
 )
 from viewer.pipeline.screen import Screen
@@ -183,7 +189,7 @@ def _explain(job: Job, screen: Screen, tables: _Tables, work: Work) -> Explanati
         index = active["triangle"][k]
         left, right = _span_of(screen, index, y, job.area)
         z = active["z"][k] + left * active["dz_dx"][k]
-        return triangle_name(job, screen, index), left, max(right - left, 0), z
+        return triangle_name(job.mesh, screen, index), left, max(right - left, 0), z
 
     values: dict[str, object] = {"line": y, "active": len(active)}
     marks = [line_mark("context", y, 0, job.area.right)]
@@ -228,6 +234,7 @@ METHOD = Method(
     summary="Draws line by line, with a depth buffer only one line high.",
     draw=draw,
     counters=COUNTERS,
+    work=("fragments",),
     pseudocode=(
         "sort the triangles by their first line",
         "for each line y, from the top:",

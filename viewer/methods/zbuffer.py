@@ -164,6 +164,7 @@ METHOD = Method(
         Option("quadrants", False, "Draw in four passes, with a quarter of the depth memory."),
     ),
     counters=COUNTERS,
+    work=("fragments",),
     pseudocode=(
         "clear depth[x, y] and colour[x, y]",
         "for each triangle, in any order:",

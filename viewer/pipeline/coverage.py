@@ -24,6 +24,17 @@ class Area(NamedTuple):
     bottom: int
 
 
+class Outline(NamedTuple):
+    """All that `span` needs of a triangle: its corners in subpixels, from the top down."""
+
+    x0: int
+    y0: int
+    x1: int
+    y1: int
+    x2: int
+    y2: int
+
+
 def bands(area: Area, rows: int | None = None) -> list[Area]:
     """Cut an area into bands: a few for each core, or of a fixed number of `rows`.
 

@@ -35,13 +35,17 @@ def mesh_edges(mesh: Mesh) -> Edges:
     return edges
 
 
+def triangle_sides(mesh: Mesh) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each triangle's three sides in turn: their tails, their heads, and a key to their edges."""
+    corners = mesh.welded_triangles.astype(np.int64)
+    tails, heads = corners.ravel(), np.roll(corners, -1, axis=1).ravel()
+    return tails, heads, np.minimum(tails, heads) * len(mesh.vertices) + np.maximum(tails, heads)
+
+
 def _find_edges(mesh: Mesh) -> Edges:
-    tails = mesh.welded_triangles.astype(np.int64)
-    heads = np.roll(tails, -1, axis=1)
+    tails, heads, keys = triangle_sides(mesh)
     # A triangle with two corners at one place has an edge, but is nobody's neighbour: it goes last.
-    collapsed = (tails == heads).any(axis=1).repeat(3)
-    tails, heads = tails.ravel(), heads.ravel()
-    keys = np.minimum(tails, heads) * len(mesh.vertices) + np.maximum(tails, heads)
+    collapsed = (tails == heads).reshape(-1, 3).any(axis=1).repeat(3)
     sides = np.argsort(2 * keys + collapsed, kind="stable")
     sides = sides[tails[sides] != heads[sides]]
 

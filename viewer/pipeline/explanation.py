@@ -8,6 +8,8 @@ import numpy as np
 
 from viewer.pipeline.coverage import Area
 from viewer.pipeline.screen import SUBPIXELS, Screen
+from viewer.pipeline.view import View, clip_points, screen_points
+from viewer.scene.mesh import Mesh
 
 # current: what this step works on. other: what that is compared with. context: the rest.
 Role = Literal["current", "other", "context"]
@@ -79,3 +81,38 @@ def excerpt(count: int, current: int, length: int = 10) -> range:
     """The rows around `current` that a table shows of a longer list."""
     first = max(0, min(current - length // 2, count - length))
     return range(first, min(first + length, count))
+
+
+def triangle_name(mesh: Mesh, screen: Screen, index: int) -> str:
+    """What a step calls a screen triangle."""
+    face = screen.triangles["face"][index]
+    first, stop = screen.starts[mesh.face_starts[face : face + 2]]
+    return part_name(face, index - first, whole=stop - first == 1)
+
+
+def part_name(face: int, triangle: int, whole: bool) -> str:
+    """A polygon's number, and for one of its triangles that one's as well: "4/2" is the second."""
+    return str(face) if whole else f"{face}/{triangle + 1}"
+
+
+def on_screen(segments: np.ndarray, view: View) -> np.ndarray:
+    """The parts of a mark's segments that lie in the picture, as (n, 2, 2) screen coordinates."""
+    segments = np.asarray(segments, float)
+    if segments.size == 0:
+        return np.zeros((0, 2, 2))
+    if segments.shape[-1] == 3:
+        clip = clip_points(view, segments)
+        segments = screen_points(view, _inside(clip, clip[..., 2]))[..., :2]
+    for axis, side in enumerate((view.width, view.height)):
+        segments = _inside(segments, segments[..., axis] + 1)
+        segments = _inside(segments, side - segments[..., axis])
+    return segments
+
+
+def _inside(segments: np.ndarray, distances: np.ndarray) -> np.ndarray:
+    """Cut off what lies beyond a plane, given each end's signed distance from it."""
+    kept = (distances >= 0).any(axis=1) & np.isfinite(segments).all(axis=(1, 2))
+    segments, distances = segments[kept], distances[kept]
+    share = np.zeros_like(distances)
+    np.divide(distances, distances - distances[:, ::-1], out=share, where=distances < 0)
+    return segments + share[..., None] * (segments[:, ::-1] - segments)

@@ -1,12 +1,8 @@
-"""Tables hold narrow integers to stay small; kernels work on full ones, to compile only once."""
+"""Casts that matter only to the compiler. To the reader and the type checker, each gives an int."""
 
 from typing import Any
 
 import numpy as np
 
-from viewer.jit import inline
-
-
-@inline
-def wide(narrow: Any) -> int:
-    return int(np.int64(narrow))
+wide: Any = np.int64  # a routine is compiled again for each width of integer that it is given
+unsigned: Any = np.uint32  # spares the test for a negative index

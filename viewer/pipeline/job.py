@@ -1,7 +1,10 @@
 """One frame in the making: what a method's `draw` is given, and where it leaves its results."""
 
+import threading
 import time
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -27,8 +30,9 @@ PIPELINE_COUNTERS = {
     "culled": "triangles removed by the back-face test",
     "clipped": "triangles cut by the near or far plane, or far outside the picture",
     "pixels": "pixels that show a polygon",
-    "memory": "bytes of the method's own buffers and structures",
+    "memory": "bytes of its own buffers and structures that it must hold at once, on one thread",
 }
+_POLL_SECONDS = 0.02
 
 
 class Job:
@@ -84,8 +88,8 @@ class Job:
             if name in self.request.method.counters:
                 self.counters[name] += int(works[name].sum())
 
-    def count_memory(self, *arrays: np.ndarray) -> None:
-        self.counters["memory"] += sum(array.nbytes for array in arrays)
+    def count_memory(self, *held: object) -> None:
+        self.counters["memory"] += bytes_in(held)
 
     def resolve(self, screen: Screen, color: bool = True, depth: bool = True) -> None:
         """Turn the screen triangles in `canvas.shown` into polygons, colours and depths.
@@ -100,6 +104,13 @@ class Job:
             bands(self.area),
         )
         self.counters["pixels"] = sum(covered)
+
+
+def bytes_in(held: object) -> int:
+    """The size of an array, or of all those in a tuple, however deep."""
+    if isinstance(held, tuple):
+        return sum(map(bytes_in, held))
+    return held.nbytes if isinstance(held, np.ndarray) else 0
 
 
 def run(request: Request, budget: Budget | None = None) -> Frame:
@@ -126,7 +137,8 @@ def run(request: Request, budget: Budget | None = None) -> Frame:
 def prepared(request: Request, budget: Budget) -> tuple[Any, float]:
     """The method's view-independent structure, and the seconds that building it took.
 
-    A mesh keeps the latest structure for each way of preparing.
+    A mesh keeps the latest structure for each way of preparing. Of threads that need the
+    same one, the first builds it and the others wait.
     """
     method, mesh = request.method, request.scene.mesh
     if method.prepare is None:
@@ -134,7 +146,23 @@ def prepared(request: Request, budget: Budget) -> tuple[Any, float]:
     options = {o.name: request.options[o.name] for o in method.options if o.rebuilds}
     kept = mesh.derived.get(method.prepare)
     if kept is None or kept[0] != options:
-        started = time.perf_counter()
-        structure = method.prepare(mesh, options, budget)
-        kept = mesh.derived[method.prepare] = (options, structure, time.perf_counter() - started)
+        lock = mesh.derived.setdefault((prepared, method.prepare), threading.Lock())
+        with _holding(lock, budget):
+            kept = mesh.derived.get(method.prepare)
+            if kept is None or kept[0] != options:
+                started = time.perf_counter()
+                structure = method.prepare(mesh, options, budget)
+                seconds = time.perf_counter() - started
+                kept = mesh.derived[method.prepare] = (options, structure, seconds)
     return kept[1], kept[2]
+
+
+@contextmanager
+def _holding(lock: threading.Lock, budget: Budget) -> Iterator[None]:
+    """Waiting for the lock can be cancelled."""
+    while not lock.acquire(timeout=_POLL_SECONDS):
+        budget.check()
+    try:
+        yield
+    finally:
+        lock.release()

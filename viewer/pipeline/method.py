@@ -60,11 +60,14 @@ class Method:
     prepare: Callable[["Mesh", Options, "Budget"], Any] | None = None
     options: tuple[Option, ...] = ()
     counters: Mapping[str, str] = field(default_factory=dict)  # name: meaning
+    work: tuple[str, ...] = ()  # the counters of tests and fragments, whose sum is its work
     ignores: Mapping[str, str] = field(default_factory=dict)  # State field: why
     # Changes the state before it is obeyed, for a method that is itself a setting.
     adapt: Callable[[State], State] | None = None
     exact: bool = True  # whether it shows the nearest surface at every pixel of every scene
     draws_lines: bool = False  # whether its picture is a line drawing, whatever the polygon mode
+    paints_over: bool = False  # whether it hides a polygon only by painting a later one over it
+    steps_are_pixels: bool = False  # whether step n is pixel n, in reading order
     pseudocode: tuple[str, ...] = ()
     # One level of the prepared planes, cells or boxes, as (n, 2, 3) segments; empty past the last.
     structure: Callable[[Any, "Mesh", int], np.ndarray] | None = None

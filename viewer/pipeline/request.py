@@ -24,6 +24,11 @@ class Request:
     steps: int | None = None
     heat: bool = False  # whether to record the work done for each pixel
 
+    @property
+    def draws_lines(self) -> bool:
+        """Whether the picture is a line drawing: by its method's nature, or as `edges` asks."""
+        return self.method.draws_lines or self.options.get("edges", "none") != "none"
+
     @cached_property
     def view(self) -> View:
         return fit_view(self.scene.mesh, self.camera, self.size)

@@ -27,11 +27,10 @@ def with_enough_room(
 
 
 def check_room(size: int, what: str) -> None:
+    """Call this before allocating `size` bytes for one structure."""
     if size > limits.MAX_STRUCTURE_BYTES:
-        raise SceneError(
-            f"{what} would take more than the limit of {limits.MAX_STRUCTURE_BYTES:,} bytes "
-            "(MAX_STRUCTURE_BYTES)"
-        )
+        limit = limits.MAX_STRUCTURE_BYTES / 2**30
+        raise SceneError(f"{what} would take more than the memory limit of {limit:.3g} GiB")
 
 
 def batches(count: int, size: int) -> list[tuple[int, int]]:

@@ -13,7 +13,7 @@ from viewer.jit import inline, kernel
 from viewer.pipeline.budget import Work
 from viewer.pipeline.coverage import Area, bands
 from viewer.pipeline.explanation import Mark, Role
-from viewer.pipeline.job import Job
+from viewer.pipeline.job import Job, bytes_in
 from viewer.pipeline.screen import Screen
 
 BAND_LINES = 64
@@ -46,7 +46,7 @@ def scan_bands(
         nonlocal latest
         job.budget.check()
         tables = scan(band, work)
-        sizes.append(_bytes_in(tables))
+        sizes.append(bytes_in(tables))
         if job.budget.limit is not None and work["steps"]:
             latest = tables, work
 
@@ -86,19 +86,6 @@ def count_at(buckets: Buckets, y: int) -> int:
 
 def line_mark(role: Role, y: int, left: int, right: int) -> Mark:
     return Mark(role, np.array([[[left - 0.5, y], [right - 0.5, y]]], float))
-
-
-def triangle_name(job: Job, screen: Screen, index: int) -> str:
-    """Its polygon's number, and its own after a slash if the polygon has several triangles."""
-    face = screen.triangles["face"][index]
-    first, stop = screen.starts[job.mesh.face_starts[face : face + 2]]
-    return f"{face}/{index - first + 1}" if stop - first > 1 else str(face)
-
-
-def _bytes_in(tables: object) -> int:
-    if isinstance(tables, tuple):
-        return sum(map(_bytes_in, tables))
-    return tables.nbytes if isinstance(tables, np.ndarray) else 0
 
 
 @kernel

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import mapbox_earcut
 import numpy as np
 
-ALL_EDGES = 0b111
 _STRAIGHT = 1e-9  # a corner turns by less than this sine
 
 

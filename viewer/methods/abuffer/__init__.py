@@ -48,8 +48,9 @@ def draw(job: Job) -> None:
     works = job.budget.run_in_lockstep(draw_band, parts, _WORK, steps=len(screen.triangles))
     job.count(works)
     job.counters["longest_list"] = int(works["longest_list"].max())
-    job.counters["memory"] = (
-        canvas.shown.size * PIXEL.itemsize + job.counters["listed"] * FRAGMENT.itemsize
+    job.counters["memory"] = max(
+        (band.bottom - band.top) * band.right * PIXEL.itemsize + listed * FRAGMENT.itemsize
+        for band, listed in zip(parts, works["listed"].tolist())
     )
     job.resolve(screen, color=False)
     if job.stepping:
@@ -64,6 +65,7 @@ METHOD = Method(
     draw=draw,
     options=(Option("antialias", True, "Take 32 samples a pixel instead of its centre alone."),),
     counters=COUNTERS,
+    work=("fragments",),
     ignores={
         **ignoring_depth_state("The A-buffer sorts its fragments, and has no depth test."),
         "blend": "The A-buffer always composites by opacity.",

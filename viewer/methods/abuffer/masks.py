@@ -8,7 +8,7 @@ fill rule, so triangles that share an edge share no sample and miss none.
 from typing import NamedTuple
 
 from viewer.jit import Record, inline
-from viewer.pipeline.coverage import Area, span
+from viewer.pipeline.coverage import Area, Outline, span
 from viewer.pipeline.screen import SUBPIXELS, Triangle
 
 ROWS, COLUMNS = 4, 8
@@ -21,17 +21,6 @@ REACH_X, REACH_Y = 0.5 - 0.5 / COLUMNS, 0.5 - 0.5 / ROWS
 
 Span = tuple[int, int]
 _NO_SPAN = (1 << 30, -(1 << 30))
-
-
-class Corners(NamedTuple):
-    """A triangle in the finer picture."""
-
-    x0: int
-    y0: int
-    x1: int
-    y1: int
-    x2: int
-    y2: int
 
 
 class RowCover(NamedTuple):
@@ -105,10 +94,10 @@ def sample_count(mask: int) -> int:
 
 
 @inline
-def _finer(t: Triangle) -> Corners:
+def _finer(t: Triangle) -> Outline:
     dx, dy = int(REACH_X * SUBPIXELS), int(REACH_Y * SUBPIXELS)
     x0, x1, x2 = (t.x0 + dx) * COLUMNS, (t.x1 + dx) * COLUMNS, (t.x2 + dx) * COLUMNS
-    return Corners(x0, (t.y0 + dy) * ROWS, x1, (t.y1 + dy) * ROWS, x2, (t.y2 + dy) * ROWS)
+    return Outline(x0, (t.y0 + dy) * ROWS, x1, (t.y1 + dy) * ROWS, x2, (t.y2 + dy) * ROWS)
 
 
 @inline

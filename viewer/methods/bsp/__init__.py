@@ -4,11 +4,11 @@ Idea   Nothing beyond a plane can hide anything on the eye's side of it. So divi
        polygon's plane, cutting what lies across, and divide each side again. From any eye, paint
        the far side, then the polygon, then the near side.
 Cost   Building is slow and multiplies the polygons, but is done once. A frame then takes one side
-       test for each node and paints every piece, with no sort and no depth buffer.
+       test for each polygon, walks every node and paints every piece, with no sort or depth buffer.
 Fails  When anything moves, the tree must be built again. No plane of a convex solid divides it, so
        its tree is a chain, and the time to build it grows with the square of its polygons.
 
-`building` makes the tree and `walking` orders its pieces.
+`building` makes the tree, in the arrays of `site`, and `walking` orders its pieces.
 """
 
 from viewer.methods.bsp.building import Tree, build
@@ -25,12 +25,12 @@ from viewer.pipeline.shapes import Shapes
 from viewer.scene.mesh import Mesh
 
 COUNTERS = {
-    "builds": "trees built for this scene so far; moving the camera adds none",
+    "builds": "trees built for this arrangement of the objects; moving the camera adds none",
     "nodes": "nodes in the tree; polygons in one plane share a node",
     "levels": "nodes on the longest path from the root",
     "splits": "cuts made in building the tree",
     "pieces": "polygons and parts of polygons in the tree",
-    "nodes_visited": "planes that the eye was tested against",
+    "nodes_visited": "nodes walked, each looking up the eye's side of its plane",
     "painted": "pieces painted: those of polygons that are neither culled nor outside",
     **PAINT_COUNTERS,
 }
@@ -55,7 +55,7 @@ def draw(job: Job) -> None:
         splits=tree.held - len(tree.polygons.planes),
         pieces=tree.held,
     )
-    job.count_memory(tree.nodes, tree.pieces, *tree.polygons, *state)
+    job.count_memory(tree.nodes, tree.pieces, tree.polygons, state)
     if job.stepping:
         job.explanation = explain(job, state, work)
 
@@ -92,6 +92,8 @@ METHOD = Method(
         ),
     ),
     counters=COUNTERS,
+    work=("nodes_visited", "writes"),
+    paints_over=True,
     ignores=ignoring_depth_state("A BSP tree needs no depth buffer: order alone decides."),
     pseudocode=(
         "build the tree, once",

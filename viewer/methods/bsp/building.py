@@ -7,49 +7,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline, kernel, routine
+from viewer.jit import Record, inline, kernel
+from viewer.methods.bsp.site import Site, held_first, measure_new_pieces, new_site, with_room
 from viewer.methods.pieces.cutting import (
     ACROSS,
     BEHIND,
     IN_FRONT,
     IN_PLANE,
-    Pool,
-    check_size,
     corner_count,
-    corners_of,
     cut,
-    grown,
     has_room,
     height_above,
-    new_pool,
     plane_of,
-    position,
-    resized,
     side_of,
 )
-from viewer.methods.pieces.indices import NONE, unsigned, wide
-from viewer.methods.pieces.polygons import FlatPolygons, flat_polygons
+from viewer.methods.pieces.polygons import NONE, FlatPolygons, flat_polygons
 from viewer.pipeline.budget import Budget, Work, reach_step, work_type
+from viewer.pipeline.integers import unsigned, wide
 from viewer.pipeline.method import Options
-from viewer.pipeline.vectors import add, dot, row, scaled, subtract
+from viewer.pipeline.vectors import row
 from viewer.scene.mesh import Mesh
 
-NODE = np.dtype(
-    [
-        ("polygon", np.int32),  # whose plane it is
-        ("back", np.int32),  # a node, or NONE
-        ("front", np.int32),
-        ("first", np.int32),  # it holds pieces[first:stop]
-        ("stop", np.int32),
-    ]
-)
-# A list of pieces that is to become a subtree. It ends where the next one starts.
-_LIST = np.dtype([(name, np.int32) for name in ("start", "parent", "side", "level")])
 _WORK = work_type(
     ("nodes", "held", "lists", "waiting", "levels", "measured", "cuts_next", "corners_next")
 )
 _PROGRESS_STEPS = 1000
-_BALL_SLACK = 1e-6  # covers a plane's thickness, and rounding to 32 bits
 
 
 class Tree(NamedTuple):
@@ -67,81 +49,36 @@ class _Choice(NamedTuple):
     at_random: bool  # or else they are the first in the list
 
 
-class _Site(NamedTuple):
-    pool: Pool
-    planes: np.ndarray
-    balls: np.ndarray  # (pieces, 4): a centre and radius, which settle most tests against a plane
-    nodes: np.ndarray
-    held: np.ndarray  # the pieces of each node in turn
-    lists: np.ndarray  # _LIST
-    waiting: np.ndarray  # the pieces of all those lists
-    fronts: np.ndarray  # scratch for one list
-    sides: np.ndarray  # of each piece of the last list, for the plane that was chosen
-    trial: np.ndarray  # the same for the candidate at hand
-
-
 def build(mesh: Mesh, options: Options, budget: Budget) -> Tree:
     polygons = flat_polygons(mesh, budget)
     count = len(polygons.planes)
     root = options["root"]
     choice = _Choice(options["candidates"] if root == "fewest-splits" else 1, root != "first")
-    site = _Site(
-        new_pool(mesh.vertices, polygons, np.arange(count)),
-        polygons.planes,
-        np.empty((0, 4), np.float32),
-        np.empty(0, NODE),
-        np.empty(0, np.int32),
-        np.array([(0, NONE, BEHIND, 1)], _LIST),
-        np.arange(count, dtype=np.int32),
-        np.empty(0, np.int32),
-        np.empty(0, np.uint8),
-        np.empty(0, np.uint8),
-    )
+    site = new_site(mesh, polygons)
 
     def build_all(_: None, work: Work) -> None:
         nonlocal site
         work["lists"], work["waiting"] = 1, count
         while work["lists"]:
             budget.check()
-            site = _with_room(site, int(work["cuts_next"]), int(work["corners_next"]))
+            site = with_room(site, int(work["cuts_next"]), int(work["corners_next"]))
             _divide_lists(site, choice, work)
 
     work = budget.run_uncounted(build_all, [None], _WORK, _PROGRESS_STEPS)[0]
     return Tree(
         site.nodes[: work["nodes"]].copy(),
-        _held_first(site.pool, site.held[: work["held"]]),
+        held_first(site.pool, site.held[: work["held"]]),
         int(work["held"]),
         polygons,
         int(work["levels"]),
     )
 
 
-def _held_first(pool: Pool, held: np.ndarray) -> np.ndarray:
-    """The pool's pieces, renumbered so that a walk reads them nearly in order."""
-    was_cut = np.ones(pool.used[0]["pieces"], bool)
-    was_cut[held] = False
-    order = np.concatenate([held, np.flatnonzero(was_cut)])
-    numbers = np.full(len(order) + 1, NONE, np.int32)  # NONE indexes the spare place
-    numbers[order] = np.arange(len(order))
-    pieces = pool.pieces.take(order)
-    pieces["parent"] = numbers[pieces["parent"]]
-    return pieces
-
-
-def _with_room(site: _Site, cuts: int, corners: int) -> _Site:
-    pool = grown(site.pool, cuts, corners)
-    # A cut takes two places in the pool and gives one more piece. No list or node is empty.
-    most = (len(pool.pieces) + len(site.planes)) // 2
-    arrays = [resized(site.balls, len(pool.pieces)), *(resized(array, most) for array in site[3:])]
-    check_size("bsp", pool, *arrays)
-    return _Site(pool, site.planes, *arrays)
-
-
 @kernel
-def _divide_lists(site: _Site, choice: _Choice, work: Work) -> None:
+def _divide_lists(site: Site, choice: _Choice, work: Work) -> None:
     """Make nodes until no list is left, or room runs out, or the budget says to stop."""
     while work.lists:
-        _measure_new_pieces(site, work)
+        measure_new_pieces(site, work)
         pieces = site.waiting[site.lists[work.lists - 1].start : work.waiting]
         root = _choose_root(site, choice, pieces, work)
         if root == NONE or not has_room(site.pool, work.cuts_next, work.corners_next):
@@ -150,7 +87,7 @@ def _divide_lists(site: _Site, choice: _Choice, work: Work) -> None:
 
 
 @inline
-def _choose_root(site: _Site, choice: _Choice, pieces: np.ndarray, work: Work) -> int:
+def _choose_root(site: Site, choice: _Choice, pieces: np.ndarray, work: Work) -> int:
     """The candidate whose plane cuts the fewest pieces. Leaves their sides in `site.sides`."""
     best, count = NONE, len(pieces)
     work.cuts_next, tries = count, min(choice.candidates, count)
@@ -172,7 +109,7 @@ def _choose_root(site: _Site, choice: _Choice, pieces: np.ndarray, work: Work) -
 
 
 @inline
-def _try_root(site: _Site, pieces: np.ndarray, root: int, too_many: int) -> tuple[int, int]:
+def _try_root(site: Site, pieces: np.ndarray, root: int, too_many: int) -> tuple[int, int]:
     """Count the pieces across `root`'s plane, and their corners, giving up at `too_many`."""
     plane = plane_of(site.planes, site.pool.pieces[root].polygon)
     cuts = corners = 0
@@ -191,7 +128,7 @@ def _try_root(site: _Site, pieces: np.ndarray, root: int, too_many: int) -> tupl
 
 
 @inline
-def _divide(site: _Site, pieces: np.ndarray, polygon: int, work: Work) -> None:
+def _divide(site: Site, pieces: np.ndarray, polygon: int, work: Work) -> None:
     """Replace the last list by a node, and the lists of what lies behind it and in front of it."""
     plane = plane_of(site.planes, polygon)
     backs, fronts, first = 0, 0, work.held
@@ -218,7 +155,7 @@ def _divide(site: _Site, pieces: np.ndarray, polygon: int, work: Work) -> None:
 
 
 @inline
-def _add_node(site: _Site, divided: Record, polygon: int, first: int, work: Work) -> int:
+def _add_node(site: Site, divided: Record, polygon: int, first: int, work: Work) -> int:
     node = site.nodes[work.nodes]
     node.polygon, node.first, node.stop = polygon, first, work.held
     node.back = node.front = NONE
@@ -231,28 +168,11 @@ def _add_node(site: _Site, divided: Record, polygon: int, first: int, work: Work
 
 
 @inline
-def _add_list(site: _Site, length: int, parent: int, side: int, level: int, work: Work) -> None:
+def _add_list(site: Site, length: int, parent: int, side: int, level: int, work: Work) -> None:
     if length:
         new = site.lists[work.lists]
         new.start, new.parent, new.side, new.level = work.waiting, parent, side, level
         work.lists, work.waiting = work.lists + 1, work.waiting + length
-
-
-@routine
-def _measure_new_pieces(site: _Site, work: Work) -> None:
-    pool = site.pool
-    for piece in range(work.measured, pool.used[0].pieces):
-        centre, reach = (0.0, 0.0, 0.0), 0.0
-        for corner in corners_of(pool, piece):
-            centre = add(centre, position(pool, corner))
-        centre = scaled(centre, 1.0 / corner_count(pool, piece))
-        for corner in corners_of(pool, piece):
-            spoke = subtract(position(pool, corner), centre)
-            reach = max(reach, dot(spoke, spoke))
-        ball = site.balls[piece]
-        ball[0], ball[1], ball[2] = centre
-        ball[3] = np.sqrt(reach) + _BALL_SLACK
-    work.measured = pool.used[0].pieces
 
 
 @inline

@@ -4,13 +4,13 @@ import numpy as np
 
 from viewer.methods.bsp.building import Tree
 from viewer.methods.bsp.walking import Walk
-from viewer.methods.pieces.indices import NONE
-from viewer.methods.pieces.outlines import Catalogue, trimmed
+from viewer.methods.pieces.outlines import Catalogue
+from viewer.methods.pieces.polygons import NONE
 from viewer.pipeline.budget import Work
-from viewer.pipeline.explanation import Explanation, Mark, Table, excerpt, ring_segments
+from viewer.pipeline.explanation import Explanation, Mark, Table, excerpt
 from viewer.pipeline.job import Job
+from viewer.pipeline.sections import plane_in_cell
 from viewer.pipeline.view import eye_side
-from viewer.scene.camera import unit
 from viewer.scene.mesh import Mesh
 
 _MOST_PLANES = 400  # of one level
@@ -85,14 +85,13 @@ def _tree_table(tree: Tree, walk: Walk, names: Catalogue, current: int) -> Table
 def _plane_outlines(tree: Tree, mesh: Mesh, nodes: np.ndarray) -> np.ndarray:
     low = mesh.object_bounds[:, 0].min(axis=0) - _MARGIN
     high = mesh.object_bounds[:, 1].max(axis=0) + _MARGIN
-    box = np.column_stack([np.vstack([np.eye(3), -np.eye(3)]), np.append(-low, high)])
     parents = np.empty(len(tree.nodes) + 1, np.int32)  # NONE indexes the spare place
     parents[tree.nodes["back"]] = parents[tree.nodes["front"]] = np.arange(len(tree.nodes))
     outlines = [np.empty((0, 2, 3))]
     for node in nodes:
-        square = _square_in(tree.polygons.planes[tree.nodes[node]["polygon"]])
-        ring = trimmed(square, np.vstack([_cell_walls(tree, parents, node), box]))
-        outlines.append(ring_segments(ring))
+        plane = tree.polygons.planes[tree.nodes[node]["polygon"]]
+        walls = _cell_walls(tree, parents, node)
+        outlines.append(plane_in_cell(plane, walls, np.array([low, high])))
     return np.concatenate(outlines)
 
 
@@ -104,11 +103,3 @@ def _cell_walls(tree: Tree, parents: np.ndarray, node: int) -> np.ndarray:
     above = tree.nodes[path[1:]]
     sides = np.where(above["front"] == path[:-1], 1, -1)
     return tree.polygons.planes[above["polygon"]] * sides[:, None]
-
-
-def _square_in(plane: np.ndarray) -> np.ndarray:
-    """A square in a plane, larger than any mesh."""
-    normal = plane[:3]
-    u = unit(np.cross(normal, np.eye(3)[np.abs(normal).argmin()]))
-    v = np.cross(normal, u)
-    return 4 * np.array([u, v, -u, -v]) - plane[3] * normal

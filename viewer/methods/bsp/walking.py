@@ -1,4 +1,7 @@
-"""Walk the tree from back to front: the far side of each plane, the plane, then the near side."""
+"""Walk the tree from back to front: the far side of each plane, the plane, then the near side.
+
+The eye is tested against every polygon's plane beforehand, which is faster than at each node.
+"""
 
 from typing import NamedTuple
 
@@ -6,9 +9,9 @@ import numpy as np
 
 from viewer.jit import inline, kernel
 from viewer.methods.bsp.building import Tree
-from viewer.methods.pieces.indices import NONE, unsigned
-from viewer.methods.pieces.polygons import screen_starts
+from viewer.methods.pieces.polygons import NONE, screen_starts
 from viewer.pipeline.budget import Work, take_step, work_type
+from viewer.pipeline.integers import unsigned
 from viewer.pipeline.job import Job
 from viewer.pipeline.screen import Screen
 from viewer.pipeline.view import eye_side
@@ -24,7 +27,7 @@ class Walk(NamedTuple):
 
 
 def walk(job: Job, screen: Screen) -> tuple[Walk, Work]:
-    """Each test of the eye's side is a step, and so is each piece that is painted."""
+    """Each node that is entered is a step, and so is each piece that is painted."""
     tree: Tree = job.prepared
     a, b, c, d = tree.polygons.planes.T
     state = Walk(

@@ -52,7 +52,7 @@ def _back_to_front(job: Job, screen: Screen) -> PaintList:
     state, work = ordering.find_order(job, listing)
 
     job.counters["sorted"] = len(by_depth)
-    job.count_memory(*polygons)
+    job.count_memory(polygons)
     if job.stepping:
         job.explanation = explain(job, state, work)
     return paint_list(job.view, screen, polygons, state.listing.pool.pieces, state.order)
@@ -66,6 +66,8 @@ METHOD = Method(
     prepare=lambda mesh, options, budget: flat_polygons(mesh, budget),
     options=(Option("reuse_order", False, "Start the sort from the last frame's order."),),
     counters=COUNTERS,
+    work=("pairs", "writes"),
+    paints_over=True,
     ignores=ignoring_depth_state("The depth sort has no depth buffer: order alone decides."),
     pseudocode=PSEUDOCODE,
     shapes=shapes,

@@ -12,17 +12,16 @@ from viewer.jit import Record, inline, kernel, routine
 from viewer.methods.pieces.cutting import (
     Plane,
     Pool,
-    check_size,
     corners_of,
     cut,
     grown,
     has_room,
     new_pool,
     plane_of,
-    resized,
+    room_for,
 )
-from viewer.methods.pieces.indices import NONE, wide
-from viewer.methods.pieces.polygons import FlatPolygons
+from viewer.methods.pieces.polygons import NONE, FlatPolygons
+from viewer.pipeline.integers import wide
 from viewer.pipeline.vectors import dot, row
 from viewer.pipeline.view import View, eye_side, to_clip, to_screen
 
@@ -67,10 +66,9 @@ def new_listing(
 
 def with_room(listing: Listing, corners: int) -> Listing:
     """The listing, with room to cut a piece of this many corners."""
-    pool = grown(listing.pool, 1, corners)
-    seen = resized(listing.seen, len(pool.points))
-    entries = resized(listing.entries, len(pool.pieces))
-    check_size("depth-sort", pool, seen, entries)
+    room = room_for(listing.pool, 1, corners)
+    others = (listing.seen, room.points), (listing.entries, room.pieces)
+    pool, (seen, entries) = grown(listing.pool, room, others, "the pieces that depth-sort cuts")
     return listing._replace(pool=pool, seen=seen, entries=entries)
 
 

@@ -4,20 +4,16 @@ It always ends. Between cuts, each swap moves a piece that is not yet marked as 
 leaves parts that never lie across that plane again, and there are only so many planes.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from viewer.jit import inline, kernel, routine
 from viewer.methods.depth_sort.entries import (
     MOVED,
-    WAITING,
     Listing,
     cut_by_plane_of,
     mark_painted,
     with_room,
 )
-from viewer.methods.depth_sort.heap import drop_top, push
 from viewer.methods.depth_sort.overlap import (
     NO_TEST,
     PROJECTIONS,
@@ -28,17 +24,25 @@ from viewer.methods.depth_sort.overlap import (
     may_swap,
     sides_from_eye,
 )
+from viewer.methods.depth_sort.queue import (
+    QUEUE_FIELDS,
+    Ordering,
+    drop_head,
+    find_head,
+    head,
+    move_back,
+    move_to_front,
+)
 from viewer.methods.depth_sort.rivals import (
     SEARCH,
-    Grid,
-    begin_search,
     current_rival,
     new_grid,
     pass_rival,
 )
 from viewer.methods.pieces.cutting import ACROSS, corner_count, has_room, resized
-from viewer.methods.pieces.indices import NONE, wide
+from viewer.methods.pieces.polygons import NONE
 from viewer.pipeline.budget import Work, take_step, work_type
+from viewer.pipeline.integers import wide
 from viewer.pipeline.job import Job
 
 # What a step did, if it was not one of the tests in `overlap` that let S pass T.
@@ -55,17 +59,7 @@ COUNTERS = {
     "painted": "polygons and parts of polygons painted",
 }
 _WATCHED = ("action", "s", "t", "was_cut", "cutter")
-_WORK = work_type((*COUNTERS, *_WATCHED, "height", "place", "parts", "parts_seen", "most_corners"))
-
-
-class Ordering(NamedTuple):
-    """The list is `moved`, then the entries from `work.place` on, merged with `parts`."""
-
-    listing: Listing
-    grid: Grid
-    moved: np.ndarray  # a stack of `work.height` searches: each swap puts a new head on top
-    parts: np.ndarray  # a heap of `work.parts` pieces
-    order: np.ndarray  # the first `work.painted` are the pieces to paint
+_WORK = work_type((*COUNTERS, *_WATCHED, *QUEUE_FIELDS, "most_corners"))
 
 
 def find_order(job: Job, listing: Listing) -> tuple[Ordering, Work]:
@@ -87,8 +81,7 @@ def find_order(job: Job, listing: Listing) -> tuple[Ordering, Work]:
 
     works = job.budget.run(order_all, [None], _WORK, stage="Ordering")
     job.count(works)
-    job.count_memory(*state.listing.pool, state.listing.seen, state.listing.entries)
-    job.count_memory(*state.grid[:3], *state[2:])
+    job.count_memory(state.listing.pool, state.listing.seen, state.listing.entries, state[1:])
     return state._replace(order=state.order[: works[0]["painted"]]), works[0]
 
 
@@ -96,8 +89,8 @@ def find_order(job: Job, listing: Listing) -> tuple[Ordering, Work]:
 def _newell(state: Ordering, work: Work) -> bool:
     """Returns False if it needs more room to go on."""
     listing = state.listing
-    while _find_head(state, work):
-        search = state.moved[work.height - 1]
+    while find_head(state, work):
+        search = head(state, work)
         s, t = wide(search.piece), current_rival(listing.entries, state.grid, search)
         if not take_step(work):
             break
@@ -116,28 +109,6 @@ def _newell(state: Ordering, work: Work) -> bool:
 
 
 @inline
-def _find_head(state: Ordering, work: Work) -> bool:
-    """Make sure that the head of the list is on top of `state.moved`, if any piece is left."""
-    if work.height:
-        return True
-    listing, entries, parts = state.listing, state.listing.entries, state.parts
-    while listing.wholes + work.parts_seen < listing.pool.used[0].pieces:
-        work.parts = push(parts, work.parts, entries, listing.wholes + work.parts_seen)
-        work.parts_seen += 1
-    while work.parts and entries[parts[0]].status != WAITING:
-        work.parts = drop_top(parts, work.parts, entries)
-    while work.place < listing.wholes and entries[work.place].status != WAITING:
-        work.place += 1
-
-    head = work.place if work.place < listing.wholes else NONE
-    if work.parts and (head == NONE or entries[parts[0]].farthest >= entries[head].farthest):
-        head = parts[0]
-    if head != NONE:
-        _put_first(state, head, work)
-    return head != NONE
-
-
-@inline
 def _may_paint_before(listing: Listing, s: int, t: int, work: Work) -> bool:
     test = work.action = deciding_test(listing, s, t)
     work.pairs += 1
@@ -152,12 +123,13 @@ def _may_paint_before(listing: Listing, s: int, t: int, work: Work) -> bool:
 def _paint(state: Ordering, s: int, work: Work) -> None:
     mark_painted(state.listing, s)
     state.order[work.painted] = s
-    work.action, work.painted, work.height = PAINT, work.painted + 1, work.height - 1
+    work.action, work.painted = PAINT, work.painted + 1
+    drop_head(work)
 
 
 @inline
 def _swap(state: Ordering, t: int, work: Work) -> None:
-    _put_first(state, t, work)
+    move_to_front(state, t, work)
     work.action, work.swaps = SWAP, work.swaps + 1
 
 
@@ -174,15 +146,13 @@ def _cut(state: Ordering, s: int, t: int, work: Work) -> None:
         piece, cutter = (s, t) if _area(listing, s) <= _area(listing, t) else (t, s)
     if piece == NONE:
         work.action = LEAVE_CYCLE
-        pass_rival(listing.entries, state.moved[work.height - 1])
+        pass_rival(listing.entries, head(state, work))
         return
     had_moved = listing.entries[piece].status == MOVED
-    while listing.entries[piece].status == MOVED:  # those that displaced it go back to their places
-        work.height -= 1
-        listing.entries[state.moved[work.height].piece].status = WAITING
+    move_back(state, piece, work)
     far_part = cut_by_plane_of(listing, piece, cutter)
     if had_moved:
-        _put_first(state, far_part, work)
+        move_to_front(state, far_part, work)
     work.was_cut, work.cutter, work.splits = piece, cutter, work.splits + 1
     work.most_corners = max(work.most_corners, 2 * corner_count(listing.pool, piece))
 
@@ -203,13 +173,6 @@ def _choose_in_cycle(state: Ordering, t: int, work: Work) -> tuple[int, int]:
             if j != k and sides_from_eye(state.listing, piece, cutter) == ACROSS:
                 return piece, cutter
     return wide(NONE), wide(NONE)
-
-
-@inline
-def _put_first(state: Ordering, piece: int, work: Work) -> None:
-    state.listing.entries[piece].status = MOVED
-    begin_search(state.listing.entries, state.grid, piece, state.moved[work.height])
-    work.height += 1
 
 
 @inline

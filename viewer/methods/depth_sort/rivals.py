@@ -12,7 +12,8 @@ import numpy as np
 from viewer.jit import Record, inline, kernel
 from viewer.methods.depth_sort.entries import CUT, PAINTED, Entry, Listing
 from viewer.methods.depth_sort.overlap import reaches_beyond, rectangles_apart
-from viewer.methods.pieces.indices import NONE, unsigned, wide
+from viewer.methods.pieces.polygons import NONE
+from viewer.pipeline.integers import unsigned, wide
 
 SHORT_LIST = 200
 _CELLS_PER_POLYGON = 3  # that it touches, on average

@@ -4,9 +4,9 @@ import numpy as np
 
 from viewer.methods.depth_sort import ordering, overlap
 from viewer.methods.depth_sort.entries import WAITING, Listing
-from viewer.methods.depth_sort.ordering import Ordering
-from viewer.methods.pieces.indices import NONE
+from viewer.methods.depth_sort.queue import Ordering
 from viewer.methods.pieces.outlines import Catalogue
+from viewer.methods.pieces.polygons import NONE
 from viewer.pipeline.budget import Work
 from viewer.pipeline.explanation import Explanation, Table, area_mark
 from viewer.pipeline.job import Job

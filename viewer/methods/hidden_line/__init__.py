@@ -61,6 +61,7 @@ METHOD = Method(
     prepare=find_candidates,
     options=(EDGES, HIDDEN, CREASE_ANGLE, DEPTH_CUE),
     counters=COUNTERS,
+    work=("comparisons",),
     ignores={
         **ignoring_depth_state("Edges are clipped by geometry, with no depth buffer."),
         "polygon_mode": "The picture is a line drawing in every mode.",

@@ -44,6 +44,7 @@ METHOD = Method(
     summary="Cuts away the hidden part of each polygon. The rest is exact at any resolution.",
     draw=draw,
     counters=COUNTERS,
+    work=("comparisons",),
     ignores={
         **ignoring_depth_state("Polygons are clipped by geometry, with no depth buffer."),
         "blend": "What lies behind a polygon is cut away, so there is nothing to blend with.",

@@ -76,6 +76,7 @@ METHOD = Method(
         Option("cubes", False, "Light the sides of the cubes, not the polygons in them."),
     ),
     counters=COUNTERS,
+    work=("cells_visited", "writes"),
     ignores={
         **ignoring_depth_state("The order of the octants decides; no depth is compared."),
         "blend": "Each pixel is painted once, so nothing shows through.",

@@ -14,7 +14,8 @@ from viewer.jit import inline, kernel
 from viewer.methods.octree.surface import Triangles, corners_of
 from viewer.methods.octree.voxels import CELL, EMPTY, Voxels, cube_of
 from viewer.pipeline.budget import Budget, Work, take_step, work_type
-from viewer.pipeline.coverage import Area, span
+from viewer.pipeline.coverage import Area, Outline, span
+from viewer.pipeline.edges import triangle_sides
 from viewer.pipeline.room import batches, check_room
 from viewer.pipeline.screen import SUBPIXELS, Corner, plane_through
 from viewer.pipeline.vectors import Vec
@@ -30,17 +31,6 @@ class _Crossings(NamedTuple):
 
     keys: np.ndarray  # twice the `_place` of the next centre, plus 1 if the line leaves a solid
     triangles: np.ndarray
-
-
-class _Outline(NamedTuple):
-    """A triangle seen along z, as `span` takes it."""
-
-    x0: int
-    y0: int
-    x1: int
-    y1: int
-    x2: int
-    y2: int
 
 
 def with_solids(voxels: Voxels, mesh: Mesh, triangles: Triangles, budget: Budget) -> Voxels:
@@ -65,24 +55,22 @@ def with_solids(voxels: Voxels, mesh: Mesh, triangles: Triangles, budget: Budget
 
 def closed_solids(mesh: Mesh, budget: Budget) -> np.ndarray:
     """For each triangle, the number of the closed solid that it is part of, or `OPEN`."""
-    starts = mesh.welded_triangles.astype(np.int64)
+    tails, heads, keys = triangle_sides(mesh)
     budget.check()
-    ends = np.roll(starts, -1, axis=1)
-    keys = (np.minimum(starts, ends) * len(mesh.vertices) + np.maximum(starts, ends)).ravel()
     order = np.argsort(keys)
     budget.check()
-    owners, ways = order // 3, np.sign(ends - starts).ravel()[order]
+    owners, ways = order // 3, np.sign(heads - tails)[order]
     edges = np.cumsum(np.diff(keys[order], prepend=-1) != 0)
     balanced = (np.bincount(edges, ways) == 0)[edges]
     budget.check()
 
-    part_of = np.arange(len(starts))
+    part_of = np.arange(len(mesh.triangles))
     _join(part_of, owners[balanced], edges[balanced])
     budget.check()
     # An edge that is not balanced may still be so within a part, as where a flap hangs on a box.
     parts = part_of[owners[~balanced]]
-    _, uses = np.unique(edges[~balanced] * len(starts) + parts, return_inverse=True)
-    is_open = np.zeros(len(starts), bool)
+    _, uses = np.unique(edges[~balanced] * len(mesh.triangles) + parts, return_inverse=True)
+    is_open = np.zeros(len(mesh.triangles), bool)
     is_open[parts[(np.bincount(uses, ways[~balanced]) != 0)[uses]]] = True
     return np.where(is_open[part_of], OPEN, part_of)
 
@@ -181,9 +169,9 @@ def _snapped(point: Vec) -> Corner:
 
 
 @inline
-def _outline(a: Corner, b: Corner, c: Corner) -> _Outline:
+def _outline(a: Corner, b: Corner, c: Corner) -> Outline:
     a, b = (b, a) if b.y < a.y else (a, b)
     b, c = (c, b) if c.y < b.y else (b, c)
     a, b = (b, a) if b.y < a.y else (a, b)
     x0, x1, x2 = int(a.x * SUBPIXELS), int(b.x * SUBPIXELS), int(c.x * SUBPIXELS)
-    return _Outline(x0, int(a.y * SUBPIXELS), x1, int(b.y * SUBPIXELS), x2, int(c.y * SUBPIXELS))
+    return Outline(x0, int(a.y * SUBPIXELS), x1, int(b.y * SUBPIXELS), x2, int(c.y * SUBPIXELS))

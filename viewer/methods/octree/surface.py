@@ -4,16 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline, kernel, routine
+from viewer.jit import Record, inline, kernel
 from viewer.methods.octree.voxels import CELL, DEEPEST, EMPTY, Cube, Voxels, cube_of
 from viewer.pipeline.budget import Budget, Work, reach_step, work_type
 from viewer.pipeline.room import check_room
-from viewer.pipeline.shade import clamped
 from viewer.pipeline.styles import FILL, LINE, POINT
-from viewer.pipeline.vectors import Vec, cross, dot, row, scaled, subtract
+from viewer.pipeline.triangles import Corners, gap_to_triangle, slanted_axis_separates
+from viewer.pipeline.vectors import Vec, dot, row
 from viewer.scene.mesh import Mesh
-
-Corners = tuple[Vec, Vec, Vec]
 
 _WORK = work_type(("nodes", "cells"))
 _FIRST_NODES = 1 << 14
@@ -135,7 +133,7 @@ def _new_cell(voxels: Voxels, cube: Cube, t: int, work: Work) -> int:
 def _record(cell: Record, triangles: Triangles, t: int, cube: Cube) -> None:
     """Note that triangle `t` passes through a cell."""
     corners, other = corners_of(triangles, t), t
-    gap = np.float32(_gap(corners, row(triangles.planes, t), _centre(cube)))
+    gap = np.float32(gap_to_triangle(_centre(cube), corners))
     if gap < cell.gap:
         other, cell.source, cell.gap = cell.source, t, gap
     normal = row(triangles.planes, cell.source)
@@ -152,7 +150,10 @@ def _record(cell: Record, triangles: Triangles, t: int, cube: Cube) -> None:
 
 @inline
 def _meets(corners: Corners, cube: Cube) -> bool:
-    return _boxes_meet(corners, cube) and not _slanted_axis_separates(corners, cube)
+    if not _boxes_meet(corners, cube):
+        return False
+    half = 0.5 * cube.side + _SLACK
+    return not slanted_axis_separates(corners, _centre(cube), (half, half, half))
 
 
 @inline
@@ -163,46 +164,6 @@ def _boxes_meet(corners: Corners, cube: Cube) -> bool:
     for k in range(3):
         meet &= (max(a[k], b[k], c[k]) >= cube[k]) & (min(a[k], b[k], c[k]) < cube[k] + cube.side)
     return meet
-
-
-@routine
-def _slanted_axis_separates(corners: Corners, cube: Cube) -> bool:
-    """Try the triangle's normal, and each of its sides crossed with each of the cube's."""
-    centre, half = _centre(cube), 0.5 * cube.side + _SLACK
-    a, b, c = (
-        subtract(corners[0], centre),
-        subtract(corners[1], centre),
-        subtract(corners[2], centre),
-    )
-    for start, end, third in ((a, b, c), (b, c, a), (c, a, b)):
-        x, y, z = subtract(end, start)
-        if (
-            _separates((0.0, -z, y), start, third, half)
-            | _separates((z, 0.0, -x), start, third, half)
-            | _separates((-y, x, 0.0), start, third, half)
-        ):
-            return True
-    return _separates(cross(subtract(b, a), subtract(c, b)), a, c, half)
-
-
-@inline
-def _separates(axis: Vec, a: Vec, b: Vec, half: float) -> bool:
-    reach = half * (abs(axis[0]) + abs(axis[1]) + abs(axis[2]))
-    return (min(dot(axis, a), dot(axis, b)) > reach) | (max(dot(axis, a), dot(axis, b)) < -reach)
-
-
-@inline
-def _gap(corners: Corners, normal: Vec, point: Vec) -> float:
-    """The squared distance from a point to a triangle."""
-    to_sides, above = np.inf, True
-    for k in range(3):
-        side, offset = subtract(corners[(k + 1) % 3], corners[k]), subtract(point, corners[k])
-        above &= dot(cross(side, offset), normal) >= 0.0
-        rest = subtract(
-            offset, scaled(side, clamped(dot(offset, side) / (dot(side, side) + 1e-300)))
-        )
-        to_sides = min(to_sides, dot(rest, rest))
-    return dot(subtract(point, corners[0]), normal) ** 2 if above else to_sides
 
 
 @inline

@@ -4,15 +4,16 @@ A cut adds two pieces and keeps their parent, so each piece can name every plane
 Kernels cannot allocate: one that lacks room returns, and is called again with a `grown` pool.
 """
 
+import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from viewer import limits
-from viewer.errors import SceneError
 from viewer.jit import inline, routine
-from viewer.methods.pieces.indices import NONE, unsigned
-from viewer.methods.pieces.polygons import FlatPolygons
+from viewer.methods.pieces.polygons import NONE, FlatPolygons
+from viewer.pipeline.integers import unsigned
+from viewer.pipeline.room import check_room
 from viewer.pipeline.vectors import Vec, dot, mix, row
 from viewer.scene.polygons import offsets, runs
 
@@ -44,6 +45,15 @@ class Pool(NamedTuple):
     used: np.ndarray  # one record: how many pieces and points there are
 
 
+class Room(NamedTuple):
+    """The lengths of a pool's arrays."""
+
+    pieces: int
+    starts: int
+    corners: int
+    points: int
+
+
 def new_pool(vertices: np.ndarray, polygons: FlatPolygons, chosen: np.ndarray) -> Pool:
     """Piece k is the whole of polygon `chosen[k]`."""
     pieces = np.full(4 * len(chosen), NONE, np.int32).view(PIECE)
@@ -65,21 +75,30 @@ def has_room(pool: Pool, cuts: int, corners: int) -> bool:
     )
 
 
-def grown(pool: Pool, cuts: int, corners: int) -> Pool:
-    """The pool, such that `has_room` holds."""
+def room_for(pool: Pool, cuts: int, corners: int) -> Room:
+    """How long the pool's arrays must be for `has_room` to hold."""
     piece_count, point_count = pool.used[0].tolist()
-    pieces = at_least(pool.pieces, piece_count + 2 * cuts)
-    return Pool(
+    pieces = _at_least(pool.pieces, piece_count + 2 * cuts)
+    return Room(
         pieces,
-        resized(pool.starts, len(pieces) + 1),
-        at_least(pool.corners, int(pool.starts[piece_count]) + 4 * corners),
-        at_least(pool.points, point_count + corners),
-        pool.used,
+        pieces + 1,
+        _at_least(pool.corners, int(pool.starts[piece_count]) + 4 * corners),
+        _at_least(pool.points, point_count + corners),
     )
 
 
-def at_least(array: np.ndarray, length: int) -> np.ndarray:
-    return array if len(array) >= length else resized(array, length + length // 4 + 64)
+def _at_least(array: np.ndarray, length: int) -> int:
+    return len(array) if len(array) >= length else length + length // 4 + 64
+
+
+def grown(
+    pool: Pool, room: Room, others: Iterable[tuple[np.ndarray, int]], what: str
+) -> tuple[Pool, list[np.ndarray]]:
+    """The pool with this room, and the `others` that grow with it, each at its given length."""
+    wanted = [*zip(pool, room), *others]
+    check_room(sum(n * array.itemsize * math.prod(array.shape[1:]) for array, n in wanted), what)
+    pieces, starts, corners, points, *rest = (resized(array, n) for array, n in wanted)
+    return Pool(pieces, starts, corners, points, pool.used), rest
 
 
 def resized(array: np.ndarray, length: int) -> np.ndarray:
@@ -88,14 +107,6 @@ def resized(array: np.ndarray, length: int) -> np.ndarray:
     longer = np.empty((length, *array.shape[1:]), array.dtype)
     longer[: len(array)].view(np.uint8)[:] = array.view(np.uint8)  # records copy slowly
     return longer
-
-
-def check_size(method: str, pool: Pool, *others: np.ndarray) -> None:
-    if sum(array.nbytes for array in (*pool, *others)) > limits.MAX_STRUCTURE_BYTES:
-        raise SceneError(
-            f"{method}: cutting this scene's polygons needs more than the limit of "
-            f"{limits.MAX_STRUCTURE_BYTES:,} bytes (limits.MAX_STRUCTURE_BYTES)"
-        )
 
 
 @inline

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.jit import inline, kernel
-from viewer.methods.pieces.indices import NONE, wide
 from viewer.methods.pieces.lines import PaintList, clip, find_lines, new_scratch, triangles_of
-from viewer.methods.pieces.polygons import FlatPolygons, polygon_name
+from viewer.methods.pieces.polygons import NONE, FlatPolygons, polygon_name
 from viewer.pipeline.budget import Work, reach_step, work_type
 from viewer.pipeline.explanation import Mark, Role, ring_segments
+from viewer.pipeline.integers import wide
 from viewer.pipeline.job import Job
 from viewer.pipeline.screen import Screen
+from viewer.pipeline.sections import trimmed
 from viewer.pipeline.shapes import Shapes
 from viewer.pipeline.vectors import row
 from viewer.scene.mesh import Mesh
@@ -97,19 +98,3 @@ class Catalogue(NamedTuple):
         return trimmed(
             ring, [part["side"] * planes[part["cutter"]] for part in self._lineage(piece)]
         )
-
-
-def trimmed(ring: np.ndarray, planes: Iterable[np.ndarray]) -> np.ndarray:
-    """The part of a convex (n, 3) polygon that is in front of all these planes."""
-    for plane in planes:
-        heights = ring @ plane[:3] + plane[3]
-        if (heights >= 0).all():
-            continue
-        kept = []
-        for k, height in enumerate(heights):
-            if height * heights[k - 1] < 0:
-                kept.append(ring[k] + (ring[k - 1] - ring[k]) * height / (height - heights[k - 1]))
-            if height >= 0:
-                kept.append(ring[k])
-        ring = np.reshape(kept, (-1, 3))
-    return ring

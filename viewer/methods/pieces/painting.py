@@ -10,7 +10,6 @@ import numpy as np
 
 from viewer.jit import inline, kernel, routine
 from viewer.limits import MAX_IMAGE_SIDE
-from viewer.methods.pieces.indices import unsigned
 from viewer.methods.pieces.lines import (
     PaintList,
     clip,
@@ -22,6 +21,7 @@ from viewer.methods.pieces.lines import (
 from viewer.pipeline.budget import Work, reach_step, work_type
 from viewer.pipeline.canvas import Canvas, add_heat, paint_span
 from viewer.pipeline.coverage import Area, bands, span
+from viewer.pipeline.integers import unsigned
 from viewer.pipeline.job import Job
 from viewer.pipeline.painting import PAINT_COUNTERS
 from viewer.pipeline.screen import SUBPIXELS, Screen, Triangle

@@ -6,9 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.pipeline.budget import Budget
+from viewer.pipeline.explanation import part_name
 from viewer.pipeline.screen import Screen
 from viewer.scene.mesh import Mesh
 from viewer.scene.polygons import offsets, unit_rows
+
+NONE = -1  # no piece, polygon or node
 
 _FLAT = 1e-13  # a corner this near to a plane is off it by rounding alone
 _MOST_TRIANGLES = 14  # of a face that stays whole, since painting any piece visits them all
@@ -49,12 +52,11 @@ def screen_starts(polygons: FlatPolygons, screen: Screen) -> np.ndarray:
 
 
 def polygon_name(mesh: Mesh, polygons: FlatPolygons, polygon: int) -> str:
-    """The number of its face, and of its triangle if the face is not whole: "7" or "7.2"."""
+    """The number of its face, and of its triangle if the face is not whole: "7" or "7/2"."""
     first, stop = polygons.first_triangles[polygon : polygon + 2]
     face = mesh.face[first]
     face_first, face_stop = mesh.face_starts[face : face + 2]
-    whole = stop - first == face_stop - face_first
-    return str(face) if whole else f"{face}.{first - face_first + 1}"
+    return part_name(face, first - face_first, whole=stop - first == face_stop - face_first)
 
 
 def _in_batches(

@@ -2,8 +2,8 @@
 
 Idea   Cut space with the polygons' own planes, at any slant. A ray takes the near side of a plane,
        then the polygons in it, then the far side, and stops at the first hit. On a curved model
-       no polygon's plane parts the others evenly, so a crowded cell that has no such plane is cut
-       across an axis, until few enough are left.
+       no polygon's plane parts the others evenly, so a cell of three or more primitives that
+       has no such plane is cut across an axis, where that pays.
 Cost   About log n planes for each ray, at two dot products each, and very few tests.
        A polygon that a plane cuts is listed on both sides.
 Fails  Never in the picture. It takes the most memory, and its steps cost more than a kd-tree's.
@@ -48,7 +48,8 @@ from viewer.pipeline.vectors import Vec, cross, dot, normalised, subtract
 from viewer.scene.mesh import Mesh
 
 _NODE = node_type(("plane", np.float64, 4), ("axis", np.uint32))  # NO_AXIS for a polygon's plane
-_FEW = 8  # primitives: such a cell is cut by its own polygons' planes alone
+_FEW = 8  # primitives: in such a cell, a polygon's plane need not part them evenly
+_FEWEST_FOR_AXIS = 3  # primitives
 _CANDIDATES, _SAMPLE = 8, 64
 # The most that the two sides may hold together, and the fuller side alone, as shares of the cell.
 _LOOSE, _EVEN = (1.4, 1.0), (1.1, 0.6)
@@ -97,7 +98,8 @@ def _build(_mesh: Mesh, primitives: Primitives, _options: Options, budget: Budge
         nodes["axis"][first:stop] = NO_AXIS
         cells = first + np.flatnonzero((counts > 1) & level.may_split[first:stop])
         _split_by_polygons(primitives, level, cells, work)
-        cells = cells[~nodes["plane"][cells].any(axis=1) & (counts[cells - first] > 2)]
+        uncut = ~nodes["plane"][cells].any(axis=1)
+        cells = cells[uncut & (counts[cells - first] >= _FEWEST_FOR_AXIS)]
         axes, positions = split_along_axes(primitives, level, cells, work)
         nodes["axis"][cells] = axes
         nodes["plane"][cells] = np.column_stack([np.eye(4, 3)[axes], -positions])
@@ -186,7 +188,7 @@ def _sizes(tree: Tree) -> dict[str, int]:
 METHOD = ray_caster(
     name="raycast-bsp",
     title="Ray casting, BSP tree",
-    summary="Halves space with the polygons' own planes, and takes the near side first.",
+    summary="Halves space with the polygons' planes, or else across an axis. Near side first.",
     search=Search(
         build=_build,
         find_hits=_find_hits,

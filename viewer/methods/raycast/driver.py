@@ -95,11 +95,10 @@ def _draw(search: Search, job: Job) -> None:
     batches = bands(job.area, rows=max(_BATCH // width, 1))
     works = job.budget.run(caster.cast, batches, WORK, expected=width * height)
 
-    primitives, structure, polygons = caster.prepared
     job.count(works)
     job.counters["pixels"] = int(works["pixels"].sum())
-    job.counters.update(search.sizes(structure) if search.sizes else {})
-    job.count_memory(*_arrays((primitives, structure, polygons)))
+    job.counters.update(search.sizes(caster.prepared.structure) if search.sizes else {})
+    job.count_memory(caster.prepared)
     if job.stepping:
         y, x = divmod(job.budget.taken - 1, width)
         log, work = _cast_again(caster, Area(x, y, x + 1, y + 1))
@@ -163,12 +162,6 @@ def _reach(job: Job, primitives: Primitives) -> Reach:
     return Reach(ahead, near - ahead, far - ahead)
 
 
-def _arrays(nested: object) -> list[np.ndarray]:
-    if isinstance(nested, tuple):
-        return [array for part in nested for array in _arrays(part)]
-    return [nested] if isinstance(nested, np.ndarray) else []
-
-
 def _draw_level(search: Search, prepared: Prepared, _mesh: Mesh, level: int) -> np.ndarray:
     assert search.level and search.outline
     nodes = search.level(prepared.structure, level)
@@ -183,6 +176,7 @@ def ray_caster(
     counters: Mapping[str, str] | None = None,
     options: tuple[Option, ...] = (),
 ) -> Method:
+    counters = {**COUNTERS, **(counters or {})}
     return Method(
         name=name,
         title=title,
@@ -199,7 +193,9 @@ def ray_caster(
             ),
             Option("shadows", False, "Cast a ray from each hit towards the key light."),
         ),
-        counters={**COUNTERS, **(counters or {})},
+        counters=counters,
+        work=tuple(name for name in ("intersection_tests", "nodes_visited") if name in counters),
+        steps_are_pixels=True,
         ignores={
             **ignoring_depth_state("A ray caster has no depth buffer: the nearest hit is shown."),
             "blend": "Transparency comes from each ray's sorted hits, so it is always on.",

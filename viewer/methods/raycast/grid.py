@@ -16,14 +16,14 @@ from viewer.jit import inline, kernel
 from viewer.methods.raycast.driver import ray_caster
 from viewer.methods.raycast.hits import ENTERED, World, intersect, visit
 from viewer.methods.raycast.overlap import overlaps
-from viewer.methods.raycast.primitives import MARGIN, Primitives, bounds_of, check_bytes
+from viewer.methods.raycast.primitives import MARGIN, Primitives, bounds_of
 from viewer.methods.raycast.rays import Ray, lesser, may_cast, vec, within_box
 from viewer.methods.raycast.search import Search
 from viewer.methods.raycast.triangle import shear_along
 from viewer.pipeline.budget import Budget, Work, take_step
 from viewer.pipeline.explanation import box_segments
 from viewer.pipeline.method import Option, Options
-from viewer.pipeline.room import UNCOUNTED
+from viewer.pipeline.room import UNCOUNTED, check_room
 from viewer.pipeline.vectors import Vec, add
 from viewer.scene.mesh import Mesh
 
@@ -109,7 +109,7 @@ def _number(grid: Grid, cell: _Cell) -> int:
 def _build(_mesh: Mesh, primitives: Primitives, options: Options, budget: Budget) -> Grid:
     bounds, count = bounds_of(primitives.boxes), len(primitives.boxes)
     shape = _resolution(bounds[1] - bounds[0], options["density"] * count)
-    check_bytes(4 * int(shape.prod()))
+    check_room(4 * int(shape.prod()), "the grid of cells")
     starts = np.zeros(shape.prod() + 1, np.uint32)
     grid = Grid(bounds, shape, (bounds[1] - bounds[0]) / shape, starts, np.empty(0, np.uint32))
 
@@ -120,7 +120,7 @@ def _build(_mesh: Mesh, primitives: Primitives, options: Options, budget: Budget
 
     enter_all(grid, "Counting")
     references = int(starts.sum(dtype=np.int64))
-    check_bytes(starts.nbytes + 4 * references)
+    check_room(starts.nbytes + 4 * references, "the grid of cells")
     np.cumsum(starts, out=starts)  # where each list ends; filling counts back to where it starts
     grid = grid._replace(members=np.empty(references, np.uint32))
     enter_all(grid, "Building")

@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel, routine
+from viewer.jit import inline, kernel
 from viewer.methods.raycast.hierarchy import build_hierarchy
 from viewer.methods.raycast.primitives import Primitives, triangle_boxes
-from viewer.methods.raycast.rays import greater, point_at_hit, vec
+from viewer.methods.raycast.rays import greater, point_at_hit
 from viewer.methods.raycast.tree import Tree
 from viewer.pipeline.budget import Budget, Work, reach_step
-from viewer.pipeline.vectors import Vec, cross, dot, scaled, subtract
+from viewer.pipeline.triangles import gap_to_triangle
+from viewer.pipeline.vectors import Vec, row
 from viewer.scene.mesh import Mesh
 
 
@@ -51,7 +52,8 @@ def _nearest(polygons: Tessellations, root: int, point: Vec, stack: np.ndarray) 
             continue
         node = nodes[stack[size].node]
         for triangle in polygons.forest.members[node.first : node.first + node.count]:
-            gap = _gap_to_triangle(point, polygons.corners[triangle])
+            corners = polygons.corners[triangle]
+            gap = gap_to_triangle(point, (row(corners, 0), row(corners, 1), row(corners, 2)))
             if gap < least:
                 least, best = gap, triangle
         if node.child:
@@ -71,19 +73,3 @@ def _gap_to_box(point: Vec, box: np.ndarray) -> float:
     for axis in range(3):
         total += greater(greater(box[0, axis] - point[axis], point[axis] - box[1, axis]), 0.0) ** 2
     return total
-
-
-@routine
-def _gap_to_triangle(point: Vec, corners: np.ndarray) -> float:
-    a, b, c = vec(corners[0]), vec(corners[1]), vec(corners[2])
-    normal = cross(subtract(b, a), subtract(c, a))
-    to_edges = np.inf
-    for start, end in ((a, b), (b, c), (c, a)):
-        edge, offset = subtract(end, start), subtract(point, start)
-        if dot(cross(edge, offset), normal) <= 0.0:  # the point is beyond this edge
-            along = min(max(dot(offset, edge) / max(dot(edge, edge), 1e-300), 0.0), 1.0)
-            across = subtract(offset, scaled(edge, along))
-            to_edges = min(to_edges, dot(across, across))
-    if to_edges < np.inf:
-        return to_edges
-    return dot(subtract(point, a), normal) ** 2 / dot(normal, normal)

@@ -17,7 +17,7 @@ from viewer.methods.raycast.primitives import MARGIN, Primitives
 from viewer.methods.raycast.rays import Ray, greater, lesser, reciprocal, vec
 from viewer.methods.raycast.tree import ALWAYS_SPLIT, Level, Tree, half_area, nodes_of_level
 from viewer.pipeline.budget import Work, take_step
-from viewer.pipeline.explanation import ring_segments
+from viewer.pipeline.sections import plane_in_cell
 from viewer.pipeline.vectors import Vec
 
 IN_PLANE, BEHIND, IN_FRONT, ACROSS = range(4)  # as bits of `Level.goes_to`
@@ -195,7 +195,6 @@ def plane_outlines(
     """Each chosen node's plane, as far as it lies in the node's cell. A leaf has none."""
     inner = np.flatnonzero(tree.nodes["child"])
     children = tree.nodes["child"][inner].astype(np.int64)
-    walls = np.block([[np.eye(3), -tree.bounds[0, :, None]], [-np.eye(3), tree.bounds[1, :, None]]])
     segments = [np.empty((0, 2, 3))]
     for node in chosen[tree.nodes["child"][chosen] > 0]:
         path, signs = [node], []
@@ -204,28 +203,6 @@ def plane_outlines(
             signs.append(1.0 if path[-1] > children[parent] else -1.0)
             path.append(inner[parent])
         planes = planes_of(tree.nodes[path])
-        ring = _square_on(planes[0], tree.bounds)
-        for limit in [*walls, *(planes[1:] * np.array(signs)[:, None])]:
-            ring = _in_front_of(ring, limit.tolist())
-        segments.append(ring_segments(np.reshape(ring, (-1, 3))))
+        walls = planes[1:] * np.array(signs)[:, None]
+        segments.append(plane_in_cell(planes[0], walls, tree.bounds))
     return np.concatenate(segments)
-
-
-def _square_on(plane: np.ndarray, bounds: np.ndarray) -> list[list[float]]:
-    normal, centre, size = plane[:3], bounds.mean(axis=0), math.dist(*bounds)
-    across = np.cross(normal, np.eye(3)[np.abs(normal).argmin()]) * 2 * size
-    spokes = np.array([across, np.cross(normal, across)])
-    foot = centre - (normal @ centre + plane[3]) * normal
-    return (foot + np.concatenate([spokes, -spokes])).tolist()
-
-
-def _in_front_of(ring: list[list[float]], plane: list[float]) -> list[list[float]]:
-    heights = [x * plane[0] + y * plane[1] + z * plane[2] + plane[3] for x, y, z in ring]
-    kept = []
-    for k, point in enumerate(ring):
-        if (heights[k - 1] >= 0) != (heights[k] >= 0):
-            share = heights[k] / (heights[k] - heights[k - 1])
-            kept.append([a + share * (b - a) for a, b in zip(point, ring[k - 1])])
-        if heights[k] >= 0:
-            kept.append(point)
-    return kept

@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.errors import SceneError
-from viewer.limits import MAX_STRUCTURE_BYTES
 from viewer.methods.raycast.quadric import quadric_records
 from viewer.pipeline.screen import SUBPIXELS, Screen
 from viewer.pipeline.view import View, from_screen
@@ -82,11 +80,3 @@ def bounds_of(boxes: np.ndarray) -> np.ndarray:
         return np.array([[-MARGIN] * 3, [MARGIN] * 3])
     low = [boxes[:, 0, axis].min() - MARGIN for axis in range(3)]
     return np.array([low, [boxes[:, 1, axis].max() + MARGIN for axis in range(3)]])
-
-
-def check_bytes(size: int) -> None:
-    if size > MAX_STRUCTURE_BYTES:
-        raise SceneError(
-            f"this ray caster's search structure would take over {size:,} bytes, but "
-            f"limits.MAX_STRUCTURE_BYTES is {MAX_STRUCTURE_BYTES:,}"
-        )

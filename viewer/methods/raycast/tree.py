@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.jit import inline, kernel
-from viewer.methods.raycast.primitives import Primitives, bounds_of, check_bytes
+from viewer.methods.raycast.primitives import Primitives, bounds_of
 from viewer.pipeline.budget import Budget, Work
-from viewer.pipeline.room import UNCOUNTED
+from viewer.pipeline.room import UNCOUNTED, check_room
 from viewer.pipeline.threads import CORES
 from viewer.pipeline.vectors import Vec
 
@@ -92,7 +92,9 @@ def grow_forest(kind: Kind, bounds: np.ndarray, starts: np.ndarray, budget: Budg
 
         children, references = kind.arity * len(parents), int(handed.sum())
         built = sum(array.nbytes for array in levels + lists)
-        check_bytes(built + children * kind.node.itemsize + references * members.itemsize)
+        check_room(
+            built + children * kind.node.itemsize + references * members.itemsize, "the search tree"
+        )
         boxes = kind.child_boxes(nodes[parents], boxes[parents])
         copies = np.repeat(copies[parents] * handed[parents] / np.diff(starts)[parents], kind.arity)
         starts, members = np.zeros(children + 1, np.int64), np.empty(references, np.uint32)

@@ -44,6 +44,7 @@ METHOD = Method(
     draw=draw,
     options=(Option("reuse", True, "Keep the depth order of the line before while it holds."),),
     counters=COUNTERS,
+    work=("depth_tests", "writes"),
     ignores={
         **ignoring_depth_state("It has no depth buffer: each span shows its nearest polygon."),
         "blend": "It paints only the nearest polygon of each span.",

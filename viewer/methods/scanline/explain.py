@@ -7,9 +7,16 @@ import numpy as np
 from viewer.methods.scanline.spans import ALONE, COMPARED, NEW_LINE, REUSED, SPLIT
 from viewer.methods.scanline.tables import Tables
 from viewer.pipeline.budget import Work
-from viewer.pipeline.explanation import Explanation, Mark, Table, excerpt, triangle_mark
+from viewer.pipeline.explanation import (
+    Explanation,
+    Mark,
+    Table,
+    excerpt,
+    triangle_mark,
+    triangle_name,
+)
 from viewer.pipeline.job import Job
-from viewer.pipeline.scanning import count_at, line_mark, starting_at, triangle_name
+from viewer.pipeline.scanning import count_at, line_mark, starting_at
 from viewer.pipeline.screen import Screen
 
 PSEUDOCODE = (
@@ -50,7 +57,7 @@ def explain(job: Job, screen: Screen, tables: Tables, work: Work) -> Explanation
     # The kernel may have flipped more flags since, on its way to the step that it was refused.
     on = np.flatnonzero(np.bincount(active["polygon"][: edge + 1]) % 2)
     front = tables.polygons["triangle"][work["front"]]
-    name, reason = triangle_name(job, screen, front), _REASONS[decision].format(on=len(on))
+    name, reason = triangle_name(job.mesh, screen, front), _REASONS[decision].format(on=len(on))
     return Explanation(
         _LINES[decision],
         f"Pixels {left} to {right - 1} show triangle {name}: {reason}.",
@@ -82,7 +89,7 @@ def _edge_table(
     shown, rows = excerpt(len(active), current or 0, _ROWS), []
     for k in shown:
         edge = active[k]
-        name = triangle_name(job, screen, tables.polygons["triangle"][edge["polygon"]])
+        name = triangle_name(job.mesh, screen, tables.polygons["triangle"][edge["polygon"]])
         flag = "out" if edge["polygon"] in active["polygon"][:k] else "in"
         rows.append((edge["x"], edge["scaled_dx"] / edge["scale"], name, flag))
     lit = None if current is None else current - shown.start
@@ -96,7 +103,10 @@ def _flag_table(job: Job, screen: Screen, on: np.ndarray, work: Work) -> Table:
     is_front = on["triangle"] == job.canvas.shown[work["y"], work["left"]]
     compared = work["decision"] in (COMPARED, SPLIT)
     rows = [
-        (triangle_name(job, screen, on["triangle"][k]), *(depths[k] if compared else ("-", "-")))
+        (
+            triangle_name(job.mesh, screen, on["triangle"][k]),
+            *(depths[k] if compared else ("-", "-")),
+        )
         for k in np.lexsort((depths[:, 0], ~is_front))[:_ROWS]
     ]
     return Table("Flags on", ("triangle", "z left", "z right"), rows, 0)
@@ -105,5 +115,5 @@ def _flag_table(job: Job, screen: Screen, on: np.ndarray, work: Work) -> Table:
 def _span_table(job: Job, screen: Screen, painted: np.ndarray) -> Table:
     cuts = [0, *(np.flatnonzero(np.diff(painted)) + 1), len(painted)]
     runs = [(left, right) for left, right in pairwise(cuts) if painted[left] >= 0]
-    rows = [(a, b - 1, triangle_name(job, screen, painted[a])) for a, b in runs[-_ROWS // 2 :]]
+    rows = [(a, b - 1, triangle_name(job.mesh, screen, painted[a])) for a, b in runs[-_ROWS // 2 :]]
     return Table("Painted on this line", ("from x", "to x", "triangle"), rows, len(rows) - 1)

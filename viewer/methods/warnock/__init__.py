@@ -63,7 +63,7 @@ def _follow(
             quarters = tree.waiting[:waiting][::-1].tolist()
             left_over[number] = [_Branch(Area(*node[:4]), kept) for node in quarters]
         sizes.append(tree.lists.nbytes + tree.relations.nbytes + tree.waiting.nbytes)
-        if limit:
+        if limit and work["steps"]:  # a cancelled branch may have taken none
             history.add(tree, level, work)
 
     pixels = sum((area.right - area.left) * (area.bottom - area.top) for area, _ in branches)
@@ -81,6 +81,7 @@ METHOD = Method(
     draw=draw,
     options=(Option("drop_hidden", True, "Do not hand on the polygons that a surrounder hides."),),
     counters=COUNTERS,
+    work=("rectangle_tests", "edge_tests", "depth_tests", "writes"),
     ignores={
         **ignoring_depth_state("It has no depth buffer: each area shows its nearest polygon."),
         "blend": "It never paints what a nearer polygon covers.",

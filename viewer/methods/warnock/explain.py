@@ -16,9 +16,16 @@ from viewer.methods.warnock.subdivide import (
 from viewer.pipeline.budget import Work
 from viewer.pipeline.canvas import NOTHING
 from viewer.pipeline.coverage import Area
-from viewer.pipeline.explanation import Explanation, Inset, Mark, Table, area_mark, triangle_mark
+from viewer.pipeline.explanation import (
+    Explanation,
+    Inset,
+    Mark,
+    Table,
+    area_mark,
+    triangle_mark,
+    triangle_name,
+)
 from viewer.pipeline.job import Job
-from viewer.pipeline.scanning import triangle_name
 from viewer.pipeline.screen import Screen
 
 PSEUDOCODE = (
@@ -89,7 +96,7 @@ def _summary(job: Job, screen: Screen, history: History, verdict: int, touching:
         return f"Only polygon {face} reaches into this area, so its part is painted."
     if history.surrounder == NOTHING:
         return f"{touching:,} triangles reach into this area and none surrounds it: quarter it."
-    name = triangle_name(job, screen, history.surrounder)
+    name = triangle_name(job.mesh, screen, history.surrounder)
     if verdict == PIXEL:
         return (
             f"This area is one pixel, and triangle {name} is the nearest of the {touching:,} there."
@@ -106,7 +113,7 @@ def _triangle_table(job: Job, screen: Screen, history: History) -> Table:
     for k in np.lexsort((-history.relations.astype(int), ~is_surrounder))[:8]:
         index, relation = history.handed[k], history.relations[k]
         fate = "kept" if index in history.kept else "dropped" if relation == OUTSIDE else "hidden"
-        rows.append((triangle_name(job, screen, index), _RELATIONS[relation], fate))
+        rows.append((triangle_name(job.mesh, screen, index), _RELATIONS[relation], fate))
     lit = 0 if is_surrounder.any() else None
     return Table("Triangles handed to this area", ("triangle", "class", "fate"), rows, lit)
 

@@ -55,8 +55,8 @@ def draw(job: Job) -> None:
     for name, fate in (("skipped", UNSEEN), ("culled", CULLED), ("clipped", CLIPPED)):
         job.counters[name] = int(np.count_nonzero(fates == fate))
     job.counters["pixels"] = sum(covered)
-    job.counters["memory"] = sum(pyramid_bytes)
-    job.count_memory(*job.prepared)
+    job.counters["memory"] = max(pyramid_bytes)
+    job.count_memory(job.prepared)
 
 
 METHOD = Method(
@@ -75,6 +75,7 @@ METHOD = Method(
         ),
     ),
     counters=COUNTERS,
+    work=("nodes_tested", "triangles_tested", "fragments"),
     ignores={
         **dict.fromkeys(
             ("depth_test", "depth_func", "depth_mask", "depth_range"),

@@ -1,0 +1,54 @@
+"""A triangle in space against a box, and against a point."""
+
+import numpy as np
+
+from viewer.jit import inline, routine
+from viewer.pipeline.vectors import Vec, cross, dot, scaled, subtract
+
+Corners = tuple[Vec, Vec, Vec]
+
+
+@routine
+def slanted_axis_separates(corners: Corners, centre: Vec, half: Vec) -> bool:
+    """Try the triangle's normal, and each of its sides crossed with each of the box's.
+
+    If none does, nor an axis of the box, the two meet (Akenine-Möller, 2001).
+    """
+    a, b = subtract(corners[0], centre), subtract(corners[1], centre)
+    c = subtract(corners[2], centre)
+    if _separates(cross(subtract(b, a), subtract(c, a)), (a, b, c), half):
+        return True
+    for start, end, third in ((a, b, c), (b, c, a), (c, a, b)):
+        x, y, z = subtract(end, start)
+        ends = start, start, third  # across a side, its end lies where its start does
+        if (
+            _separates((0.0, -z, y), ends, half)
+            | _separates((z, 0.0, -x), ends, half)
+            | _separates((-y, x, 0.0), ends, half)
+        ):
+            return True
+    return False
+
+
+@inline
+def _separates(axis: Vec, corners: Corners, half: Vec) -> bool:
+    a, b, c = dot(axis, corners[0]), dot(axis, corners[1]), dot(axis, corners[2])
+    reach = abs(axis[0]) * half[0] + abs(axis[1]) * half[1] + abs(axis[2]) * half[2]
+    return (a > reach) & (b > reach) & (c > reach) | (a < -reach) & (b < -reach) & (c < -reach)
+
+
+@inline
+def gap_to_triangle(point: Vec, corners: Corners) -> float:
+    """The squared distance."""
+    a, b, c = corners
+    normal = cross(subtract(b, a), subtract(c, a))
+    to_edges = np.inf
+    for start, end in ((a, b), (b, c), (c, a)):
+        edge, offset = subtract(end, start), subtract(point, start)
+        if dot(cross(edge, offset), normal) <= 0.0:  # the point is beyond this edge
+            along = min(max(dot(offset, edge) / max(dot(edge, edge), 1e-300), 0.0), 1.0)
+            across = subtract(offset, scaled(edge, along))
+            to_edges = min(to_edges, dot(across, across))
+    if to_edges < np.inf:
+        return to_edges
+    return dot(subtract(point, a), normal) ** 2 / dot(normal, normal)
