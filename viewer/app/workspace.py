@@ -109,7 +109,7 @@ class Workspace:
 
     @property
     def steps_are_pixels(self) -> bool:
-        return self.methods[RIGHT] in registry.FAMILIES["Ray casting"]
+        return self.method().steps_are_pixels
 
     def posed_scene(self) -> Scene:
         assert self.scene
