@@ -13,7 +13,7 @@ from viewer.pipeline.explanation import ring_segments
 from viewer.pipeline.job import Job, run
 from viewer.pipeline.request import Request
 from viewer.pipeline.screen import CLIPPED, CULLED, OUTSIDE
-from viewer.pipeline.view import View, clip_points, from_screen, screen_points
+from viewer.pipeline.view import View, clip_points, eye_side, from_screen, screen_points
 from viewer.scene import gallery
 from viewer.scene.camera import Camera, axes, framing
 from viewer.scene.state import State
@@ -66,9 +66,8 @@ def classify(picture: Picture) -> np.ndarray:
     """Each polygon's class, from `VISIBLE` to `BEYOND`."""
     job = Job(picture.request, Budget())
     mesh, view, fates = job.mesh, job.view, job.project().fates
-    normals, offsets = mesh.planes[:, :3], mesh.planes[:, 3]
-    towards = np.einsum("ij,j->i", normals, view.eye if view.perspective else view.forward)
-    facing = towards + offsets > 0 if view.perspective else towards < 0
+    a, b, c, d = mesh.planes.T
+    facing = eye_side(view, (a, b, c), d) > 0
     classes = np.where(facing == (job.state.front_face == "ccw"), HIDDEN, BACK_FACING)
     classes[fates == CLIPPED] = CUT
     classes[fates == OUTSIDE] = BEYOND
@@ -86,15 +85,15 @@ def _between_pixels(picture: Picture) -> np.ndarray:
     depths = run(replace(request, state=state, heat=False)).depth
     # Just inside an outline, the background would let everything through.
     around = np.pad(np.where(depths < 1, depths, 0), 1)
-    deepest = np.maximum.reduce(
-        [around[:-1, :-1], around[1:, :-1], around[:-1, 1:], around[1:, 1:]]
-    )
+    rows = np.maximum.reduce([around[:-2], around[1:-1], around[2:]])
+    deepest = np.maximum.reduce([rows[:, :-2], rows[:, 1:-1], rows[:, 2:]])
     view = request.view
     with np.errstate(all="ignore"):
         middles = clip_points(view, mesh.vertices[mesh.triangles].mean(axis=1))
         x, y, depth = screen_points(view, middles).T
-    inside = (x > -1) & (x < view.width) & (y > -1) & (y < view.height) & (depth >= 0)
-    cell = (y[inside] + 1).astype(int), (x[inside] + 1).astype(int)
+    inside = (x > -0.5) & (x < view.width - 0.5) & (y > -0.5) & (y < view.height - 0.5)
+    inside &= depth >= 0
+    cell = np.rint(y[inside]).astype(int), np.rint(x[inside]).astype(int)
     inside[inside] = depth[inside] <= deepest[cell]
     return np.asarray(inside)
 
