@@ -6,14 +6,16 @@ import pytest
 import viewer
 from tests import scenes
 from tests.oracle import Oracle
-from viewer import State
+from viewer import Camera, State
 from viewer.analysis.batch import Batch
 from viewer.analysis.clock import TooSlow
 from viewer.analysis.comparison import Picture, compare
 from viewer.analysis.difference import WRONG
-from viewer.analysis.survey import survey
-from viewer.pipeline.job import run
+from viewer.analysis.survey import survey, wrong_pixels
+from viewer.pipeline.budget import Budget
+from viewer.pipeline.job import prepared, run
 from viewer.rendering import make_request
+from viewer.scene import gallery, solids
 
 SIZE = (160, 120)
 
@@ -61,3 +63,39 @@ def test_the_survey_counts_wrong_pixels_and_stops_slow_methods():
     assert entries["gl"].work == pytest.approx(entries["zbuffer"].work, abs=5)
     with pytest.raises(TooSlow):
         Batch().frame(make_request(viewer.load("knot:100000"), method="raycast"), seconds=0.05)
+
+
+@pytest.mark.parametrize("mode", ["line", "point"])
+def test_a_far_line_over_a_near_one_is_wrong(mode):
+    triangle = np.array([(-1.01, -0.93, 0), (0.97, -0.71, 0), (0.14, 1.03, 0)])
+    scene = scenes.soup([triangle, triangle - (0, 0, 1)])
+    camera, state = Camera((0, 0, 4), (0, 0, 0), orthographic=True), State(polygon_mode=mode)
+    gl, right, unsorted = (picture(scene, m, state, camera) for m in ("gl", "zbuffer", "backface"))
+    assert compare(gl, right).agree
+    far = np.count_nonzero(unsorted.frame.face == 1)
+    assert far >= 3 and compare(gl, unsorted).counts["wrong"] >= 0.9 * far
+
+
+@pytest.mark.parametrize("mode", ["line", "point"])
+@pytest.mark.parametrize("name", [*gallery.SCENES, "stanford-bunny.obj"])
+def test_opengl_and_the_zbuffer_agree_on_lines_and_points(name, mode):
+    scene = viewer.load(name if name in gallery.SCENES else scenes.model_path(name))
+    state = State(polygon_mode=mode)
+    found = compare(picture(scene, "gl", state), picture(scene, "zbuffer", state))
+    assert found.counts["wrong"] == 0
+
+
+def test_work_is_a_count_and_not_the_heat_map():
+    request = make_request(viewer.load("piercing"), size=SIZE)
+    clipping, bsp = survey(request, ["object-space", "bsp"], Batch())
+    assert clipping.work == clipping.frame.counters["comparisons"] < clipping.frame.heat.sum()
+    assert bsp.work == bsp.frame.counters["nodes"] + bsp.frame.heat.sum()
+
+
+def test_an_exact_sphere_is_no_error():
+    scene = solids.sphere()
+    drawn = picture(scene, "raycast-bvh")
+    assert compare(picture(scene, "gl"), drawn).counts["wrong"] > 10
+    built = prepared(drawn.request, Budget())[0]
+    assert wrong_pixels(drawn, Batch()) == 0
+    assert prepared(drawn.request, Budget())[0] is built

@@ -101,3 +101,16 @@ def test_polygons_smaller_than_a_pixel_still_count_as_visible():
     assert len(owning_a_pixel) < 0.7 * fine.sum()
     assert (coarse & fine).sum() > 0.9 * fine.sum()
     assert (coarse & ~fine).sum() < 0.1 * (~fine).sum()
+
+
+def test_opengls_line_drawing_has_no_filled_depth_test_to_replay():
+    camera = Camera((0, 0, 4), (0, 0, 0))
+    request = make_request(sheets(0, 1), camera, "gl", SIZE, options={"edges": "all"})
+    drawn, by_geometry = (
+        Picture(request, run(request)),
+        picture(sheets(0, 1), camera, "hidden-line"),
+    )
+    history = pixel_history(drawn, 20, 20)
+    assert [s.fate for s in history] == ["not covered"] * 2
+    assert [s.why for s in history] == [s.why for s in pixel_history(by_geometry, 20, 20)]
+    assert compare(drawn, picture(request.scene, camera, "zbuffer")) is None

@@ -145,7 +145,9 @@ class _Trial:
         with self._limited("a frame") as (budget, _):  # not timed: it warms what the method keeps
             frame = run(self.first, budget)
         result.counters = frame.counters
-        result.wrong_pixels = wrong_pixels(Picture(self.first, frame), self.batch)
+        result.wrong_pixels = wrong_pixels(
+            Picture(self.first, frame), self.batch, self.course.time_limit
+        )
         del frame
 
         own, peers = self._frames(peer)

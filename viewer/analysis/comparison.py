@@ -39,10 +39,10 @@ def compare(a: Picture, b: Picture) -> Difference | None:
         raise ValueError("only pictures of one view can be compared")
     if b.request.method.name == "gl":
         a, b = b, a
-    methods = (a.request.method, b.request.method)
-    with_opengl = methods[0].name == "gl"
-    if any(method.draws_lines for method in methods):
-        alike = with_opengl or all(method.draws_lines for method in methods)
-        return line_difference(a.frame, b.frame) if alike else None
+    if a.request.draws_lines != b.request.draws_lines:
+        return None
+    if a.request.draws_lines:
+        return line_difference(a.frame, b.frame)
+    with_opengl = a.request.method.name == "gl"
     subpixel_bits = context.driver().subpixel_bits if with_opengl else 8
     return difference(a.request, a.frame, b.frame, subpixel_bits)

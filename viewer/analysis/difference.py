@@ -2,6 +2,7 @@
 
 Two correct renderers may disagree about a pixel whose centre lies on an edge, or where two surfaces
 are at one depth. Any other pixel that shows different polygons is wrong in one of the frames.
+Lines and points may also lie one pixel apart.
 """
 
 from dataclasses import dataclass, replace
@@ -17,15 +18,16 @@ from viewer.pipeline.frame import Frame
 from viewer.pipeline.job import Job
 from viewer.pipeline.request import Request
 from viewer.pipeline.screen import Screen, depth_of
-from viewer.pipeline.shade import Shader
+from viewer.pipeline.shade import Shader, clamped
 from viewer.pipeline.styles import FILL
-from viewer.pipeline.view import distance_at
+from viewer.pipeline.view import depth_at, distance_at
 
 SAME, EDGE, TIE, COLOR, WRONG = range(5)
 
 EDGE_PIXELS = 1 / 64  # for a rasteriser with 8 subpixel bits
 TIE_SHARE = 1e-4  # of the distance from the eye
 COLOR_LEVELS = 2  # of 255
+_LINE_PIXELS = 1.5  # from a pixel's centre to a line that may be drawn there, or just beside
 _FLOAT_NOISE = 2.0**-21  # of a depth computed in 32-bit floats, as hardware does
 
 
@@ -133,10 +135,21 @@ def _why_polygons_differ(
     geometry: _Geometry, faces: tuple[np.ndarray, np.ndarray], x: int, y: int
 ) -> int:
     a, b = _meet(geometry, faces[0][y, x], x, y), _meet(geometry, faces[1][y, x], x, y)
-    if a.is_line or b.is_line:
+    is_line = a.is_line or b.is_line
+    if is_line and not (0 < x < faces[0].shape[1] - 1 and 0 < y < faces[0].shape[0] - 1):
+        return EDGE  # a driver may clip here, and draw the cut as if it were the polygon's own
+    if is_line and min(faces[0][y, x], faces[1][y, x]) < 0:
         return _why_lines_differ(faces, x, y)
     if a.on_edge or b.on_edge:
         return EDGE
+    if is_line:
+        for k, meeting in enumerate((a, b)):
+            face = faces[k][y, x]
+            if _only_grazes(geometry, face, meeting, x, y):
+                return EDGE
+            if _shows_nearby(geometry, face, faces[1 - k], x, y):
+                return EDGE
+        return WRONG
     if abs(a.ahead - b.ahead) <= TIE_SHARE * min(abs(a.ahead), abs(b.ahead)):
         return TIE
     return TIE if abs(a.depth - b.depth) <= geometry.form.step + _FLOAT_NOISE else WRONG
@@ -155,25 +168,76 @@ def _why_lines_differ(faces: tuple[np.ndarray, np.ndarray], x: int, y: int) -> i
 
 
 @routine
+def _only_grazes(geometry: _Geometry, face: int, meeting: _Meeting, x: int, y: int) -> bool:
+    """Whether a line passes or ends just beside a pixel's centre, where rasterisers may differ."""
+    nearest, farthest = _depths_around(geometry, face, x, y)
+    return bool(np.isnan(meeting.ahead)) and nearest <= farthest
+
+
+@routine
+def _shows_nearby(geometry: _Geometry, face: int, other: np.ndarray, x: int, y: int) -> bool:
+    """Whether another picture has this polygon, or one at its depth, within a pixel of here."""
+    nearest, farthest = _depths_around(geometry, face, x, y)
+    for row in range(max(y - 1, 0), min(y + 2, other.shape[0])):
+        for column in range(max(x - 1, 0), min(x + 2, other.shape[1])):
+            if other[row, column] == face:
+                return True
+            if other[row, column] >= 0:
+                low, high = _depths_around(geometry, other[row, column], column, row)
+                if low <= farthest and nearest <= high:
+                    return True
+    return False
+
+
+@routine
+def _depths_around(geometry: _Geometry, face: int, x: int, y: int) -> tuple[float, float]:
+    """The least and greatest depth that ties with a polygon near a pixel. Empty if it is not there.
+
+    They come from the geometry, as a frame holds no depths if its depth test was off.
+    """
+    screen, first, lens = geometry.screen, geometry.face_starts, geometry.shader.lens
+    least, most = np.inf, -np.inf
+    for index in range(screen.starts[first[face]], screen.starts[first[face + 1]]):
+        triangle = screen.triangles[index]
+        gap, covers = _from_outline(screen.corners[index], x, y)
+        if covers or gap <= _LINE_PIXELS:
+            depth = depth_of(triangle, x, y)
+            spread = _LINE_PIXELS * (abs(triangle.dz_dx) + abs(triangle.dz_dy))
+            low, high = clamped(depth - spread), clamped(depth + spread)
+            ahead = distance_at(lens, high)
+            tie = depth_at(lens, ahead + TIE_SHARE * abs(ahead)) - high
+            least = min(least, low)
+            most = max(most, high + max(tie, geometry.form.step + _FLOAT_NOISE))
+    return least, most
+
+
+@routine
 def _meet(geometry: _Geometry, face: int, x: int, y: int) -> _Meeting:
     if face < 0:
         return _Meeting(False, False, np.nan, geometry.clear_depth)
     screen, first = geometry.screen, geometry.face_starts
     on_edge, is_line, ahead, depth = False, False, np.nan, np.nan
     for index in range(screen.starts[first[face]], screen.starts[first[face + 1]]):
-        triangle, corners = screen.triangles[index], screen.corners[index]
+        triangle = screen.triangles[index]
         style = geometry.shader.styles[triangle.style]
         is_line = style.polygon_mode != FILL
-        lefts = 0
-        for k in range(3):
-            gap, left = _from_side(corners[k], corners[(k + 1) % 3], x, y)
-            on_edge |= gap <= geometry.edge_pixels
-            lefts += left
+        gap, covers = _from_outline(screen.corners[index], x, y)
+        on_edge |= gap <= geometry.edge_pixels
         here = distance_at(geometry.shader.lens, depth_of(triangle, x, y))
-        if lefts % 3 == 0 and not here > ahead:
+        if covers and not here > ahead:
             plane = window_plane(triangle, style, geometry.form)
             ahead, depth = here, plane.z + x * plane.dz_dx + y * plane.dz_dy
     return _Meeting(on_edge, is_line, ahead, depth)
+
+
+@routine
+def _from_outline(corners: np.ndarray, x: int, y: int) -> tuple[float, bool]:
+    """A point's distance from a triangle's sides, and whether it is inside them."""
+    least, lefts = np.inf, 0
+    for k in range(3):
+        gap, left = _from_side(corners[k], corners[(k + 1) % 3], x, y)
+        least, lefts = min(least, gap), lefts + left
+    return least, lefts % 3 == 0
 
 
 @inline

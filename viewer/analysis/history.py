@@ -27,7 +27,6 @@ _SIGNS = {
     "gequal": ">=",
     "greater": ">",
 }
-_PAINTERS = ("backface", "painter", "depth-sort", "bsp")
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ def pixel_history(picture: Picture, x: int, y: int) -> list[Surface]:
     screen, mesh = job.project(), job.mesh
     shown = int(picture.frame.face[y, x])
     fragments = _fragments(job, screen, x, y)
-    has_depth_test = "depth_func" not in picture.request.method.ignores
+    has_depth_test = not ("depth_func" in job.request.method.ignores or job.request.draws_lines)
     fates = _replay(job, fragments, shown) if has_depth_test else _outcomes(job, fragments, shown)
 
     def surface(triangle: int, ahead: float, depth: float | None, fate: Fate, why: str) -> Surface:
@@ -166,13 +165,13 @@ def _outcomes(job: Job, fragments: list[_Fragment], shown: int) -> list[tuple[Fa
     for fragment, face in zip(fragments, faces):
         if face == shown and fragment.ahead == winner:
             fates.append(_SHOWN)
-        elif job.request.method.name in _PAINTERS:
+        elif job.request.method.paints_over:
             fates.append(("painted over", f"was painted over by {_named(shown)}"))
         elif fragment.ahead >= winner:
             behind = f"lies behind {'see-through ' if glass else ''}polygon {shown}"
             fates.append(("hidden", behind))
         else:
-            fates.append(("not covered" if job.request.method.draws_lines else "hidden", _MISSED))
+            fates.append(("not covered" if job.request.draws_lines else "hidden", _MISSED))
     return fates
 
 

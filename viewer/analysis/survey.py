@@ -1,5 +1,6 @@
 """Every method on one view, each with its time, memory, work and wrong pixels."""
 
+import copy
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
@@ -9,7 +10,7 @@ from viewer.analysis.comparison import Picture, compare, opengl_counterpart, wit
 from viewer.analysis.warming import compile_kernels
 from viewer.errors import OpenGLError, SceneError
 from viewer.pipeline.frame import Frame
-from viewer.pipeline.method import DEPTH_FIELDS
+from viewer.pipeline.method import DEPTH_FIELDS, Method
 from viewer.pipeline.request import Request
 from viewer.scene.state import State
 
@@ -24,7 +25,7 @@ class Entry:
     failure: str = ""  # why there is no frame
     time: float | None = None  # seconds
     memory: int | None = None  # bytes
-    work: int | None = None  # the sum of the heat map: fragments, tests or cells
+    work: int | None = None  # tests and fragments, as `Method.work` names them
     wrong: int | None = None
 
     def cells(self) -> tuple[str, ...]:
@@ -35,7 +36,7 @@ class Entry:
             self.method,
             duration_text(self.time),
             bytes_text(self.memory),
-            f"{self.work:,}",
+            "" if self.work is None else f"{self.work:,}",
             "" if self.wrong is None else f"{self.wrong:,}",
         )
 
@@ -54,10 +55,11 @@ def survey(
             yield Entry(name, failure=str(error).splitlines()[0])
 
 
-def wrong_pixels(picture: Picture, batch: Batch) -> int | None:
+def wrong_pixels(picture: Picture, batch: Batch, seconds: float = TIME_LIMIT) -> int | None:
     """How many pixels do not show the nearest polygon, judged by another renderer.
 
     OpenGL judges the CPU methods, and `zbuffer` judges OpenGL, both with the default depth state.
+    None if there is no judge, or if the frame to judge takes more than `seconds` to draw.
     """
     request = picture.request
     plain = replace(request.state, **{name: getattr(State(), name) for name in DEPTH_FIELDS})
@@ -66,10 +68,24 @@ def wrong_pixels(picture: Picture, batch: Batch) -> int | None:
     judge = with_method(request, "zbuffer") if is_opengl else opengl_counterpart(request)
     try:
         truth = Picture(judge, batch.frame(judge))
-    except OpenGLError:
+        frame = _frame_of_polygons(picture, batch, seconds)
+    except (OpenGLError, TooSlow):
         return None
-    found = compare(truth, Picture(request, picture.frame))
+    found = compare(truth, Picture(request, frame))
     return None if found is None else found.counts["wrong"]
+
+
+def _frame_of_polygons(picture: Picture, batch: Batch, seconds: float) -> Frame:
+    """A ray caster's exact quadrics are no error, so it is judged on their polygons."""
+    request, objects = picture.request, picture.request.scene.mesh.objects
+    if not (request.options.get("analytic") and any(item.quadric for item in objects)):
+        return picture.frame
+    # A mesh keeps one structure for each method. A copy spares the one that is being timed.
+    scene = copy.copy(request.scene)
+    mesh = vars(scene)["mesh"] = copy.copy(scene.mesh)
+    mesh.derived = {}
+    options = {**request.options, "analytic": False}
+    return batch.frame(replace(request, scene=scene, options=options, heat=False), seconds)
 
 
 def duration_text(seconds: float) -> str:
@@ -88,7 +104,6 @@ def bytes_text(count: int) -> str:
 def _measure(request: Request, batch: Batch, seconds: float) -> Entry:
     compile_kernels(request.method)
     frame = batch.frame(replace(request, heat=True), seconds)
-    assert frame.heat is not None
     # A quick frame is drawn again, warm and without the cost of recording its work.
     time = batch.frame(request).seconds if frame.seconds < 0.5 else frame.seconds
     return Entry(
@@ -96,6 +111,13 @@ def _measure(request: Request, batch: Batch, seconds: float) -> Entry:
         frame,
         time=time,
         memory=frame.counters.get("memory", 0),
-        work=int(frame.heat.sum()),
-        wrong=wrong_pixels(Picture(request, frame), batch),
+        work=_work(request.method, frame),
+        wrong=wrong_pixels(Picture(request, frame), batch, seconds),
     )
+
+
+def _work(method: Method, frame: Frame) -> int | None:
+    if method.name == "gl":  # it counts its fragments only while it draws the heat map
+        assert frame.heat is not None
+        return int(frame.heat.sum())
+    return sum(frame.counters[name] for name in method.work) if method.work else None
