@@ -157,7 +157,7 @@ def test_bad_input_gets_one_line_and_leaves_nothing(cli, line, told):
 
 
 def _examples():
-    for page in ("commands.md", "pictures.md"):
+    for page in ("commands.md", "pictures.md", "svg.md", "../README.md"):
         text = (ROOT / "docs" / page).read_text()
         yield from re.findall(r"^hsr-viewer ((?:render|compare|list) [^#\n]*)", text, re.MULTILINE)
 

@@ -56,14 +56,15 @@ def _caption(name: str, entry: Entry | None, space: Workspace) -> list[tuple[str
     if entry is None or entry.failure:
         return [(name, title), (entry.failure.partition(":")[0] if entry else "waiting", theme.DIM)]
     time, memory = entry.cells()[1:3]
-    work = f"{_rounded(entry.work or 0)} work"
-    if entry.wrong is not None:
-        work += f", {_rounded(entry.wrong)} wrong"
+    counts = {"work": entry.work, "wrong": entry.wrong}
+    work = ", ".join(f"{_rounded(n)} {what}" for what, n in counts.items() if n is not None)
     verdict = theme.WARNING if entry.wrong else theme.DIM
     return [(name, title), (f"{time}, {memory}", theme.DIM), (work, verdict)]
 
 
-def _rounded(count: int) -> str:
+def _rounded(count: int | None) -> str:
+    if count is None:
+        return ""
     for unit, size in (("G", 1e9), ("M", 1e6), ("k", 1e3)):
         if count >= size:
             return f"{count / size:.{1 if count < 10 * size else 0}f}{unit}"
@@ -81,7 +82,7 @@ def table(studio: Studio) -> None:
         entries = [entry for entry in entries if getattr(entry, key) is not None]
         entries = sorted(entries, key=lambda e: getattr(e, key), reverse=descending) + missing
     rows = [
-        (*entry.cells()[:3], _rounded(entry.work or 0), entry.cells()[4])
+        (*entry.cells()[:3], _rounded(entry.work), entry.cells()[4])
         if entry.frame
         else (entry.method, "stopped", "", "", "")
         for entry in entries

@@ -157,7 +157,7 @@ class Studio:
             sentence = ""
             if verdict.difference:
                 kind = verdict.difference.kinds[pixel[::-1]]
-                is_drawing = any(p.request.method.draws_lines for p in verdict.pictures)
+                is_drawing = any(p.request.draws_lines for p in verdict.pictures)
                 if not (is_drawing and kind == SAME):
                     sentence = why_different(kind, verdict.pictures, (a, b))
             return Inspection(verdict.pictures, pixel, (a, b), sentence)
