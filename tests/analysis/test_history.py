@@ -78,6 +78,13 @@ def test_the_sentence_blames_the_right_pane(method, state, words):
     assert re.match(words, why_different(WRONG, pictures, histories))
 
 
+def test_an_exact_sphere_is_listed_at_its_own_distance():
+    camera = Camera((0.5, 1, 3), (0, 0, 0), near=1)
+    first = pixel_history(picture(viewer.load("sphere"), camera, "raycast"), 20, 20)[0]
+    assert first.fate == "shown" and "exact sphere" in first.why
+    assert first.distance == pytest.approx(np.linalg.norm(camera.eye) - 1, rel=1e-5)
+
+
 def test_the_observer_colours_polygons_by_their_fate():
     scene = sheets(1, 0, -1, -9, flipped=[-1])
     seen = picture(scene, Camera((0, 0, 4), (0, 0, 0), near=1, far=9), "zbuffer")

@@ -62,6 +62,14 @@ def test_pictures_mark_the_wrong_pixels_and_replace_only_their_own(folder, capsy
     assert marked.sum() == scene["wrong_pixels"] * ZOOM**2 > 0
 
 
+def test_the_untouched_starter_is_told_that_it_draws_only_corners(folder, capsys):
+    command("--starter", "mine.py")
+    capsys.readouterr()
+    assert command("mine.py") == 1
+    report = capsys.readouterr().out
+    assert "only-corners" in report and "one-winding" not in report
+
+
 def test_the_starter_runs_and_is_never_written_over(folder, capsys):
     assert command("--starter", "mine.py") == 0
     assert command("mine.py") == 1

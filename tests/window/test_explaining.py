@@ -122,3 +122,6 @@ def test_the_lessons_follow_each_other(launch):
             assert not window.ask("space.error or any(w.failure for w in app.workers)")
         window.click("Close")
         assert window.ask("app.layout.lesson.height") == 0
+        window.choose("scene", "convex")
+        window.wait_for("space.scene.name == 'convex'")
+        assert window.ask("[space.methods[0], space.page]") == ["gl", "controls"]

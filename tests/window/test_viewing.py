@@ -126,6 +126,20 @@ def test_camera_controls(launch):
         assert np.array_equal(window.panes()[1], expected(window, "concave", "zbuffer"))
 
 
+def test_a_typed_number_counts_only_when_it_is_complete(launch):
+    with launch("concave", "--near", 3) as window:
+        window.click("Camera")
+        for name, typed in (("far", "20"), ("fov", "120")):
+            window.xdotool("keydown", "ctrl")
+            window.click(name)
+            window.xdotool("keyup", "ctrl")
+            before = window.ask(f"space.camera.{name}")
+            window.type(typed)
+            assert window.ask(f"[space.camera.{name}, space.error]") == [before, ""]
+            window.press("Return")
+            assert window.ask(f"[space.camera.{name}, space.view]") == [float(typed), "color"]
+
+
 def test_screenshots_never_overwrite(launch, tmp_path):
     with launch("convex") as window:
         window.settle()
@@ -185,6 +199,7 @@ def test_a_slow_method_shows_progress_and_can_be_cancelled(launch):
         window.settle()
         window.choose("method", "raycast")
         window.wait_for("(b := studio.panes[1].worker.batch) and b.progress")
+        assert window.ask("studio.panes[1].recent is None and studio.verdict.result is None")
         camera = window.ask("space.camera.eye")
         window.drag(window.centre(0), (60, 0))
         assert window.ask("space.camera.eye") != camera

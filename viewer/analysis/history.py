@@ -73,9 +73,14 @@ def pixel_history(picture: Picture, x: int, y: int) -> list[Surface]:
             within = job.view.near <= ahead <= job.view.far
             depth = depth_at(job.view, ahead) if within else None
             surfaces.append(surface(triangle, ahead, depth, *fate))
-    if shown >= 0 and shown not in listed:
+    owner = mesh.objects[mesh.object_of[mesh.face_starts[max(shown, 0)]]]
+    curved = job.options.get("analytic") and job.state.polygon_mode == "fill" and owner.quadric
+    if shown >= 0 and (curved or shown not in listed):
+        surfaces = [item for item in surfaces if item.face != shown]
         depth = float(picture.frame.depth[y, x])
         why = "is shown, although the ray misses the flat polygon itself"
+        if curved:
+            why = f"is shown for the exact {curved.kind} that the ray hits"
         first = mesh.face_starts[shown]
         surfaces.append(surface(first, distance_at(job.view, depth), depth, "shown", why))
     return sorted(surfaces, key=lambda item: item.distance)
@@ -114,8 +119,8 @@ def _named(face: int) -> str:
 def _why_not_nearest(picture: Picture, history: list[Surface], face: int) -> str:
     drawn = [s for s in history if s.fate not in ("culled", "clipped", "not covered")]
     shows = f"{picture.request.method.title} shows {_named(face)}"
-    if any(s.fate == "shown" and s.why != _SHOWN[1] for s in drawn):
-        return f"{shows}, which the ray misses: it draws another shape than the flat polygons"
+    for other_shape in (s for s in drawn if s.fate == "shown" and s.why != _SHOWN[1]):
+        return shows + other_shape.why.removeprefix(_SHOWN[1])
     if not drawn or drawn[0].face == face:
         return ""
     return f"{shows}, as the nearer polygon {drawn[0].face} {drawn[0].why}"

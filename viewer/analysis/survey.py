@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from viewer.analysis.batch import Batch
 from viewer.analysis.clock import TooSlow
-from viewer.analysis.comparison import Picture, compare, opengl_counterpart, with_method
+from viewer.analysis.comparison import Picture, compare, with_method
 from viewer.analysis.warming import compile_kernels
 from viewer.errors import OpenGLError, SceneError
 from viewer.pipeline.frame import Frame
@@ -62,10 +62,12 @@ def wrong_pixels(picture: Picture, batch: Batch, seconds: float = TIME_LIMIT) ->
     None if there is no judge, or if the frame to judge takes more than `seconds` to draw.
     """
     request = picture.request
+    if request.draws_lines:  # OpenGL only imitates these, so it cannot judge them
+        return None
     plain = replace(request.state, **{name: getattr(State(), name) for name in DEPTH_FIELDS})
     request = replace(request, state=plain, heat=False)
     is_opengl = request.method.name == "gl"
-    judge = with_method(request, "zbuffer") if is_opengl else opengl_counterpart(request)
+    judge = with_method(request, "zbuffer" if is_opengl else "gl")
     try:
         truth = Picture(judge, batch.frame(judge))
         frame = _frame_of_polygons(picture, batch, seconds)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cache
 
 from viewer.analysis.comparison import Picture, compare
+from viewer.analysis.difference import line_difference
 from viewer.analysis.history import pixel_history
 from viewer.methods import registry
 from viewer.pipeline.job import run
@@ -14,7 +15,7 @@ from viewer.pipeline.method import Method
 from viewer.pipeline.request import Request
 from viewer.pipeline.threads import CORES
 from viewer.rendering import make_request
-from viewer.scene import gallery
+from viewer.scene import gallery, solids
 from viewer.scene.state import State
 
 
@@ -32,6 +33,7 @@ def compile_everything() -> Iterator[str]:
     request = replace(_small_request("zbuffer"), state=State(shading="smooth"))
     picture = Picture(request, run(request))
     compare(picture, picture)
+    line_difference(picture.frame, picture.frame)
     pixel_history(picture, 0, 0)
     yield "The shared pipeline"
     families = {title: names for title, names in registry.FAMILIES.items() if "gl" not in names}
@@ -47,6 +49,11 @@ def _compile(names: Iterable[str]) -> None:
     for name in names:
         request = _small_request(name)
         run(replace(request, steps=run(request).steps // 2))
+        # Each of these takes kernels of its own, in some methods.
+        options = {"edges": "features", "shadows": True}
+        options = {key: value for key, value in options.items() if key in request.options}
+        curved = make_request(solids.sphere(6), None, name, (16, 16), options=options)
+        run(replace(curved, heat=True))
 
 
 def _small_request(name: str) -> Request:

@@ -27,7 +27,7 @@ _LAYOUT_HINTS = {
 def toolbar(space: Workspace, rect: Rect) -> bool:
     """Returns whether help was asked for."""
     with widgets.window("toolbar", rect):
-        width = min(widgets.scaled(170), widgets.free_width() * 0.3)
+        width = min(widgets.scaled(170), widgets.free_width() - widgets.scaled(410))
         space.view = widgets.choice("view", space.view, list(VIEWS), VIEWS.__getitem__, width=width)
         widgets.hint("What the panes show of their frames")
         for layout, title in LAYOUTS.items():
@@ -44,7 +44,7 @@ def toolbar(space: Workspace, rect: Rect) -> bool:
 
 
 def lesson_height(space: Workspace, width: int) -> int:
-    if space.lesson is None:
+    if space.lesson is None or space.layout == "all":  # the tiles need the room
         return 0
     wrap = width - widgets.scaled(20)
     paragraphs = [len(lettering.wrapped(words, wrap)) for words in _lesson_paragraphs(space)]

@@ -78,10 +78,14 @@ class Dialogs:
     def __init__(self, app: "Application") -> None:
         self.showing: str | None = None
         self._app = app
-        self._browser = Browser()
+        self._browsers = {"open": Browser(), "save": Browser()}  # each remembers its folder
         self._kind = "view"
         self._size = self._page = self._problem = ""
         self._replacing: Path | None = None
+
+    @property
+    def _browser(self) -> Browser:
+        return self._browsers["open" if self.showing == "open" else "save"]
 
     def ask_to_open(self) -> None:
         scene = self._app.workspace.scene
@@ -94,7 +98,7 @@ class Dialogs:
     def ask_to_save(self) -> None:
         if self._app.workspace.scene:
             self.showing, self._size = "save", "{}x{}".format(*self._app.layout.panes[RIGHT].size)
-            self._choose_kind(self._kind)
+            self._choose_kind("figure" if self._app.workspace.method().draws_lines else self._kind)
 
     def toggle_help(self) -> None:
         self.showing = None if self.showing == "help" else "help"
@@ -133,7 +137,7 @@ class Dialogs:
         chosen = self._browser.draw(rows_below=2)
         widgets.label(self._problem, theme.ERROR)
         path = self._browser.path
-        if path.name and path.suffix.lower() != KINDS[kind].suffix:
+        if path.name and not path.suffix[1:].isalpha():
             path = path.with_name(path.name + KINDS[kind].suffix)
         action = "Replace" if path == self._replacing else "Save"
         if self._confirmed(action, chosen) and not self._browser.entered_folder():
@@ -146,6 +150,8 @@ class Dialogs:
         app = self._app
         if app.exports.worker.busy:
             raise SceneError("Another file is still being saved. Wait for it, or cancel it.")
+        if path.suffix.lower() != (suffix := KINDS[self._kind].suffix):
+            raise SceneError(f"This is saved as {suffix}. Change the name, or what to save.")
         if os.path.lexists(path) and path != self._replacing:
             self._replacing = path
             raise SceneError(f"{path.name} exists. Replace it?")

@@ -97,5 +97,5 @@ def table(studio: Studio) -> None:
         order = f"Sorted by {COLUMNS[column]}, {'largest' if descending else 'smallest'} first."
     widgets.note(
         f"{order} Work counts each method's own fragments or tests. Wrong pixels are judged by "
-        "OpenGL with the depth test on. Click a picture to open that method."
+        "OpenGL, by polygon and not by colour. Click a picture to open that method."
     )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import glfw
 
 from viewer.app import grid, orbit
+from viewer.app.layout import interface_scale
 from viewer.app.workspace import LAYOUTS, RIGHT, VIEWS
 from viewer.scene.state import CHOICES
 
@@ -98,7 +99,11 @@ def _play(app: "Application", _: int) -> None:
 
 
 def _resize_text(app: "Application", key: int) -> None:
-    app.workspace.zoom = min(max(app.workspace.zoom + (0.125, -0.125)[key], 0.75), 2.0)
+    size, now = (app.layout.verdict.right, app.layout.panel.height), app.workspace.zoom
+    content_scale = max(glfw.get_window_content_scale(app.window))
+    zoom = now + (0.125, -0.125)[key]
+    if interface_scale(size, content_scale, zoom) != interface_scale(size, content_scale, now):
+        app.workspace.zoom = zoom
 
 
 def _escape(app: "Application", _: int) -> None:

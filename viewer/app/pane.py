@@ -21,7 +21,7 @@ _TURN = 0.12  # how long to wait for the other pane, so that both times are thei
 
 class Pane:
     def __init__(self, wake: Callable[[], None], after: "Pane | None" = None) -> None:
-        self.worker: Worker[Picture] = Worker(wake)
+        self.worker: Worker[tuple[object, Picture]] = Worker(wake)  # with its subject
         self.wanted: Request | None = None
         self.whole: Picture | None = None  # the latest of this subject that is no draft
         self._after = after
@@ -32,7 +32,14 @@ class Pane:
     @property
     def picture(self) -> Picture | None:
         """The latest picture, which may be of an earlier view."""
-        return self.worker.result
+        result = self.worker.result
+        return result[1] if result else None
+
+    @property
+    def recent(self) -> Picture | None:
+        """The picture, if it is of the wanted scene and method, from whatever view."""
+        result = self.worker.result
+        return result[1] if result and result[0] == self._subject else None
 
     @property
     def finished(self) -> Picture | None:
@@ -56,7 +63,9 @@ class Pane:
         if self.finished and not self.worker.busy:
             return
         asked = self._draft(request) if moving else request
-        self.worker.ask(asked, lambda batch: self._draw(asked, request.size, batch), new_subject)
+        self.worker.ask(
+            asked, lambda batch: (subject, self._draw(asked, request.size, batch)), new_subject
+        )
         # Let a tree finish building, and a quick frame finish drawing, or nothing would ever show.
         if self._drawing.is_set() and self.worker.age > 3 * _SMOOTH:
             self._full_seconds = max(self._full_seconds, self.worker.age)

@@ -94,7 +94,7 @@ class Pointer:
             if not pane.holds(x, y):
                 continue
             column, row = int(x - pane.x), int(y - pane.y)
-            if space.page == "steps" and space.steps_are_pixels:
+            if space.page == "steps" and space.method().steps_are_pixels:
                 space.playback.move_to(row * pane.width + column + 1, pane.width * pane.height)
             else:
                 space.pick(column, row, pane.size)

@@ -16,6 +16,7 @@ from viewer.app.workspace import LEFT, RIGHT
 from viewer.pipeline.explanation import Inset, Mark, on_screen
 from viewer.pipeline.view import View, from_screen
 
+_FEW_POLYGONS = 40
 _FEW_LINES = 400  # more than these are drawn thin, or they would cover the picture
 
 
@@ -39,7 +40,7 @@ def draw(display: Display, studio: Studio, layout: Layout) -> None:
 
 def _draw_pane(display: Display, studio: Studio, side: int, rect: Rect, window: Rect) -> None:
     space, pane = studio.workspace, studio.pane_on(side)
-    picture, verdict = pane.picture, studio.verdict.result
+    picture, verdict = studio.picture_on(side), studio.verdict.result
     stepping = pane is studio.stepped
     with display.within(window):
         if space.view == "difference" and not stepping and verdict and verdict.difference:
@@ -53,12 +54,26 @@ def _draw_pane(display: Display, studio: Studio, side: int, rect: Rect, window: 
             _draw_crosshair(display, rect, picture.request.view, pixel)
 
     failure = pane.worker.failure or studio.panes[side].worker.failure
-    outdated = picture and picture.request.method is not space.method(side)
-    if failure or outdated or pane.worker.age > 1:
+    outdated = picture and not pane.recent
+    if pane.worker.failure or (outdated and pane.worker.age > 0.1) or pane.worker.age > 1:
         widgets.fill(window, theme.SHADE, behind=True)
-    if failure or not picture:
+    elif picture and side == LEFT and space.layout == "side" and studio.stepping:
+        _number_polygons(rect, picture)
+    if pane.worker.failure or not picture:
         words = CANCELLED if failure == CANCELLED else "No picture: see the panel."
         _centred(window, words if failure else "Drawing…")
+
+
+def _number_polygons(rect: Rect, picture: Picture) -> None:
+    """Steps speak of polygons by number, so in a small scene show which is which."""
+    if picture.request.scene.face_count > _FEW_POLYGONS:
+        return
+    for face, pixel in views.middles_of_polygons(picture.frame).items():
+        x, y = _on_window(rect, picture.request.view, pixel)
+        width, height = lettering.text_size(f" {face} ")
+        box = Rect(int(x - width / 2), int(y - height / 2), int(width), int(height))
+        widgets.fill(box, theme.SHADE, behind=True)
+        widgets.write(box.x, box.y, f" {face} ", behind=True)
 
 
 def _draw_observer(display: Display, studio: Studio, rect: Rect) -> None:

@@ -62,6 +62,7 @@ class Studio:
         self.entries: dict[str, Entry] = {}  # of the latest survey, so far
         self.moving = False
         self._wake = wake
+        self._pair: tuple[Picture, Picture] | None = None  # the latest two of one view
         self._view: object = None
         self._moved = 0.0
 
@@ -81,7 +82,9 @@ class Studio:
 
     @property
     def total_steps(self) -> int:
-        whole = self.panes[RIGHT].whole
+        wanted, whole = self.panes[RIGHT].wanted, self.panes[RIGHT].whole
+        if wanted and self.workspace.method().steps_are_pixels:  # no need to wait for the frame
+            return wanted.size[0] * wanted.size[1]
         return whole.frame.steps if whole and whole.request.method is self.workspace.method() else 0
 
     @property
@@ -96,6 +99,12 @@ class Studio:
 
     def pane_on(self, side: int) -> Pane:
         return self.stepped if side == RIGHT and self.stepping else self.panes[side]
+
+    def picture_on(self, side: int) -> Picture | None:
+        """In an animation the quicker pane waits, so that both show the same moment."""
+        if self.animating and not self.moving and self._pair:
+            return self._pair[side]
+        return self.pane_on(side).picture
 
     def update(self, layout: Layout, seconds: float) -> None:
         space = self.workspace
@@ -114,11 +123,16 @@ class Studio:
             return
         self.survey.forget()
 
-        self._update_verdict()
         for pane, request in zip(self.panes, requests):
             pane.show(request, space.scene, self.moving, hold=in_step)
+        self._update_verdict()
         self._update_steps(requests[RIGHT], seconds)
-        if space.page == "pixel":
+        if not self.panes[RIGHT].recent or space.layout != "observer":
+            self.observer.forget()
+            self.structure.forget()
+        if not all(pane.recent for pane in self.panes):
+            self.inspection.forget()
+        elif space.page == "pixel":
             self._update_inspection()
         if space.layout == "observer":
             self._update_observer(layout.panes[LEFT].size)
@@ -130,9 +144,13 @@ class Studio:
         self.moving = time.monotonic() - self._moved < _SETTLE
 
     def _update_verdict(self) -> None:
-        a, b = (pane.picture for pane in self.panes)
+        a, b = (pane.recent for pane in self.panes)
+        if not (a and b):
+            self._pair = None
+            self.verdict.forget()
         if not (a and b and same_view(a.request, b.request)):
             return
+        self._pair = (a, b)
         last = self.verdict.result
         recent = last and time.monotonic() - last.made < _VERDICT_EVERY
         if not ((self.moving or self.animating) and recent and self.workspace.view != "difference"):
@@ -165,8 +183,8 @@ class Studio:
         self.inspection.ask((verdict.pictures, pixel), inspect)
 
     def _update_observer(self, size: tuple[int, int]) -> None:
-        space, picture = self.workspace, self.panes[RIGHT].picture
-        if picture is None or picture.request.method is not space.method():
+        space, picture = self.workspace, self.panes[RIGHT].recent
+        if picture is None:
             return
         camera = space.observer or first_observer(picture.request, size[0] / size[1])
         if self.panes[RIGHT].finished:

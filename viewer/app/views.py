@@ -59,6 +59,17 @@ def most_work(frame: Frame) -> int:
     return 0 if frame.heat is None else int(frame.heat.max())
 
 
+@lru_cache(maxsize=1)
+def middles_of_polygons(frame: Frame) -> dict[int, np.ndarray]:
+    """For each polygon that shows, the one of its pixels that is nearest to their middle."""
+    stride, middles = 4, {}
+    sample = frame.face[::stride, ::stride]
+    for face in np.unique(sample[sample >= 0]).tolist():
+        pixels = stride * np.argwhere(sample == face)[:, ::-1]
+        middles[face] = pixels[np.abs(pixels - pixels.mean(axis=0)).sum(axis=1).argmin()]
+    return middles
+
+
 def linear_range(picture: Picture) -> tuple[float, float]:
     """The distances, in mesh coordinates, at which the scene begins and ends."""
     view, radius = picture.request.view, picture.request.scene.mesh.radius

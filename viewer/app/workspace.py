@@ -107,10 +107,6 @@ class Workspace:
     def method(self, side: int = RIGHT) -> Method:
         return self.method_named(self.methods[side])
 
-    @property
-    def steps_are_pixels(self) -> bool:
-        return self.method().steps_are_pixels
-
     def posed_scene(self) -> Scene:
         assert self.scene
         if self._pose is None or self._pose[:2] != (self.scene, self.time):
@@ -202,13 +198,13 @@ class Workspace:
         name = setup.method or (DEFAULT_METHOD if setup.options else None)
         options = self.method_named(name).checked_options(setup.options) if name else {}
         shown = _shown_by(setup.lesson) if setup.lesson else {}
+        if self.scene and self.scene.setup.lesson and not scene.setup.lesson:
+            shown = _shown_by(Lesson())
 
         self.scene, self.camera, self.time = scene, camera, setup.time
         self.state = setup.state or self.state
         if name:
             self.methods[RIGHT], self.options[name] = name, options
-        if self.lesson and not scene.setup.lesson:
-            shown = _shown_by(Lesson())
         self.lesson, self.error, self.notice = setup.lesson, "", ""
         if shown:
             self.methods[LEFT] = shown.pop("left")

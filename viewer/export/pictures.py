@@ -163,8 +163,8 @@ def _legend(difference: Difference) -> list[Caption]:
 def _figures(entry: Entry) -> list[Caption]:
     if entry.failure:
         return [Caption(entry.failure)]
-    _, time, memory, _, wrong = entry.cells()
-    captions = [Caption(time), Caption(memory)]
+    _, time, memory, work, wrong = entry.cells()
+    captions = [Caption(time), Caption(memory), *[Caption(f"{work} work")] * bool(work)]
     if wrong:
         text = f"{wrong} wrong pixel{'s' * (entry.wrong != 1)}"
         captions.append(Caption(text, ALARM_INK if entry.wrong else FAINT_INK))

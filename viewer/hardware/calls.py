@@ -86,6 +86,13 @@ def listing(state: State, fog: Fog) -> str:
     return "\n".join(map(str, calls + color_calls(state, fog)))
 
 
+def override_listing(state: State, own: State, fog: Fog, own_fog: Fog) -> str:
+    """The calls by which an object's own state differs from the frame's."""
+    usual = [*visibility_calls(state), *color_calls(state, fog)]
+    calls = [*visibility_calls(own), *color_calls(own, own_fog)]
+    return "\n".join(str(call) for call in calls if call not in usual)
+
+
 def depth_pass_calls(state: State) -> list[Call]:
     """A line drawing starts with the surfaces' depths, pushed back so that their own edges pass."""
     surfaces = State(cull=state.cull, front_face=state.front_face, polygon_offset=(1, 1))

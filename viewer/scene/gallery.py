@@ -62,7 +62,7 @@ def cyclic_overlap() -> Scene:
         [(-1.5, -0.75, -0.2), (1.5, -0.75, 0.4), (1.5, -0.35, 0.2), (-1.5, -0.35, -0.4)]
     )
     planks = [
-        _object(f"plank {k + 1}", placed(plank, rotation(Z, 120 * k)), PALETTE[k]) for k in range(3)
+        _object(f"plank {k}", placed(plank, rotation(Z, 120 * k)), PALETTE[k]) for k in range(3)
     ]
     return _seen_from(joined(planks), (0.08, 0.1, 1.0))
 

@@ -77,6 +77,8 @@ def diagnose(evidence: Evidence) -> str:
     """The key in `ADVICE` of the likeliest cause."""
     if (evidence.drawing.ids < 0).all():
         return _why_empty(evidence)
+    if _only_corners(evidence):  # as the starter does; nearly empty, it would imitate anything
+        return "only-corners"
     if evidence.explained_by(evidence.gaps):
         return "gaps"
     cause = _best_imitation(evidence)
@@ -216,7 +218,6 @@ def _wrong_id(evidence: Evidence) -> bool:
 
 # What is left to look for when no imitation fits, the most telling first.
 _SIGNS: dict[str, Callable[[Evidence], bool]] = {
-    "only-corners": _only_corners,
     "wrapped": _wrapped,
     "short-box": _short_box,
     "wrong-depth": _wrong_depth,

@@ -3,7 +3,6 @@
 A `name` identifies a control, and is its caption unless another is given.
 """
 
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -170,7 +169,7 @@ def button(name: str, caption: str = "", width: float = 0, selected: bool = Fals
     colors = {"button": theme.SELECTED, "button_hovered": theme.SELECTED} if selected else {}
     with colored(**colors):
         clicked = backend.button(f"{literal(caption or name)}###{name}", width)
-    _record(name)
+    record(name)
     return clicked
 
 
@@ -188,7 +187,7 @@ def buttons(names: Sequence[str], selected: str | None = None, prefix: str = "")
 
 def checkbox(name: str, value: bool, caption: str = "") -> bool:
     _, value = imgui.checkbox(f"{caption}###{name}", value)
-    _record(name)
+    record(name)
     return value
 
 
@@ -236,38 +235,13 @@ def _choose(
 def selectable(name: str, caption: str, selected: bool = False) -> bool:
     with colored(header=theme.SELECTED):
         clicked, _ = imgui.selectable(f"{literal(caption)}###{literal(name)}", selected)
-    _record(name)
+    record(name)
     return bool(clicked)
-
-
-def slider(
-    name: str, value: float, low: float, high: float, form: str = "%.3g", width: float = -1
-) -> float:
-    imgui.set_next_item_width(width)
-    changed, moved = imgui.slider_float(f"###{name}", value, low, high, form)
-    _record(name)
-    return _typed(min(max(moved, low), high), value) if changed else value
-
-
-def whole_slider(name: str, value: int, low: int, high: int, form: str = "%d") -> int:
-    imgui.set_next_item_width(-1)
-    high = min(high, 2**30 - 1)
-    changed, moved = imgui.slider_int(f"###{name}", min(value, high), low, high, form)
-    _record(name)
-    return min(max(int(moved), low), high) if changed else value
-
-
-def number(name: str, value: float, speed: float, width: float = -1) -> float:
-    """Drag to change it by `speed` a pixel, or double-click to type."""
-    imgui.set_next_item_width(width)
-    changed, moved = imgui.drag_float(f"###{name}", value, speed, 0, 0, "%.4g", backend.NO_ROUNDING)
-    _record(name)
-    return _typed(moved, value) if changed else value
 
 
 def color_swatch(name: str, color: tuple[float, ...]) -> Any:
     changed, picked = backend.color_edit(f"###{name}", color)
-    _record(name)
+    record(name)
     return tuple(min(max(round(part, 4), 0.0), 1.0) for part in picked) if changed else color
 
 
@@ -277,14 +251,14 @@ def text_field(name: str, value: str, focus: bool = False) -> tuple[str, bool]:
     if focus:
         imgui.set_keyboard_focus_here()
     changed, typed = backend.input_text(f"###{name}", printable(value))
-    _record(name)
+    record(name)
     entered = imgui.is_item_deactivated() and backend.enter_pressed()
     return typed if changed else value, entered
 
 
 def section(name: str, open_at_first: bool = False) -> bool:
     is_open = backend.header(name, open_at_first * backend.OPEN_AT_FIRST)
-    _record(name)
+    record(name)
     return is_open
 
 
@@ -320,11 +294,6 @@ def _packed(color: Sequence[float]) -> int:
     return sum(round(part * 255) << 8 * place for place, part in enumerate(color))
 
 
-def _typed(value: float, otherwise: float) -> float:
-    """ImGui's 32-bit 0.1 is 0.10000000149. Give back what was meant."""
-    return float(f"{value:.6g}") if math.isfinite(value) else otherwise
-
-
-def _record(name: str) -> None:
+def record(name: str) -> None:
     if imgui.is_item_visible():
         places[name] = Rect(*map(int, (*imgui.get_item_rect_min(), *imgui.get_item_rect_size())))

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from viewer.app import orbit
-from viewer.app.gui import widgets
+from viewer.app.gui import numbers, widgets
 from viewer.app.workspace import RIGHT, Workspace
 from viewer.scene.camera import Camera
 
@@ -20,7 +20,7 @@ def camera_controls(space: Workspace, aspect: float) -> None:
         kind = widgets.choice("projection", kinds[camera.orthographic], kinds)
         camera = orbit.with_projection(camera, kind == "orthographic")
     with widgets.row("Field of view", "The picture's height, in degrees"):
-        camera = replace(camera, fov=widgets.slider("fov", camera.fov, 5, 140, "%.0f°"))
+        camera = replace(camera, fov=numbers.slider("fov", camera.fov, 5, 140, "%.0f°"))
     for name, explanation in _PLANES.items():
         with widgets.row(f"{name.capitalize()} plane", explanation), space.reporting():
             camera = _plane(space, camera, name)
@@ -36,6 +36,7 @@ def camera_controls(space: Workspace, aspect: float) -> None:
     if camera != space.camera:
         with space.reporting():
             space.move_camera(camera)
+            space.error = ""
 
 
 def _plane(space: Workspace, camera: Camera, name: str) -> Camera:
@@ -45,7 +46,7 @@ def _plane(space: Workspace, camera: Camera, name: str) -> Camera:
     automatic = widgets.checkbox(f"{name}.auto", getattr(camera, name) is None, "auto")
     widgets.same_line()
     pace = mesh.scene_radius if camera.orthographic else now
-    edited = widgets.number(name, now, 0.01 * pace)
+    edited = numbers.field(name, now, 0.01 * pace)
     if automatic and edited == now:
         return replace(camera, **{name: None})  # type: ignore[arg-type]
     if edited <= 0 and not camera.orthographic:  # a quick drag overshoots

@@ -3,7 +3,7 @@
 from typing import Any
 
 from viewer.analysis.survey import bytes_text, duration_text
-from viewer.app.gui import tables, theme, widgets
+from viewer.app.gui import numbers, tables, theme, widgets
 from viewer.app.studio import Studio
 from viewer.app.workspace import LEFT, RIGHT, Workspace
 from viewer.methods import registry
@@ -55,19 +55,20 @@ def _edit(name: str, option: Option, value: Any) -> Any:
     if option.choices:
         return widgets.choice(name, value, option.choices)
     if isinstance(option.default, float):
-        return widgets.slider(name, value, low, high)
+        return numbers.slider(name, value, low, high)
     if high - low > 1000:  # too many values for a slider's few pixels
-        return round(min(max(widgets.number(name, value, 0.51), low), high))
-    return widgets.whole_slider(name, value, int(low), int(high))
+        return round(min(max(numbers.field(name, value, 0.51), low), high))
+    return numbers.whole_slider(name, value, int(low), int(high))
 
 
 def counters(studio: Studio) -> None:
     lesson = studio.workspace.lesson
     stressed = str(lesson.show.get("counters", "")).split() if lesson else []
     for pane in reversed(studio.panes):
-        if pane.picture is None:
+        if (picture := pane.recent) is None:
+            widgets.text("Waiting for a picture…", theme.DIM)
             continue
-        request, frame = pane.picture
+        request, frame = picture
         meanings = {**request.method.counters, **PIPELINE_COUNTERS}
         widgets.heading(request.method.title)
         figures = {"frame time": duration_text(frame.seconds)}

@@ -4,7 +4,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from viewer.app import bars, grid
-from viewer.app.gui import theme, widgets
+from viewer.app.gui import numbers, theme, widgets
 from viewer.app.panel import state_controls
 from viewer.app.panel.camera_controls import camera_controls
 from viewer.app.panel.method_controls import counters, method_controls
@@ -43,7 +43,7 @@ def draw(app: "Application") -> None:
         elif space.page == "pixel":
             pixel_page(app.studio)
         else:
-            with widgets.scrolling(space.page):
+            with widgets.scrolling(f"{space.page} {hash(app.sources.source)}"):
                 if space.page == "controls":
                     _controls_page(app)
                 elif space.layout == "all":
@@ -133,7 +133,7 @@ def _about_scene(app: "Application") -> None:
         with widgets.row("Motion", "Let the scene's objects move"):
             space.animating = widgets.checkbox("motion", space.animating)
             widgets.same_line()
-            space.time = widgets.number("time", space.time, 0.02)
+            space.time = numbers.field("time", space.time, 0.02)
     kind, _, size = app.sources.source.partition(":")
     if not scene.files and kind in _SIZES:
         with widgets.row("Size", "Build the scene smaller or larger"):

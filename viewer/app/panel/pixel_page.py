@@ -13,8 +13,11 @@ _FATE_COLORS = {"shown": theme.GOOD, "failed": theme.TEXT, "painted over": theme
 
 def pixel_page(studio: Studio) -> None:
     inspection = studio.inspection.result
-    if studio.workspace.picked is None or inspection is None:
+    if studio.workspace.picked is None:
         widgets.text("Click either picture to see what lies behind that pixel.", theme.DIM)
+        return
+    if inspection is None:
+        widgets.text("Waiting for both pictures…", theme.DIM)
         return
     x, y = inspection.pixel
     widgets.label(f"Pixel ({x}, {y}). The arrow keys move it.", theme.DIM)

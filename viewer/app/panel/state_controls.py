@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from viewer.app.gui import theme, widgets
+from viewer.app.gui import numbers, theme, widgets
 from viewer.app.workspace import LEFT, RIGHT, Workspace
 from viewer.hardware import calls
-from viewer.pipeline.styles import Fog, fit_fog
+from viewer.pipeline.styles import Fog, fit_fog, object_states
 from viewer.scene.state import CHOICES, SWITCHES, State
 
 
@@ -52,6 +52,7 @@ _FOG_FIELDS = {
     "exp2": ("fog_density", "fog_color"),
 }
 MORE = tuple(name for name in CONTROLS if name not in MAIN and not name.startswith("fog_"))
+_MOST_STYLES = 8
 _CAPTIONS = {
     ("cull", "none"): "off",
     ("fog", "none"): "off",
@@ -76,11 +77,17 @@ def reset(space: Workspace) -> None:
 
 def call_list(space: Workspace, copy: Callable[[str], None]) -> None:
     assert space.scene
-    listing = calls.listing(space.state, _fog_in_scene_units(space))
+    fog = _fog_in_scene_units(space, space.state)
+    listing = calls.listing(space.state, fog)
+    mesh = space.scene.mesh
+    for style, own in enumerate(object_states(mesh, space.state)[:_MOST_STYLES]):
+        if changes := calls.override_listing(
+            space.state, own, fog, _fog_in_scene_units(space, own)
+        ):
+            name = mesh.objects[int((mesh.object_style == style).argmax())].name
+            listing += f"\n// for {name!r}, and any object like it:\n{changes}"
     if space.method().draws_lines:
         listing = calls.line_listing(space.request(RIGHT, (1, 1)))
-    if any(item.overrides for item in space.scene.objects):
-        listing += "\n/* Some objects override these. */"
     if widgets.button("Copy"):
         copy(listing + "\n")
         space.notice = "Copied the OpenGL calls."
@@ -101,7 +108,7 @@ def _controls(space: Workspace, names: tuple[str, ...]) -> None:
             value = _edit(space, name)
         if value != getattr(space.state, name):
             with space.reporting():
-                space.state = replace(space.state, **{name: value})
+                space.state, space.error = replace(space.state, **{name: value}), ""
     for why in dict.fromkeys(reasons):
         widgets.note(f"* {why}", theme.WARNING)
 
@@ -119,34 +126,34 @@ def _edit(space: Workspace, name: str) -> Any:
     if name == "background":
         return widgets.color_swatch(name, value)
     if name == "clear_depth":
-        return widgets.slider(name, value, 0, 1)
+        return numbers.slider(name, value, 0, 1)
     half = (widgets.free_width() - widgets.scaled(6)) / 2
     if name == "depth_range":
-        near = widgets.slider(f"{name}.near", value[0], 0, 1, width=half)
+        near = numbers.slider(f"{name}.near", value[0], 0, 1, width=half)
         widgets.same_line()
-        return near, widgets.slider(f"{name}.far", value[1], 0, 1)
-    factor = widgets.number(f"{name}.factor", value[0], 0.02, half)
+        return near, numbers.slider(f"{name}.far", value[1], 0, 1)
+    factor = numbers.field(f"{name}.factor", value[0], 0.02, half)
     widgets.same_line()
-    return factor, widgets.number(f"{name}.units", value[1], 1.0)
+    return factor, numbers.field(f"{name}.units", value[1], 1.0)
 
 
 def _edit_fog(space: Workspace, name: str, value: Any) -> Any:
     assert space.scene
-    fitted = getattr(_fog_in_scene_units(space), name.removeprefix("fog_"))
+    fitted = getattr(_fog_in_scene_units(space, space.state), name.removeprefix("fog_"))
     automatic = widgets.checkbox(f"{name}.auto", value is None, "auto")
     widgets.same_line()
     radius = space.scene.mesh.scene_radius
     if name == "fog_color":
         edited = widgets.color_swatch(name, fitted)
     elif name == "fog_density":
-        edited = max(widgets.number(name, fitted, 0.002 / radius), 0.0)
+        edited = max(numbers.field(name, fitted, 0.002 / radius), 0.0)
     else:
-        edited = widgets.number(name, fitted, 0.01 * radius)
+        edited = numbers.field(name, fitted, 0.01 * radius)
     return None if automatic and edited == fitted else edited
 
 
-def _fog_in_scene_units(space: Workspace) -> Fog:
+def _fog_in_scene_units(space: Workspace, state: State) -> Fog:
     request = space.request(RIGHT, (1, 1))
     mesh = request.scene.mesh
-    fog = fit_fog(space.state, mesh, request.view)
+    fog = fit_fog(state, mesh, request.view)
     return Fog(fog.start / mesh.scale, fog.end / mesh.scale, fog.density * mesh.scale, fog.color)

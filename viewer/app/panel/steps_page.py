@@ -2,7 +2,7 @@
 
 import math
 
-from viewer.app.gui import tables, theme, widgets
+from viewer.app.gui import numbers, tables, theme, widgets
 from viewer.app.panel.method_controls import method_choice, option_controls
 from viewer.app.studio import Studio
 from viewer.app.workspace import RIGHT
@@ -19,12 +19,16 @@ def steps_page(studio: Studio) -> None:
         return
     if space.method().options and widgets.section("Options"):
         option_controls(space, RIGHT)
+    if studio.total_steps == 0:
+        counting = studio.panes[RIGHT].worker.busy
+        words = "Counting the steps of the whole frame…" if counting else "There are no steps here."
+        widgets.text(words, theme.DIM)
+        return
     _transport(studio)
-    if space.steps_are_pixels:
+    if space.method().steps_are_pixels:
         widgets.note("Click a pixel to go to its ray.")
-    picture = studio.stepped.picture
-    current = picture and picture.request.method is space.method()
-    explanation = picture.frame.explanation if picture and current else None
+    picture = studio.stepped.recent
+    explanation = picture.frame.explanation if picture else None
     with widgets.scrolling("step details"):
         tables.listing(space.method().pseudocode, explanation.line if explanation else None)
         widgets.gap()
@@ -50,11 +54,11 @@ def _transport(studio: Studio) -> None:
     elif clicked:
         targets = {"Start": 0, "Back": step - 1, "Step": step + 1, "End": total}
         playback.move_to(targets[clicked], total)
-    scrubbed = widgets.whole_slider("scrub", step, 0, total, f"step %d of {total}")
+    scrubbed = numbers.whole_slider("scrub", step, 0, total, f"step %d of {total}")
     if scrubbed != step:
         playback.move_to(scrubbed, total)
     speed = playback.speed(total)
     power, caption = math.log10(speed), f"{speed:,.{int(speed < 10)}f} steps a second"
-    moved = widgets.slider("speed", power, -0.5, max(math.log10(total + 1), 1.0), caption)
+    moved = numbers.slider("speed", power, -0.5, max(math.log10(total + 1), 1.0), caption)
     if moved != power:
         playback.chosen_speed = 10**moved
