@@ -142,7 +142,7 @@ def _observer_caption(studio: Studio) -> None:
         widgets.same_line()
     if len(structure.segments) == 0 and space.level and not studio.structure.busy:
         space.level -= 1
-    widgets.label(f"level {space.level} of its structure", theme.DIM)
+    widgets.label(f"structure level {space.level}", theme.DIM)
 
 
 def progress(worker: Worker[Any], name: str) -> bool:

@@ -165,20 +165,21 @@ def _draw_legend(display: Display, studio: Studio, rect: Rect) -> None:
         bar = Rect(rect.x + margin, rect.y + margin, widgets.scaled(110), widgets.scaled(16))
         views.show_heat_scale(display, bar)
         with widgets.font("small"):
-            words = f"0 to {most:,} fragments or tests a pixel"
+            words = f"0 to {most:,} a pixel"
             widgets.write(bar.right + margin, bar.y, words, behind=True)
 
 
 def _draw_key(rect: Rect, colors: Mapping[str, theme.Color]) -> None:
     margin, square = widgets.scaled(6), widgets.scaled(13)
+    x, y, height = rect.x, rect.y, square + 2 * margin
     with widgets.font("small"):
-        widths = [int(lettering.text_size(name)[0]) + square + 3 * margin for name in colors]
-        strip = Rect(rect.x, rect.y, min(sum(widths), rect.width), square + 2 * margin)
-        widgets.fill(strip, theme.FIELD, behind=True)
-        x = rect.x + margin
-        for (name, color), width in zip(colors.items(), widths):
-            widgets.fill(Rect(x, rect.y + margin, square, square), color, behind=True)
-            widgets.write(x + square + margin, rect.y + margin - 1, name, behind=True)
+        for name, color in colors.items():
+            width = int(lettering.text_size(name)[0]) + square + 3 * margin
+            if x + width > rect.right:
+                x, y = rect.x, y + height
+            widgets.fill(Rect(x, y, width, height), theme.FIELD, behind=True)
+            widgets.fill(Rect(x + margin, y + margin, square, square), color, behind=True)
+            widgets.write(x + square + 2 * margin, y + margin - 1, name, behind=True)
             x += width
 
 
