@@ -10,6 +10,8 @@ import pytest
 
 import viewer
 from viewer import Camera, Scene, SceneError, State
+from viewer.scene import loading
+from viewer.scene.formats.models import READERS
 
 ROOT = Path(__file__).resolve().parents[1]
 CORNERS = [(0, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, 0)]
@@ -54,6 +56,10 @@ def test_imports_run_one_way():
             assert rank.get(imported, 0) <= rank[layer], path
         libraries = set(re.findall(r"^\s*(?:from|import) (OpenGL|imgui)", source, re.MULTILINE))
         assert libraries <= {"app": {"OpenGL", "imgui"}, "hardware": {"OpenGL"}}.get(layer, set())
+
+
+def test_the_picker_offers_every_format_that_has_a_reader():
+    assert set(loading.SUFFIXES) == {*READERS, ".toml"}
 
 
 def test_from_arrays_takes_arrays_and_lists_and_copies_them():

@@ -1,8 +1,6 @@
 """Compile kernels before they are needed."""
 
-import multiprocessing
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import replace
 from functools import cache
 
@@ -30,6 +28,9 @@ def compile_kernels(method: Method) -> None:
 
 def compile_everything() -> Iterator[str]:
     """Fill the disk cache, on all cores, as Numba itself uses one. Yields each part when done."""
+    import multiprocessing  # slow to import, and the window starts through this file
+    from concurrent.futures import ProcessPoolExecutor, as_completed
+
     request = replace(_small_request("zbuffer"), state=State(shading="smooth"))
     picture = Picture(request, run(request))
     compare(picture, picture)

@@ -9,12 +9,10 @@ from pathlib import Path
 from viewer.errors import SceneError, unknown
 from viewer.resources import ASSETS
 from viewer.scene import gallery
-from viewer.scene.formats.models import READERS
 from viewer.scene.formats.source import is_remote, quoted
 from viewer.scene.scene import Scene
-from viewer.scene.scenefile.reading import SUFFIX, read_file
 
-SUFFIXES = (*READERS, SUFFIX)
+SUFFIXES = (".obj", ".stl", ".ply", ".off", ".gltf", ".glb", ".toml")
 _LONGEST_MESSAGE = 1500
 
 
@@ -35,7 +33,7 @@ def load(source: str | os.PathLike[str]) -> Scene:
 
 def lessons() -> dict[str, Path]:
     """Each lesson's scene file by its name, in the order of the course."""
-    paths = sorted((ASSETS / "lessons").glob(f"*{SUFFIX}"))
+    paths = sorted((ASSETS / "lessons").glob("*.toml"))
     return {re.sub(r"^\d+-", "", path.stem): path for path in paths}
 
 
@@ -43,17 +41,23 @@ def _load(name: str) -> Scene:
     if "://" in name and is_remote(name):
         raise SceneError(f"{name}: this is not a local file, and nothing is ever fetched")
     if os.path.isfile(name):
-        return read_file(Path(name))
+        return _read_file(Path(name))
     if gallery.holds(name):
         return gallery.build(name)
     for lesson, path in lessons().items():
         if name in (lesson, path.stem):
-            return read_file(path)
+            return _read_file(path)
     if os.path.exists(name):
-        return read_file(Path(name))  # which says what it is instead of a file
+        return _read_file(Path(name))  # which says what it is instead of a file
     if Path(name).suffix or os.path.dirname(name):
         raise SceneError(f"{name}: there is no such file{_nearest_file(Path(name))}")
     raise SceneError(unknown("scene", name, [*gallery.SCENES, *lessons()]))
+
+
+def _read_file(path: Path) -> Scene:
+    from viewer.scene.scenefile.reading import read_file  # the gallery starts without the readers
+
+    return read_file(path)
 
 
 def _nearest_file(path: Path) -> str:

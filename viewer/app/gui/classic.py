@@ -48,9 +48,10 @@ def set_font_sizes(sizes: dict[str, float]) -> None:
     global _texture
     atlas = imgui.get_io().fonts
     atlas.clear()
+    config = imgui.core.FontConfig(oversample_h=1, pixel_snap_h=True)  # sharper, and quick to build
     for name, size in sizes.items():
         file = BOLD_FONT if name == "bold" else FONT
-        _fonts[name] = atlas.add_font_from_file_ttf(str(file), size, None, _glyph_ranges())
+        _fonts[name] = atlas.add_font_from_file_ttf(str(file), size, config, _glyph_ranges())
     width, height, pixels = atlas.get_tex_data_as_rgba32()
     atlas.texture_id = _texture = upload_atlas(_texture, width, height, pixels)
 
