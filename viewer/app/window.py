@@ -67,7 +67,8 @@ def _create_window(size: tuple[int, int] | None) -> tuple[Any, Any]:
     try:
         glfw = context.start_glfw()
     except Exception as error:  # GLFW's own, or the failure to load its library
-        raise OpenGLError(f"cannot open a window: {error}\n{context.remedy()}") from None
+        cause = context.cause_of(error)
+        raise OpenGLError(f"cannot open a window: {cause}\n{context.remedy()}") from None
     context.open_beside_window()
     if size is None:
         monitor = glfw.get_primary_monitor()
@@ -83,7 +84,7 @@ def _create_window(size: tuple[int, int] | None) -> tuple[Any, Any]:
     try:
         window = glfw.create_window(*size, "hsr-viewer", None, None)
     except glfw.GLFWError as error:
-        raise context.unavailable(str(error)) from None
+        raise context.unavailable(context.cause_of(error)) from None
     glfw.ERROR_REPORTING = "ignore"  # from here on, a desktop that lacks a feature is no failure
     least = (min(side, smallest) for side, smallest in zip(size, SMALLEST_WINDOW))
     glfw.set_window_size_limits(window, *least, glfw.DONT_CARE, glfw.DONT_CARE)

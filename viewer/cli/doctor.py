@@ -1,7 +1,6 @@
 """`hsr-viewer doctor`: what is installed, whether it works, and how to mend it."""
 
 import platform
-import re
 import sys
 from argparse import Namespace
 from importlib import import_module, metadata
@@ -109,21 +108,16 @@ def _display() -> Finding:
         glfw = context.start_glfw()
     except Exception as error:  # GLFW's own errors, or its library's failure to load
         remedy = "The window needs a desktop, or `ssh -X`. Every command works without one."
-        return Finding("Display", NOTE, f"none ({_cause(error)})", remedy)
+        return Finding("Display", NOTE, f"none ({context.cause_of(error)})", remedy)
     try:
         glfw.window_hint(glfw.VISIBLE, False)
         glfw.window_hint(glfw.CONTEXT_VERSION_MAJOR, context.BASELINE[0])
         glfw.window_hint(glfw.CONTEXT_VERSION_MINOR, context.BASELINE[1])
         glfw.destroy_window(glfw.create_window(1, 1, "", None, None))
     except glfw.GLFWError as error:
-        detail = f"no OpenGL window opens ({_cause(error)})"
+        detail = f"no OpenGL window opens ({context.cause_of(error)})"
         return Finding("Display", PROBLEM, detail, context.remedy())
     return Finding("Display", OK, "a window with OpenGL opens")
-
-
-def _cause(error: Exception) -> str:
-    """GLFW's messages come as `(65550) b'the cause'`."""
-    return re.sub(r"^\(\d+\) b?['\"](.*)['\"]$", r"\1", str(error))
 
 
 def _cache() -> Finding:

@@ -5,6 +5,7 @@ window, and a context that the calling program has made current is left alone.
 """
 
 import os
+import re
 import sys
 import threading
 import warnings
@@ -83,6 +84,12 @@ def unavailable(cause: str) -> OpenGLError:
     return OpenGLError(f"OpenGL {BASELINE[0]}.{BASELINE[1]} is not available: {cause}.\n{remedy()}")
 
 
+def cause_of(error: Exception) -> str:
+    """One short line. GLFW's messages come as `(65550) b'the cause'`."""
+    cause = re.sub(r"^\(\d+\) b?['\"](.*)['\"]$", r"\1", " ".join(str(error).split()))
+    return cause[:160] or type(error).__name__
+
+
 def start_glfw() -> Any:
     """Import and start GLFW, with its errors as exceptions."""
     import glfw
@@ -107,7 +114,7 @@ def _home(ways: tuple[Callable[[], tuple[str, Callable[[], object]]], ...] = ())
                 home = _Home(thread, thread.submit(_describe, kind).result())
             except Exception as error:  # each library and loader fails in a way of its own
                 thread.shutdown()
-                causes.append(" ".join(str(error).split())[:160] or type(error).__name__)
+                causes.append(cause_of(error))
             else:
                 _homes[os.getpid()] = home
                 return home
