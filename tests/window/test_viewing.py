@@ -209,3 +209,14 @@ def test_a_slow_method_shows_progress_and_can_be_cancelled(launch):
         assert window.verdict().startswith("No verdict")
         window.choose("method", "zbuffer")
         assert window.verdict().startswith(AGREE)
+
+
+def test_a_slow_method_draws_drafts_while_the_camera_moves_and_then_refines(launch):
+    with launch("knot:1000", "--method", "raycast") as window:
+        window.settle()
+        full = window.ask("app.layout.panes[1].size")
+        deadline = time.monotonic() + 60
+        while window.ask("studio.panes[1].picture.request.size") == full:
+            assert time.monotonic() < deadline
+            window.xdotool("key", "Left")
+        assert np.array_equal(window.panes()[1], expected(window, "knot:1000", "raycast"))
