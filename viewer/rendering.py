@@ -1,6 +1,5 @@
 """The one function that the window, the commands and programs all call."""
 
-import copy
 import math
 from dataclasses import replace
 from typing import Any
@@ -15,6 +14,7 @@ from viewer.pipeline.method import Method, Options
 from viewer.pipeline.request import Request
 from viewer.scene import values
 from viewer.scene.camera import Camera, distance, framing
+from viewer.scene.compose import with_setup
 from viewer.scene.scene import Scene
 from viewer.scene.state import State
 
@@ -77,9 +77,7 @@ def posed(scene: Scene, time: float) -> Scene:
     """The scene as it stands at `time`, whatever time its set-up asks for."""
     if not scene.moves or time == scene.setup.time == 0:
         return scene
-    moved = copy.copy(scene.at(time))  # unlike `replace`, this keeps its triangulation
-    object.__setattr__(moved, "setup", replace(scene.setup, time=0.0))
-    return moved
+    return with_setup(scene.at(time), replace(scene.setup, time=0.0))
 
 
 def _as_saved(scene: Scene) -> Scene:

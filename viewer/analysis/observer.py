@@ -1,6 +1,5 @@
 """A second camera that looks at the first one, and at what it makes of the scene."""
 
-import copy
 import math
 from dataclasses import replace
 
@@ -16,6 +15,7 @@ from viewer.pipeline.screen import CLIPPED, CULLED, OUTSIDE
 from viewer.pipeline.view import View, clip_points, eye_side, from_screen, screen_points
 from viewer.scene import gallery
 from viewer.scene.camera import Camera, axes, framing
+from viewer.scene.compose import with_own_mesh
 from viewer.scene.state import State
 
 # A polygon takes the first of these that holds for any of its triangles.
@@ -51,8 +51,8 @@ def unclipped(view: View) -> View:
 
 def observe(picture: Picture, camera: Camera, size: tuple[int, int], batch: Batch) -> Picture:
     """Draw the scene from `camera`, with each polygon coloured by its fate in `picture`."""
-    scene = copy.copy(picture.request.scene)
-    mesh = vars(scene)["mesh"] = copy.copy(scene.mesh)
+    scene = with_own_mesh(picture.request.scene)
+    mesh = scene.mesh
     mesh.colors = _COLORS[classify(picture)]
     mesh.colors.flags.writeable = False  # as every scene's are, or the kernels would compile again
     mesh.styles = ((),) * len(mesh.styles)

@@ -1,6 +1,5 @@
 """Every method on one view, each with its time, memory, work and wrong pixels."""
 
-import copy
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
@@ -12,6 +11,7 @@ from viewer.errors import OpenGLError, SceneError
 from viewer.pipeline.frame import Frame
 from viewer.pipeline.method import DEPTH_FIELDS, Method
 from viewer.pipeline.request import Request
+from viewer.scene.compose import with_own_mesh
 from viewer.scene.state import State
 
 TIME_LIMIT = 5.0  # seconds for one frame
@@ -83,9 +83,7 @@ def _frame_of_polygons(picture: Picture, batch: Batch, seconds: float) -> Frame:
     if not (request.options.get("analytic") and any(item.quadric for item in objects)):
         return picture.frame
     # A mesh keeps one structure for each method. A copy spares the one that is being timed.
-    scene = copy.copy(request.scene)
-    mesh = vars(scene)["mesh"] = copy.copy(scene.mesh)
-    mesh.derived = {}
+    scene = with_own_mesh(request.scene)
     options = {**request.options, "analytic": False}
     return batch.frame(replace(request, scene=scene, options=options, heat=False), seconds)
 

@@ -17,6 +17,7 @@ from viewer.pipeline.styles import object_states
 from viewer.rendering import DEFAULT_METHOD, make_request, posed
 from viewer.scene import values
 from viewer.scene.camera import THREE_QUARTER_VIEW, Camera, framing, unit
+from viewer.scene.compose import with_setup
 from viewer.scene.loading import load
 from viewer.scene.scene import Scene
 from viewer.scene.state import FIELDS, State
@@ -54,12 +55,7 @@ class Overrides:
         if self.options:
             typed = option_values(registry.find(setup.method or DEFAULT_METHOD), self.options)
             setup = replace(setup, options={**setup.options, **typed})
-        if setup is scene.setup:
-            return scene
-        adjusted = replace(scene, setup=setup)
-        for derived in {"triangulation", "mesh"} & vars(scene).keys():  # no set-up changes these
-            vars(adjusted)[derived] = vars(scene)[derived]
-        return adjusted
+        return scene if setup is scene.setup else with_setup(scene, setup)
 
     def _framing(self, scene: Scene) -> Camera:
         """The usual three-quarter view, whichever way is up."""

@@ -1,5 +1,6 @@
 """Build scenes out of smaller ones."""
 
+import copy
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -10,7 +11,7 @@ import numpy as np
 from viewer.errors import SceneError
 from viewer.scene.objects import SceneObject, transform_points, translation
 from viewer.scene.polygons import Polygons, offsets
-from viewer.scene.scene import Scene
+from viewer.scene.scene import Scene, Setup
 from viewer.scene.size import check_size
 from viewer.scene.values import Vector
 
@@ -68,6 +69,21 @@ def painted(scene: Scene, color: Sequence[float]) -> Scene:
 def with_objects(scene: Scene, **changes: Any) -> Scene:
     """The scene with these fields set on each of its objects."""
     return replace(scene, objects=tuple(replace(item, **changes) for item in scene.objects))
+
+
+def with_setup(scene: Scene, setup: Setup) -> Scene:
+    """Unlike `replace`, this keeps the triangulation and the mesh, which no set-up changes."""
+    changed = copy.copy(scene)
+    object.__setattr__(changed, "setup", setup)
+    return changed
+
+
+def with_own_mesh(scene: Scene) -> Scene:
+    """A twin whose mesh shares the arrays, but takes attributes and keeps structures of its own."""
+    twin = copy.copy(scene)
+    mesh = vars(twin)["mesh"] = copy.copy(scene.mesh)
+    mesh.derived = {}
+    return twin
 
 
 def joined(scenes: Iterable[Scene]) -> Scene:
