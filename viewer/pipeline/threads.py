@@ -5,6 +5,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -16,16 +17,17 @@ _POOL = ThreadPoolExecutor(max(CORES - 1, 1), thread_name_prefix="kernel")
 
 def in_parallel(task: Callable[[T], object], parts: Iterable[T]) -> None:
     """Call `task` on every part. The caller works too, so a busy pool never holds it up."""
-    waiting = deque(parts)
+    # Only this queue holds the task, so a helper still in the pool's own keeps no frame alive.
+    waiting = deque(partial(task, part) for part in parts)
 
     def work() -> None:
         try:
             while waiting:
                 try:
-                    part = waiting.popleft()
+                    call = waiting.popleft()
                 except IndexError:  # another thread took the last one
                     return
-                task(part)
+                call()
         finally:
             waiting.clear()
 
