@@ -13,7 +13,6 @@ from tests.oracle import Oracle
 from viewer import Camera, SceneError, State, limits
 from viewer.methods import registry
 from viewer.methods.raycast import tree
-from viewer.methods.raycast.lanes import enter_boxes
 from viewer.methods.raycast.planes import NO_AXIS
 from viewer.pipeline import threads
 from viewer.pipeline.budget import Budget, Cancelled
@@ -245,17 +244,21 @@ def test_a_structure_is_built_once_and_leaves_few_tests(method):
 def test_the_hierarchy_parts_by_area_and_lists_each_triangle_once():
     crowd = scenes.random_triangles(0, 200, 0.1)
     scene = joined([crowd, placed(scenes.random_triangles(1, 3), translation((50, 0, 0)))])
-    nodes, members, *_ = structure(scene, "raycast-bvh").tree
+    nodes, members, *_ = structure(scene, "raycast-bvh")
     assert sorted(members) == list(range(203))
     assert nodes["box"][1, 1, 0] < nodes["box"][2, 0, 0] - 1  # not at the median
 
 
-def test_four_boxes_at_once():
-    boxes = np.array([[(1, -1, -1), (2, 1, 1)]]) + np.array([[[0, 0, 0]], [[3, 0, 0]]] * 2, float)
-    boxes[2, :, 1] += 5
-    boxes[3, :, 0] += 9
-    enters = enter_boxes(boxes.transpose(1, 2, 0), (0, 0, 0), (1, 1e100, 1e100), 1.5, 10)
-    assert enters == (1.5, 4, np.inf, np.inf)
+@every_caster
+def test_a_ray_does_the_same_work_in_any_packet(method):
+    """Stepping packs rays by row, and a whole frame by tile. In so wide a view they disagree."""
+    cameras = [replace(scenes.INSIDE, fov=170), scenes.OUTSIDE, ON_LATTICE]
+    for seed, camera in enumerate(cameras):
+        request = make_request(mixture(seed), camera, method, (21, 14), options={"shadows": True})
+        tiles, rows = (run(replace(request, heat=True, steps=steps)) for steps in (None, 21 * 14))
+        assert np.array_equal(tiles.heat, rows.heat)
+        assert np.array_equal(tiles.color, rows.color)
+        assert tiles.counters == rows.counters
 
 
 def test_the_grid_lists_a_triangle_only_in_cells_that_it_reaches():

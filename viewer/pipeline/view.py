@@ -115,9 +115,8 @@ def ray_through(view: View, x: float, y: float) -> tuple[Vec, Vec]:
     """The origin and direction of a screen point's ray. At parameter t it is t ahead of the eye."""
     across = scaled(view.right, ((2.0 * x + 1.0) / view.width - 1.0) * view.half_width)
     upwards = scaled(view.up, (1.0 - (2.0 * y + 1.0) / view.height) * view.half_height)
-    if view.perspective:
-        return view.eye, add(view.forward, add(across, upwards))
-    return add(view.eye, add(across, upwards)), view.forward
+    offset, fan = add(across, upwards), 1.0 if view.perspective else 0.0
+    return add(view.eye, scaled(offset, 1.0 - fan)), add(view.forward, scaled(offset, fan))
 
 
 @inline

@@ -12,5 +12,6 @@ The rest is shared. Start with `plain`, then `driver`.
     shading, shadows, nearest what a hit looks like, and which polygon it counts as
     tree, overlap             building any of the trees; which cells a primitive is in
     hierarchy, planes         where the surface-area heuristic splits
-    search, lanes             what a method supplies; four box tests at once
+    search, stack             what a method supplies; the nodes that a walk comes back to
+    lanes, lanes_compiled     sixteen rays at once
 """

@@ -14,8 +14,9 @@ import numpy as np
 from viewer.jit import Record, inline, kernel
 from viewer.methods.raycast.driver import ray_caster
 from viewer.methods.raycast.hits import ENTERED, SKIPPED, World, intersect_all, visit
+from viewer.methods.raycast.lanes import Lanes, greater, lesser, load, load_vec, some, total, where
 from viewer.methods.raycast.primitives import MARGIN, Primitives
-from viewer.methods.raycast.rays import Ray, may_cast, vec, within_box
+from viewer.methods.raycast.rays import Packet, may_cast, vec, within_box
 from viewer.methods.raycast.search import Search
 from viewer.methods.raycast.tree import node_type
 from viewer.methods.raycast.triangle import shear_along
@@ -35,32 +36,31 @@ class Volumes(NamedTuple):
 
 
 @kernel
-def _find_hits(volumes: Volumes, world: World, rays: np.ndarray, work: Work) -> None:
-    for ray in rays:
-        if not may_cast(work, ray):
+def _find_hits(volumes: Volumes, world: World, packets: np.ndarray, work: Work) -> None:
+    for packet in packets:
+        if not may_cast(work, packet):
             return
-        shear = shear_along(ray)
+        shear, rays = shear_along(packet, world.axes), load(packet.rays)
         for number, item in enumerate(volumes.objects):
             enter, leave = (
-                _within_sphere(ray, item) if volumes.spheres else within_box(ray, item.box)
+                _within_sphere(packet, item) if volumes.spheres else within_box(packet, item.box)
             )
-            visit(world, ray, np.uint32(number), ENTERED if enter <= leave else SKIPPED, enter)
-            if enter <= leave:
-                intersect_all(world, ray, shear, volumes.members, item)
-            else:
-                work.objects_skipped += 1
+            inside = rays & (enter <= leave)
+            visit(world, packet, rays, number, ENTERED if some(inside) else SKIPPED, enter)
+            work.objects_skipped += total(rays & ~inside)
+            if some(inside):
+                intersect_all(world, packet, shear, inside, volumes.members, item)
 
 
 @inline
-def _within_sphere(ray: Ray, item: Record) -> tuple[float, float]:
-    offset, direction = subtract(vec(ray.origin), vec(item.centre)), vec(ray.direction)
+def _within_sphere(packet: Packet, item: Record) -> tuple[Lanes, Lanes]:
+    offset = subtract(load_vec(packet.origin), vec(item.centre))
+    direction = load_vec(packet.direction)
     middle = -dot(offset, direction) / dot(direction, direction)
     nearest = add(offset, scaled(direction, middle))
     room = item.radius**2 - dot(nearest, nearest)
-    if room < 0.0:
-        return np.inf, -np.inf
-    half = np.sqrt(room / dot(direction, direction))
-    return max(middle - half, ray.start), min(middle + half, ray.t)
+    half = where(room < 0.0, -np.inf, np.sqrt(abs(room) / dot(direction, direction)))
+    return greater(middle - half, load(packet.start)), lesser(middle + half, load(packet.t))
 
 
 def _build(mesh: Mesh, primitives: Primitives, options: Options, _budget: Budget) -> Volumes:

@@ -15,12 +15,12 @@ import numpy as np
 
 from viewer.jit import inline, kernel, routine
 from viewer.methods.raycast.driver import ray_caster
-from viewer.methods.raycast.hits import ENTERED, World, intersect_all, still_pending, visit
+from viewer.methods.raycast.hits import ENTERED, World, intersect_all, visit
+from viewer.methods.raycast.lanes import greater, lesser, load_vec, some, where
 from viewer.methods.raycast.planes import (
     BEHIND,
     IN_FRONT,
     NO_AXIS,
-    Stretch,
     halves,
     inner_nodes,
     most_levels,
@@ -30,8 +30,9 @@ from viewer.methods.raycast.planes import (
     split_along_axes,
 )
 from viewer.methods.raycast.primitives import Primitives
-from viewer.methods.raycast.rays import Ray, greater, lesser, may_cast, vec, within_box
+from viewer.methods.raycast.rays import Packet, may_cast, vec
 from viewer.methods.raycast.search import Search
+from viewer.methods.raycast.stack import Fork, Stretch, at_root, only, pop, push, take_turns
 from viewer.methods.raycast.tree import (
     TREE_COUNTERS,
     Kind,
@@ -43,6 +44,7 @@ from viewer.methods.raycast.tree import (
 )
 from viewer.methods.raycast.triangle import shear_along
 from viewer.pipeline.budget import Budget, Work, take_step
+from viewer.pipeline.integers import unsigned, wide
 from viewer.pipeline.method import Options
 from viewer.pipeline.vectors import Vec, cross, dot, normalised, subtract
 from viewer.scene.mesh import Mesh
@@ -58,38 +60,45 @@ _Plane = tuple[Vec, float]
 
 
 @kernel
-def _find_hits(tree: Tree, world: World, rays: np.ndarray, work: Work) -> None:
-    for ray in rays:
-        if not may_cast(work, ray):
+def _find_hits(tree: Tree, world: World, packets: np.ndarray, work: Work) -> None:
+    for packet in packets:
+        if not may_cast(work, packet):
             return
-        enter, leave = within_box(ray, tree.bounds)
-        if enter <= leave:
-            _walk(tree, world, ray, Stretch(np.uint32(0), enter, leave))
+        _walk(tree, world, packet)
 
 
 @inline
-def _walk(tree: Tree, world: World, ray: Ray, at: Stretch) -> None:
-    """A node that waits on the stack as `open` has only its own polygons left to test."""
-    shear, stack, size, is_open = shear_along(ray), world.stack, 0, False
-    while True:
-        number, node = at.node, tree.nodes[at.node]
-        if node.child and not is_open:
-            height = dot(vec(node.plane), vec(ray.origin)) + node.plane[3]
-            climb, before = dot(vec(node.plane), vec(ray.direction)), size
-            at, size = pass_plane(world, ray, at, node.child, height, climb, size)
-            if size > before and node.count:
-                own = stack[size]
-                own.node, own.enter, own.open = number, stack[before].enter, True
-                size += 1
-            continue
-        if not is_open:
-            visit(world, ray, number, ENTERED, at.enter)
-        intersect_all(world, ray, shear, tree.members, node)
-        size = still_pending(stack, size, ray) - 1
-        if size < 0:
-            return
-        pending = stack[size]
-        at, is_open = Stretch(pending.node, pending.enter, pending.leave), pending.open
+def _walk(tree: Tree, world: World, packet: Packet) -> None:
+    """A node that waits on the stack as ~node has only its own polygons left to test."""
+    shear, stack = shear_along(packet, world.axes), world.stack
+    at, size = at_root(packet, tree.bounds), 0
+    while some(at.rays):
+        node = tree.nodes[unsigned(max(at.node, ~at.node))]
+        if node.child and at.node >= 0:
+            height = dot(vec(node.plane), load_vec(packet.origin)) + node.plane[3]
+            climb = dot(vec(node.plane), load_vec(packet.direction))
+            crossing = pass_plane(world, packet, at, wide(node.child), height, climb)
+            if not node.count:
+                at, size = take_turns(stack, size, crossing)
+                continue
+            size = _push_sides_and_plane(stack, size, crossing, at.node)
+        else:
+            if at.node >= 0:
+                visit(world, packet, at.rays, at.node, ENTERED, at.enter)
+            intersect_all(world, packet, shear, at.rays, tree.members, node)
+        at, size = pop(stack, size, packet)
+
+
+@inline
+def _push_sides_and_plane(stack: np.ndarray, size: int, crossing: Fork, node: int) -> int:
+    """Stack the node's own polygons between each ray's near side and its far one."""
+    behind, in_front, rising, falling = crossing
+    arrive = where(rising, in_front.enter, behind.enter)
+    size = push(stack, size, only(in_front, rising))
+    size = push(stack, size, only(behind, falling))
+    size = push(stack, size, Stretch(~node, rising | falling, arrive, arrive))
+    size = push(stack, size, only(in_front, ~rising))
+    return push(stack, size, only(behind, ~falling))
 
 
 def _build(_mesh: Mesh, primitives: Primitives, _options: Options, budget: Budget) -> Tree:

@@ -10,14 +10,16 @@ from functools import partial
 import numpy as np
 
 from viewer.methods.raycast.explain import explain
-from viewer.methods.raycast.hits import EVENT, PENDING, World
-from viewer.methods.raycast.nearest import find_nearest_polygons, tessellations
+from viewer.methods.raycast.hits import EVENT, World
+from viewer.methods.raycast.lanes import LANES, aligned
+from viewer.methods.raycast.nearest import find_nearest_polygons, new_box_stack, tessellations
 from viewer.methods.raycast.primitives import Primitives, primitives_with_ribbons, scene_primitives
-from viewer.methods.raycast.rays import RAY, Reach, aim_at_pixels
+from viewer.methods.raycast.rays import PACKET, Reach, aim_at_pixels
 from viewer.methods.raycast.search import Prepared, Search
 from viewer.methods.raycast.shading import Surfaces, shade_hits
 from viewer.methods.raycast.shadows import aim_at_light, dim_light
-from viewer.methods.raycast.tree import MAX_LEVELS
+from viewer.methods.raycast.stack import new_stack
+from viewer.methods.raycast.triangle import Axes
 from viewer.pipeline.budget import Budget, Work, work_type
 from viewer.pipeline.coverage import Area, bands
 from viewer.pipeline.job import Job
@@ -25,7 +27,7 @@ from viewer.pipeline.method import Method, Option, Options, ignoring_depth_state
 from viewer.pipeline.project import make_model
 from viewer.pipeline.screen import BOX, TRIANGLE, Screen
 from viewer.pipeline.styles import FILL
-from viewer.pipeline.vectors import dot
+from viewer.pipeline.vectors import Vec, cross, dot, normalised
 from viewer.scene.mesh import Mesh
 
 COUNTERS = {
@@ -37,7 +39,7 @@ COUNTERS = {
 WORK = work_type([*COUNTERS, "nodes_visited", "objects_skipped", "pixels"])
 
 _BATCH = 8192  # rays: few enough to stay in a core's cache
-_STRIP = 8  # rows
+_TILE = 4  # rows of pixels in a packet
 _MOST_DRAWN = 500  # nodes of one level, in the observer's view
 _NO_LOG = np.empty(0, EVENT)
 _NO_RIBBONS = Screen(
@@ -58,41 +60,58 @@ class _Caster:
         self.prepared, ribbons = _scene_to_cast_at(search, job)
         primitives, model = self.prepared.primitives, make_model(job.mesh, job.shader.styles)
         self.surfaces = Surfaces(primitives, model, ribbons, job.shader, _reach(job, primitives))
+        view = job.view
+        self.eye_axes = view.up, view.right, view.forward
+        self.light_axes = _axes_along(job.shader.key)
 
     def cast(self, batch: Area, work: Work, log: np.ndarray = _NO_LOG) -> None:
-        rays = np.empty((batch.right - batch.left) * (batch.bottom - batch.top), RAY)
-        rows = _STRIP if self.job.budget.limit is None else 1  # steps go in reading order
-        aim_at_pixels(self.job.view, self.surfaces.reach, batch, rows, rays)
-        rays = rays[: work["limit"]]
-        while len(rays):
-            self._find_hits(rays, work, log)
+        rows = _TILE if self.job.budget.limit is None else 1  # steps go in reading order
+        down = range(batch.top, batch.bottom, rows)
+        packets = aligned(len(down) * len(range(batch.left, batch.right, LANES // rows)), PACKET)
+        reach, most = self.surfaces.reach, int(work["limit"])
+        packets = packets[: aim_at_pixels(self.job.view, reach, batch, rows, most, packets)]
+        while len(packets):
+            self._find_hits(packets, work, log, from_eye=True)
             if self.job.options["shadows"]:
-                self._find_shadows(rays, work)
-            behind_glass = shade_hits(self.surfaces, self.canvas, rays, work)
-            rays = rays[:behind_glass]
+                self._find_shadows(packets, work)
+            behind_glass = shade_hits(self.surfaces, self.canvas, packets, work)
+            packets = packets[:behind_glass]
 
-    def _find_shadows(self, rays: np.ndarray, work: Work) -> None:
-        feelers = np.empty_like(rays)
-        feelers = feelers[: aim_at_light(self.surfaces, rays, feelers)]
-        while len(feelers):
-            self._find_hits(feelers, work, _NO_LOG)
-            feelers = feelers[: dim_light(self.surfaces, rays, feelers, work)]
+    def _find_shadows(self, packets: np.ndarray, work: Work) -> None:
+        feelers, going_on = aligned(len(packets), PACKET), 1
+        aim_at_light(self.surfaces, packets, feelers)
+        while going_on:
+            self._find_hits(feelers, work, _NO_LOG, from_eye=False)
+            going_on = dim_light(self.surfaces, packets, feelers, work)
 
-    def _find_hits(self, rays: np.ndarray, work: Work, log: np.ndarray) -> None:
+    def _find_hits(self, packets: np.ndarray, work: Work, log: np.ndarray, from_eye: bool) -> None:
         primitives, structure, polygons = self.prepared
-        stack, styles = np.empty(2 * MAX_LEVELS, PENDING), self.job.shader.styles
-        corners, quadrics, first_ribbon = primitives[:3]
-        world = World(corners, quadrics, first_ribbon, primitives.styles, styles, stack, log)
-        self.search.find_hits(structure, world, rays, work)
+        world = World(
+            primitives.corners,
+            primitives.quadrics,
+            primitives.first_ribbon,
+            primitives.styles,
+            self.job.shader.styles,
+            self.eye_axes if from_eye else self.light_axes,
+            from_eye,
+            new_stack(),
+            log,
+        )
+        self.search.find_hits(structure, world, packets, work)
         if polygons:
-            find_nearest_polygons(polygons, len(corners), rays, stack, work)
+            find_nearest_polygons(polygons, len(world.corners), packets, new_box_stack(), work)
         self.job.budget.check()
+
+
+def _axes_along(direction: Vec) -> Axes:
+    across = normalised(cross(direction, np.eye(3)[np.argmin(np.abs(direction))].tolist()))
+    return across, cross(direction, across), direction
 
 
 def _draw(search: Search, job: Job) -> None:
     caster = _Caster(search, job)
     width, height = job.request.size
-    batches = bands(job.area, rows=max(_BATCH // width, 1))
+    batches = bands(job.area, rows=_TILE * max(_BATCH // (_TILE * width), 1))
     works = job.budget.run(caster.cast, batches, WORK, expected=width * height)
 
     job.count(works)

@@ -15,13 +15,29 @@ import numpy as np
 from viewer.jit import inline, kernel
 from viewer.methods.raycast.driver import ray_caster
 from viewer.methods.raycast.hits import ENTERED, World, intersect, visit
+from viewer.methods.raycast.lanes import (
+    FLAG,
+    Lanes,
+    Mask,
+    first,
+    gather,
+    greater,
+    least,
+    lesser,
+    load,
+    some,
+    truncated,
+    where,
+)
 from viewer.methods.raycast.overlap import overlaps
 from viewer.methods.raycast.primitives import MARGIN, Primitives, bounds_of
-from viewer.methods.raycast.rays import Ray, lesser, may_cast, vec, within_box
+from viewer.methods.raycast.rays import Packet, may_cast, vec
 from viewer.methods.raycast.search import Search
+from viewer.methods.raycast.stack import at_root
 from viewer.methods.raycast.triangle import shear_along
 from viewer.pipeline.budget import Budget, Work, take_step
 from viewer.pipeline.explanation import box_segments
+from viewer.pipeline.integers import unsigned, wide
 from viewer.pipeline.method import Option, Options
 from viewer.pipeline.room import UNCOUNTED, check_room
 from viewer.pipeline.vectors import Vec, add
@@ -41,58 +57,72 @@ class Grid(NamedTuple):
     cell_size: np.ndarray
     starts: np.ndarray
     members: np.ndarray
+    occupied: np.ndarray  # whether it lists any: small enough to stay in the cache
 
 
 class _Axis(NamedTuple):
-    """How a ray crosses the cells along one axis."""
+    """How rays cross the cells along one axis."""
 
-    cell: int  # where it starts
-    next_wall: float  # t
-    between_walls: float
-    step: int  # +1 or -1
-    walls_left: int
+    next_wall: Lanes  # t
+    between_walls: Lanes
+    walls_left: Lanes
+    stride: Lanes  # what crossing a wall adds to the number of the cell
 
 
 @kernel
-def _find_hits(grid: Grid, world: World, rays: np.ndarray, work: Work) -> None:
-    for ray in rays:
-        if not may_cast(work, ray):
+def _find_hits(grid: Grid, world: World, packets: np.ndarray, work: Work) -> None:
+    for packet in packets:
+        if not may_cast(work, packet):
             return
-        enter, leave = within_box(ray, grid.bounds)
-        if enter <= leave:
-            _walk(grid, world, ray, enter)
+        _, rays, enter, _ = at_root(packet, grid.bounds)
+        if some(rays):
+            _walk(grid, world, packet, rays, enter)
 
 
 @inline
-def _walk(grid: Grid, world: World, ray: Ray, t: float) -> None:
-    shear = shear_along(ray)
-    x, y, z = _along(grid, ray, t, _X), _along(grid, ray, t, _Y), _along(grid, ray, t, _Z)
-    next_x, next_y, next_z = x.next_wall, y.next_wall, z.next_wall
-    left_x, left_y, left_z = x.walls_left, y.walls_left, z.walls_left
-    row, slab = grid.shape[2], grid.shape[1] * grid.shape[2]
-    cell = _number(grid, (x.cell, y.cell, z.cell))
-    while left_x | left_y | left_z >= 0 and t <= ray.t:
-        visit(world, ray, np.uint32(cell), ENTERED, t)
-        for place in range(grid.starts[np.uint64(cell)], grid.starts[np.uint64(cell + 1)]):
-            intersect(world, ray, shear, grid.members[np.uint32(place)])
-        t = lesser(next_x, lesser(next_y, next_z))
-        if t == next_x:
-            cell, next_x, left_x = cell + x.step * slab, next_x + x.between_walls, left_x - 1
-        elif t == next_y:
-            cell, next_y, left_y = cell + y.step * row, next_y + y.between_walls, left_y - 1
+def _walk(grid: Grid, world: World, packet: Packet, rays: Mask, t: Lanes) -> None:
+    """Rays wait at an occupied cell for the rest, so that those in one cell are tested together."""
+    shear = shear_along(packet, world.axes)
+    x, from_x = _along(grid, packet, t, _X, grid.shape[1] * grid.shape[2])
+    y, from_y = _along(grid, packet, t, _Y, grid.shape[2])
+    z, from_z = _along(grid, packet, t, _Z, wide(1))
+    cells = from_x + from_y + from_z
+    while some(rays):
+        moving = rays & ~gather(grid.occupied, where(rays, cells, 0))
+        if some(moving):
+            visit(world, packet, moving, wide(cells[0]), ENTERED, t)
         else:
-            cell, next_z, left_z = cell + z.step, next_z + z.between_walls, left_z - 1
+            cell = cells[first(rays & (t == least(where(rays, t, np.inf))))]
+            moving = rays & (cells == cell)
+            visit(world, packet, moving, wide(cell), ENTERED, t)
+            for place in range(grid.starts[unsigned(cell)], grid.starts[unsigned(cell + 1)]):
+                intersect(world, packet, shear, moving, grid.members[unsigned(place)])
+        t = where(moving, lesser(x.next_wall, lesser(y.next_wall, z.next_wall)), t)
+        along_x = moving & (t == x.next_wall)
+        along_y = moving & (t == y.next_wall) & ~along_x
+        x, cells = _cross_wall(x, cells, along_x)
+        y, cells = _cross_wall(y, cells, along_y)
+        z, cells = _cross_wall(z, cells, moving & ~(along_x | along_y))
+        rays &= (x.walls_left | y.walls_left | z.walls_left >= 0) & (t <= load(packet.t))
 
 
 @inline
-def _along(grid: Grid, ray: Ray, t: float, axis: int) -> _Axis:
-    size, inverse = grid.cell_size[axis], ray.inverse[axis]
-    cell = _cell_at(grid, ray.origin[axis] + t * ray.direction[axis], axis)
-    forwards = inverse > 0.0
-    wall = grid.bounds[0, axis] + (cell + forwards) * size
-    next_wall = max((wall - ray.origin[axis]) * inverse, t)
-    walls_left = grid.shape[axis] - 1 - cell if forwards else cell
-    return _Axis(cell, next_wall, size * abs(inverse), 1 if forwards else -1, walls_left)
+def _along(grid: Grid, packet: Packet, t: Lanes, axis: int, stride: int) -> tuple[_Axis, Lanes]:
+    """Also returns this axis's share in the number of the cell where each ray starts."""
+    low, size, last = grid.bounds[0, axis], grid.cell_size[axis], grid.shape[axis] - 1
+    origin, inverse = load(packet.origin[axis]), load(packet.inverse[axis])
+    place = (origin + t * load(packet.direction[axis]) - low) / size
+    cell, forwards = truncated(lesser(greater(place, 0), last)), inverse > 0.0
+    next_wall = greater((low + (cell + forwards) * size - origin) * inverse, t)
+    walls_left, step = where(forwards, last - cell, cell), where(forwards, stride, -stride)
+    return _Axis(next_wall, size * abs(inverse), walls_left, step), cell * stride
+
+
+@inline
+def _cross_wall(axis: _Axis, cells: Lanes, rays: Mask) -> tuple[_Axis, Lanes]:
+    next_wall = where(rays, axis.next_wall + axis.between_walls, axis.next_wall)
+    crossed = _Axis(next_wall, axis.between_walls, axis.walls_left - rays, axis.stride)
+    return crossed, where(rays, cells + axis.stride, cells)
 
 
 @inline
@@ -109,9 +139,10 @@ def _number(grid: Grid, cell: _Cell) -> int:
 def _build(_mesh: Mesh, primitives: Primitives, options: Options, budget: Budget) -> Grid:
     bounds, count = bounds_of(primitives.boxes), len(primitives.boxes)
     shape = _resolution(bounds[1] - bounds[0], options["density"] * count)
-    check_room(4 * int(shape.prod()), "the grid of cells")
+    check_room(5 * int(shape.prod()), "the grid of cells")
     starts = np.zeros(shape.prod() + 1, np.uint32)
-    grid = Grid(bounds, shape, (bounds[1] - bounds[0]) / shape, starts, np.empty(0, np.uint32))
+    cell_size = (bounds[1] - bounds[0]) / shape
+    grid = Grid(bounds, shape, cell_size, starts, np.empty(0, np.uint32), np.empty(0, FLAG))
 
     def enter_all(grid: Grid, stage: str) -> None:
         budget.run_uncounted(
@@ -120,9 +151,10 @@ def _build(_mesh: Mesh, primitives: Primitives, options: Options, budget: Budget
 
     enter_all(grid, "Counting")
     references = int(starts.sum(dtype=np.int64))
-    check_room(starts.nbytes + 4 * references, "the grid of cells")
+    check_room(5 * len(starts) + 4 * references, "the grid of cells")
+    occupied = (starts[:-1] > 0).astype(FLAG)
+    grid = grid._replace(members=np.empty(references, np.uint32), occupied=occupied)
     np.cumsum(starts, out=starts)  # where each list ends; filling counts back to where it starts
-    grid = grid._replace(members=np.empty(references, np.uint32))
     enter_all(grid, "Building")
     return grid
 
@@ -188,7 +220,7 @@ def _outline(grid: Grid, cells: np.ndarray) -> np.ndarray:
 
 
 def _occupied(grid: Grid, level: int) -> np.ndarray:
-    return np.flatnonzero(np.diff(grid.starts)) if level == 0 else np.arange(0)
+    return np.flatnonzero(grid.occupied) if level == 0 else np.arange(0)
 
 
 METHOD = ray_caster(

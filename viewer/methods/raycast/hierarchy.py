@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.jit import inline, kernel, routine
+from viewer.methods.raycast.lanes import greater, lesser
 from viewer.methods.raycast.primitives import MARGIN, bounds_of
-from viewer.methods.raycast.rays import greater, lesser, vec
+from viewer.methods.raycast.rays import vec
 from viewer.methods.raycast.tree import (
     ALWAYS_SPLIT,
     Kind,
@@ -23,7 +24,7 @@ from viewer.methods.raycast.tree import (
 from viewer.pipeline.budget import Budget, Work, take_step
 from viewer.pipeline.vectors import Vec, subtract
 
-_NODE = node_type(("box", np.float64, (2, 3)))
+_NODE = node_type(("box", np.float64, (2, 3)), ("axis", np.uint32))  # of the split
 _BINS = 16
 _BIN = np.dtype([("box", np.float64, (2, 3)), ("count", np.int64), ("cost_above", np.float64)])
 _VISIT_COST = 1.0  # of testing two boxes, in intersection tests
@@ -71,6 +72,7 @@ def _split(
                 if cost < least:
                     least, best, best_cut = cost, binning, cut
         if best_cut:
+            level.nodes[cell].axis = best.axis
             for place in range(level.starts[cell], level.starts[cell + 1]):
                 if not take_step(work):
                     return

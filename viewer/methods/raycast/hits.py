@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.jit import Record, inline, routine
+from viewer.methods.raycast.lanes import Lanes, Mask, load, some, store, update, where
 from viewer.methods.raycast.quadric import within_quadric
-from viewer.methods.raycast.rays import Ray
-from viewer.methods.raycast.triangle import Hit, Shear, hit_triangle
-from viewer.pipeline.cull import is_culled
+from viewer.methods.raycast.rays import Packet
+from viewer.methods.raycast.triangle import Axes, Hits, Shear, hit_triangle
+from viewer.pipeline.integers import unsigned
 
 _T_STEPS = 2.0**36  # in a unit of t: a step is far above rounding, and far below the margin
 
@@ -16,13 +17,6 @@ _T_STEPS = 2.0**36  # in a unit of t: a step is far above rounding, and far belo
 MISSED, OUT_OF_RANGE, CULLED, NEAREST = np.arange(4, dtype=np.uint8)
 SKIPPED, ENTERED, FRONT_ONLY, BACK_ONLY, BOTH_SIDES = np.arange(4, 9, dtype=np.uint8)
 EVENT = np.dtype([("t", np.float64), ("subject", np.int32), ("outcome", np.uint8)], align=True)
-
-# A node that a search will come back to, and the stretch of the ray that is in it. `open` is for
-# the BSP tree.
-PENDING = np.dtype(
-    [("enter", np.float64), ("leave", np.float64), ("node", np.uint32), ("open", np.bool_)],
-    align=True,
-)
 
 
 class World(NamedTuple):
@@ -33,92 +27,93 @@ class World(NamedTuple):
     first_ribbon: int
     style_of: np.ndarray
     styles: np.ndarray
-    stack: np.ndarray  # PENDING, with room for two from each level of the deepest tree
-    log: np.ndarray  # EVENT; empty except for the ray that a step-through shows
+    axes: Axes
+    from_eye: bool  # or else these are shadow rays, for which nothing is culled
+    stack: np.ndarray  # of `stack.PENDING`
+    log: np.ndarray  # EVENT; empty except when a step-through casts one ray, in lane 0
 
 
 @inline
-def intersect_all(world: World, ray: Ray, shear: Shear, members: np.ndarray, node: Record) -> None:
+def intersect_all(
+    world: World, packet: Packet, shear: Shear, rays: Mask, members: np.ndarray, node: Record
+) -> None:
     """Test the primitives that are listed in a node."""
     for place in range(node.first, node.first + node.count):
-        intersect(world, ray, shear, members[np.uint32(place)])
+        intersect(world, packet, shear, rays, members[unsigned(place)])
 
 
 @inline
-def intersect(world: World, ray: Ray, shear: Shear, primitive: np.uint32) -> None:
-    """Test one primitive, and make it the ray's hit if it is the nearest so far."""
+def intersect(world: World, packet: Packet, shear: Shear, rays: Mask, primitive: int) -> None:
+    """Test one primitive, and make it the hit of those rays for which it is the nearest so far."""
     if primitive < len(world.corners):
-        hit = hit_triangle(shear, world.corners[primitive])
+        hits = hit_triangle(shear, rays, world.corners[primitive])
     else:
         quadric = world.quadrics[primitive - len(world.corners)]
-        hit = _hit_quadric(ray, quadric, primitive, world.styles[world.style_of[primitive]])
-    t = _rounded(hit.t)
-    if hit.t == np.inf:
-        outcome = MISSED
-    elif not _in_range(ray, t, primitive):
-        outcome = OUT_OF_RANGE
-    elif ray.from_eye and _is_culled(world, primitive, hit.facing):
-        outcome = CULLED
-    else:
-        outcome = NEAREST
-        ray.t, ray.hit, ray.facing = t, primitive, hit.facing
-        ray.weights[0], ray.weights[1] = hit.second, hit.third
-    _note(world.log, ray, primitive, outcome, t)
-    ray.tests += 1
+        hits = _hit_quadric(packet, rays, quadric, primitive, _culls(world, primitive)[0])
+    outcome = _keep_nearest(world, packet, primitive, hits) if some(hits.rays) else MISSED
+    if len(world.log):
+        _note(world.log, packet, primitive, outcome, hits.t[0])
+    store(packet.tests, load(packet.tests) + rays)
 
 
 @inline
-def visit(world: World, ray: Ray, node: np.uint32, outcome: np.uint8, t: float) -> None:
-    """Count a box, cell or plane that the search has looked at."""
-    _note(world.log, ray, node, outcome, t)
-    ray.visits += 1
+def visit(world: World, packet: Packet, rays: Mask, node: int, outcome: np.uint8, t: Lanes) -> None:
+    """Count a box, cell or plane that some rays have come to."""
+    if len(world.log):
+        _note(world.log, packet, node, outcome, t[0])
+    store(packet.visits, load(packet.visits) + rays)
 
 
 @inline
-def still_pending(stack: np.ndarray, size: int, ray: Ray) -> int:
-    """The stack's size without the nodes on top that lie behind the best hit so far."""
-    while size and stack[np.uint32(size - 1)].enter > ray.t:
-        size -= 1
-    return size
+def _keep_nearest(world: World, packet: Packet, primitive: int, hits: Hits) -> np.uint8:
+    t, best = _rounded(hits.t), load(packet.t)
+    nearer = (t < best) | (t == best) & (primitive < load(packet.hit))
+    in_range = hits.rays & nearer & _is_ahead(packet, t, primitive)
+    culls_facing, culls_averted = _culls(world, primitive)
+    kept = in_range & ~where(hits.facing, culls_facing, culls_averted)
+    update(packet.t, kept, t)
+    update(packet.hit, kept, primitive)
+    update(packet.facing, kept, hits.facing)
+    update(packet.weights[0], kept, hits.second)
+    update(packet.weights[1], kept, hits.third)
+    return NEAREST if some(kept) else CULLED if some(in_range) else OUT_OF_RANGE
 
 
 @routine
-def _hit_quadric(ray: Ray, quadric: Record, primitive: np.uint32, style: Record) -> Hit:
-    """Where the ray goes in; or where it comes out, if the way in is behind it or culled."""
-    enter, leave = within_quadric(ray, quadric)
+def _hit_quadric(
+    packet: Packet, rays: Mask, quadric: Record, primitive: int, culls_facing: bool
+) -> Hits:
+    """Where a ray goes in; or where it comes out, if the way in is behind it or culled."""
+    enter, leave = within_quadric(packet, quadric)
     enter, leave = _rounded(enter), _rounded(leave)
-    if not enter < leave:
-        return Hit(np.inf, False, 0.0, 0.0)
-    facing = _is_ahead(ray, enter, primitive) and not (ray.from_eye and style.culls_facing)
-    return Hit(enter if facing else leave, facing, 0.0, 0.0)
+    facing = _is_ahead(packet, enter, primitive) & (not culls_facing)
+    no_weights = where(rays, 0.0, 0.0)
+    return Hits(rays & (enter < leave), where(facing, enter, leave), facing, no_weights, no_weights)
 
 
 @inline
-def _rounded(t: float) -> float:
+def _rounded(t: Lanes) -> Lanes:
     """Coplanar surfaces get one t, so the first listed wins and rounding does not speckle them."""
     return np.rint(t * _T_STEPS) * (1 / _T_STEPS)
 
 
 @inline
-def _is_culled(world: World, primitive: np.uint32, facing: bool) -> bool:
-    if world.first_ribbon <= primitive < len(world.corners):
-        return False  # a ribbon has no sides, and its polygon has passed this test already
-    return is_culled(world.styles[world.style_of[primitive]], facing)
+def _culls(world: World, primitive: int) -> tuple[bool, bool]:
+    """Whether its front and its back are culled. A ribbon's polygon has passed that test."""
+    style = world.styles[unsigned(world.style_of[primitive])]
+    has_sides = not world.first_ribbon <= primitive < len(world.corners)
+    applies = world.from_eye & has_sides
+    return style.culls_facing & applies, style.culls_averted & applies
 
 
 @inline
-def _in_range(ray: Ray, t: float, primitive: np.uint32) -> bool:
-    nearer = t < ray.t or (t == ray.t and primitive < ray.hit)
-    return nearer and _is_ahead(ray, t, primitive)
+def _is_ahead(packet: Packet, t: Lanes, primitive: int) -> Mask:
+    start = load(packet.start)
+    return (t > start) | (t == start) & (primitive > load(packet.passed))
 
 
-@inline
-def _is_ahead(ray: Ray, t: float, primitive: np.uint32) -> bool:
-    return t > ray.start or (t == ray.start and primitive > ray.passed)
-
-
-@inline
-def _note(log: np.ndarray, ray: Ray, subject: np.uint32, outcome: np.uint8, t: float) -> None:
-    if len(log) and ray.tests + ray.visits < len(log):
-        event = log[ray.tests + ray.visits]
-        event.subject, event.outcome, event.t = subject, outcome, t
+@routine
+def _note(log: np.ndarray, packet: Packet, subject: int, outcome: np.uint8, t: float) -> None:
+    place = packet.tests[0] + packet.visits[0]
+    if place < len(log):
+        log[place].subject, log[place].outcome, log[place].t = subject, outcome, t

@@ -14,9 +14,9 @@ import numpy as np
 
 from viewer.jit import inline, kernel
 from viewer.methods.raycast.driver import ray_caster
-from viewer.methods.raycast.hits import ENTERED, World, intersect_all, still_pending, visit
+from viewer.methods.raycast.hits import ENTERED, World, intersect_all, visit
+from viewer.methods.raycast.lanes import load, some
 from viewer.methods.raycast.planes import (
-    Stretch,
     halves,
     inner_nodes,
     most_levels,
@@ -25,8 +25,9 @@ from viewer.methods.raycast.planes import (
     split_along_axes,
 )
 from viewer.methods.raycast.primitives import Primitives
-from viewer.methods.raycast.rays import Ray, may_cast, within_box
+from viewer.methods.raycast.rays import Packet, may_cast
 from viewer.methods.raycast.search import Search
+from viewer.methods.raycast.stack import at_root, pop, take_turns
 from viewer.methods.raycast.tree import (
     TREE_COUNTERS,
     Kind,
@@ -38,6 +39,7 @@ from viewer.methods.raycast.tree import (
 )
 from viewer.methods.raycast.triangle import shear_along
 from viewer.pipeline.budget import Budget, Work
+from viewer.pipeline.integers import unsigned, wide
 from viewer.pipeline.method import Options
 from viewer.scene.mesh import Mesh
 
@@ -46,31 +48,28 @@ _LEAF_SIZE = 2  # a cell with no more than this is not worth a plane
 
 
 @kernel
-def _find_hits(tree: Tree, world: World, rays: np.ndarray, work: Work) -> None:
-    for ray in rays:
-        if not may_cast(work, ray):
+def _find_hits(tree: Tree, world: World, packets: np.ndarray, work: Work) -> None:
+    for packet in packets:
+        if not may_cast(work, packet):
             return
-        enter, leave = within_box(ray, tree.bounds)
-        if enter <= leave:
-            _walk(tree, world, ray, Stretch(np.uint32(0), enter, leave))
+        _walk(tree, world, packet)
 
 
 @inline
-def _walk(tree: Tree, world: World, ray: Ray, at: Stretch) -> None:
-    shear, size = shear_along(ray), 0
-    while True:
-        node = tree.nodes[at.node]
+def _walk(tree: Tree, world: World, packet: Packet) -> None:
+    shear, stack = shear_along(packet, world.axes), world.stack
+    at, size = at_root(packet, tree.bounds), 0
+    while some(at.rays):
+        node = tree.nodes[unsigned(at.node)]
         if node.child:
-            height, climb = ray.origin[node.axis] - node.position, ray.direction[node.axis]
-            at, size = pass_plane(world, ray, at, node.child, height, climb, size)
-            continue
-        visit(world, ray, at.node, ENTERED, at.enter)
-        intersect_all(world, ray, shear, tree.members, node)
-        size = still_pending(world.stack, size, ray) - 1
-        if size < 0:
-            return
-        far = world.stack[size]
-        at = Stretch(far.node, far.enter, far.leave)
+            height = load(packet.origin[node.axis]) - node.position
+            climb = load(packet.direction[node.axis])
+            crossing = pass_plane(world, packet, at, wide(node.child), height, climb)
+            at, size = take_turns(stack, size, crossing)
+        else:
+            visit(world, packet, at.rays, at.node, ENTERED, at.enter)
+            intersect_all(world, packet, shear, at.rays, tree.members, node)
+            at, size = pop(stack, size, packet)
 
 
 def _build(_mesh: Mesh, primitives: Primitives, _options: Options, budget: Budget) -> Tree:

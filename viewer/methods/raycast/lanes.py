@@ -1,62 +1,114 @@
-"""The slab test on four boxes at once, in the lanes of the processor's vector registers."""
+"""Sixteen numbers that are worked on at once, in the processor's vector registers.
+
+Lanes behave like a NumPy array of that length: arithmetic and comparisons go lane by lane, and a
+plain number stands for itself in every lane. A comparison gives a mask, which takes `&`, `|` and
+`~`. Where code for one ray would branch, code for lanes picks with `where`, or narrows its mask.
+
+Called from Python, the functions here do just that with NumPy. `lanes_compiled` has their machine
+code, and need not be read.
+"""
 
 from typing import Any
 
-import numba
 import numpy as np
-from llvmlite import ir
-from numba.extending import intrinsic, overload
 
-from viewer.pipeline.vectors import Vec
+from viewer.jit import inline
+from viewer.methods.raycast import lanes_compiled as compiled
+from viewer.methods.raycast.lanes_compiled import LANES, compiled_as
 
-LANES = 4
+Lanes = Any  # of float64 or int32
+Mask = Any  # of bool
+LaneVec = tuple[Lanes, Lanes, Lanes]
 
-
-def enter_boxes(boxes: np.ndarray, origin: Vec, inverse: Vec, start: float, end: float) -> Any:
-    """The t at which a ray enters each of (2, 3, LANES) boxes, or infinity where it misses.
-
-    Numba does not vectorise so short a loop, so kernels get the same steps from `_in_lanes`.
-    """
-    low, high = (boxes - np.array(origin)[:, None]) * np.array(inverse)[:, None]
-    enter = np.minimum(low, high).max(axis=0, initial=start)
-    leave = np.maximum(low, high).min(axis=0, initial=end)
-    return tuple(np.where(enter <= leave, enter, np.inf))
+FLAG = np.uint8  # how a mask is stored: Numba allows no array of bool in a record
+LANE_NUMBERS = np.arange(LANES, dtype=np.int32)
 
 
-@overload(enter_boxes, jit_options={"_nrt": False, "forceinline": True}, strict=False)
-def _compiled(boxes: Any, origin: Any, inverse: Any, start: Any, end: Any) -> Any:
-    return lambda boxes, origin, inverse, start, end: _in_lanes(boxes, origin, inverse, start, end)
+_CACHE_LINE = 64  # bytes; lanes that straddle two take twice as long to load
 
 
-@intrinsic
-def _in_lanes(_context: Any, boxes: Any, origin: Any, inverse: Any, start: Any, end: Any) -> Any:
-    vector, index = ir.VectorType(ir.DoubleType(), LANES), ir.IntType(32)
+def lanes_record(*fields: tuple) -> np.dtype:
+    """A record of whole cache lines. List the widest fields first."""
+    size = np.dtype(list(fields), align=True).itemsize
+    return np.dtype([*fields, ("padding", np.uint8, _CACHE_LINE - size % _CACHE_LINE)], align=True)
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        def in_every_lane(value: Any) -> Any:
-            lanes = vector(None)
-            for lane in range(LANES):
-                lanes = builder.insert_element(lanes, value, index(lane))
-            return lanes
 
-        def pick(comparison: str, a: Any, b: Any) -> Any:
-            return builder.select(builder.fcmp_ordered(comparison, a, b), a, b)
+def aligned(count: int, record: np.dtype) -> np.ndarray:
+    """An empty array that starts on a cache line."""
+    memory = np.empty(count * record.itemsize + _CACHE_LINE, np.uint8)
+    return np.ndarray(count, record, memory, -memory.ctypes.data % _CACHE_LINE)
 
-        def crossing(side: int, axis: int) -> Any:
-            walls = builder.load(builder.gep(rows, [index(3 * side + axis)]), align=8)
-            origin, inverse = (builder.extract_value(arguments[k], axis) for k in (1, 2))
-            return builder.fmul(builder.fsub(walls, in_every_lane(origin)), in_every_lane(inverse))
 
-        data = context.make_array(boxes)(context, builder, arguments[0]).data
-        rows = builder.bitcast(data, vector.as_pointer())
-        enter, leave = in_every_lane(arguments[3]), in_every_lane(arguments[4])
-        for axis in range(3):
-            low, high = crossing(0, axis), crossing(1, axis)
-            enter = pick(">", pick("<", low, high), enter)
-            leave = pick("<", pick(">", low, high), leave)
-        met = builder.fcmp_ordered("<=", enter, leave)
-        result = builder.select(met, enter, vector([np.inf] * LANES))
-        lanes = [builder.extract_element(result, index(lane)) for lane in range(LANES)]
-        return context.make_tuple(builder, signature.return_type, lanes)
+@compiled_as(compiled.load)
+def load(array: np.ndarray) -> Lanes:
+    return array.astype(bool if array.dtype == FLAG else array.dtype)
 
-    return numba.types.UniTuple(numba.float64, LANES)(boxes, origin, inverse, start, end), generate
+
+@compiled_as(compiled.store)
+def store(array: np.ndarray, values: Lanes) -> None:
+    array[:] = values
+
+
+@compiled_as(compiled.gather)
+def gather(array: np.ndarray, indices: Lanes) -> Lanes:
+    return load(array[indices])
+
+
+@compiled_as(compiled.where)
+def where(mask: Mask, chosen: Lanes, otherwise: Lanes) -> Lanes:
+    return np.where(mask, chosen, otherwise)
+
+
+@compiled_as(compiled.some)
+def some(mask: Mask) -> bool:
+    return bool(mask.any())
+
+
+@compiled_as(compiled.first)
+def first(mask: Mask) -> int:
+    """The lowest lane that is set. There must be one."""
+    return int(mask.argmax())
+
+
+@compiled_as(compiled.least)
+def least(values: Lanes) -> Any:
+    return values.min()
+
+
+@compiled_as(compiled.total)
+def total(values: Lanes) -> int:
+    """Of a mask or of whole numbers."""
+    return int(values.sum())
+
+
+@compiled_as(compiled.truncated)
+def truncated(values: Lanes) -> Lanes:
+    return values.astype(np.int32)
+
+
+@inline
+def load_vec(array: np.ndarray) -> LaneVec:
+    return load(array[0]), load(array[1]), load(array[2])
+
+
+@inline
+def store_vec(array: np.ndarray, values: LaneVec) -> None:
+    store(array[0], values[0])
+    store(array[1], values[1])
+    store(array[2], values[2])
+
+
+@inline
+def update(array: np.ndarray, mask: Mask, values: Lanes) -> None:
+    store(array, where(mask, values, load(array)))
+
+
+@inline
+def lesser(a: Lanes, b: Lanes) -> Lanes:
+    """For plain numbers too. One instruction, where `min` takes several to deal with NaN."""
+    return where(a < b, a, b)
+
+
+@inline
+def greater(a: Lanes, b: Lanes) -> Lanes:
+    return where(a > b, a, b)

@@ -13,10 +13,12 @@ import numpy as np
 from viewer.jit import inline, kernel
 from viewer.methods.raycast.driver import ray_caster
 from viewer.methods.raycast.hits import ENTERED, World, intersect_all, visit
+from viewer.methods.raycast.lanes import Lanes, Mask, first, least, lesser, load, some, where
 from viewer.methods.raycast.overlap import overlaps
 from viewer.methods.raycast.primitives import MARGIN, Primitives, bounds_of
-from viewer.methods.raycast.rays import Ray, lesser, may_cast, vec, within_box
+from viewer.methods.raycast.rays import Packet, may_cast, vec
 from viewer.methods.raycast.search import Search
+from viewer.methods.raycast.stack import Stretch, at_root, pop, push
 from viewer.methods.raycast.tree import (
     ALWAYS_SPLIT,
     TREE_COUNTERS,
@@ -31,6 +33,7 @@ from viewer.methods.raycast.tree import (
 from viewer.methods.raycast.triangle import shear_along
 from viewer.pipeline.budget import Budget, Work, take_step
 from viewer.pipeline.explanation import box_segments
+from viewer.pipeline.integers import unsigned, wide
 from viewer.pipeline.method import Option, Options
 from viewer.pipeline.vectors import add
 from viewer.scene.mesh import Mesh
@@ -41,44 +44,48 @@ _UPPER = (np.arange(8)[:, None] >> np.arange(3) & 1).astype(bool)
 
 
 @kernel
-def _find_hits(tree: Tree, world: World, rays: np.ndarray, work: Work) -> None:
-    for ray in rays:
-        if not may_cast(work, ray):
+def _find_hits(tree: Tree, world: World, packets: np.ndarray, work: Work) -> None:
+    for packet in packets:
+        if not may_cast(work, packet):
             return
-        enter, leave = within_box(ray, tree.bounds)
-        if enter <= leave:
-            _walk(tree, world, ray, enter, leave)
+        _walk(tree, world, packet)
 
 
 @inline
-def _walk(tree: Tree, world: World, ray: Ray, t: float, leave: float) -> None:
-    shear, stack = shear_along(ray), world.stack
-    number, size = np.uint32(0), 0
-    visit(world, ray, number, ENTERED, t)
-    while True:
-        while tree.nodes[number].child:
-            octant, next_plane = _octant_at(ray, tree.nodes[number].centre, t)
-            if next_plane < leave:  # the ray goes on into another octant of this cell
-                stack[size].node, stack[size].leave = number, leave
-                size, leave = size + 1, next_plane
-            number = np.uint32(tree.nodes[number].child + octant)
-            visit(world, ray, number, ENTERED, t)
-        intersect_all(world, ray, shear, tree.members, tree.nodes[number])
-        if ray.t < leave or not size:
-            return
-        size -= 1
-        number, t, leave = stack[size].node, leave, stack[size].leave
+def _walk(tree: Tree, world: World, packet: Packet) -> None:
+    """A cell stays on the stack until its rays have been through their last octant."""
+    shear, stack = shear_along(packet, world.axes), world.stack
+    at, size = at_root(packet, tree.bounds), 0
+    if some(at.rays):
+        visit(world, packet, at.rays, at.node, ENTERED, at.enter)
+    while some(at.rays):
+        node = tree.nodes[unsigned(at.node)]
+        if node.child:
+            octant, going, next_plane = _next_octant(packet, node.centre, at)
+            staying = at.rays & (~going | (next_plane < at.leave))
+            later = Stretch(at.node, staying, where(going, next_plane, at.enter), at.leave)
+            size = push(stack, size, later)
+            at = Stretch(wide(node.child) + octant, going, at.enter, lesser(next_plane, at.leave))
+            visit(world, packet, going, at.node, ENTERED, at.enter)
+        else:
+            intersect_all(world, packet, shear, at.rays, tree.members, node)
+            at, size = pop(stack, size, packet)
 
 
 @inline
-def _octant_at(ray: Ray, centre: np.ndarray, t: float) -> tuple[int, float]:
-    """The octant that the ray is in just after t, and when it next crosses a middle plane."""
-    octant, next_plane = 0, np.inf
+def _next_octant(packet: Packet, centre: np.ndarray, at: Stretch) -> tuple[int, Mask, Lanes]:
+    """The hindmost ray's octant, the rays in it, and when each next crosses a middle plane."""
+    octants = planes_passed = where(at.rays, 0, 8)
+    next_plane = where(at.rays, np.inf, np.inf)
     for axis in range(3):
-        crossing = (centre[axis] - ray.origin[axis]) * ray.inverse[axis]
-        octant |= ((crossing <= t) == (ray.inverse[axis] > 0.0)) << axis
-        next_plane = lesser(next_plane, np.inf if crossing <= t else crossing)
-    return octant, next_plane
+        inverse = load(packet.inverse[axis])
+        crossing = (centre[axis] - load(packet.origin[axis])) * inverse
+        passed = crossing <= at.enter
+        planes_passed += passed
+        octants |= where(passed ^ (inverse < 0.0), 1 << axis, 0)
+        next_plane = where(passed, next_plane, lesser(next_plane, crossing))
+    octant = octants[first(planes_passed == least(planes_passed))]
+    return octant, octants == octant, next_plane
 
 
 def _build(_mesh: Mesh, primitives: Primitives, options: Options, budget: Budget) -> Tree:

@@ -12,20 +12,22 @@ import numpy as np
 from viewer.jit import kernel
 from viewer.methods.raycast.driver import ray_caster
 from viewer.methods.raycast.hits import World, intersect
+from viewer.methods.raycast.lanes import load
 from viewer.methods.raycast.rays import may_cast
 from viewer.methods.raycast.search import Search
 from viewer.methods.raycast.triangle import shear_along
 from viewer.pipeline.budget import Work
+from viewer.pipeline.integers import unsigned
 
 
 @kernel
-def _find_hits(primitive_count: int, world: World, rays: np.ndarray, work: Work) -> None:
-    for ray in rays:
-        if not may_cast(work, ray):
+def _find_hits(primitive_count: int, world: World, packets: np.ndarray, work: Work) -> None:
+    for packet in packets:
+        if not may_cast(work, packet):
             return
-        shear = shear_along(ray)
+        shear, rays = shear_along(packet, world.axes), load(packet.rays)
         for primitive in range(primitive_count):
-            intersect(world, ray, shear, np.uint32(primitive))
+            intersect(world, packet, shear, rays, unsigned(primitive))
 
 
 METHOD = ray_caster(

@@ -12,9 +12,11 @@ import numpy as np
 
 from viewer.jit import inline, kernel
 from viewer.methods.raycast.hits import BACK_ONLY, BOTH_SIDES, FRONT_ONLY, World, visit
+from viewer.methods.raycast.lanes import Lanes, greater, lesser, some, where
 from viewer.methods.raycast.overlap import overlaps
 from viewer.methods.raycast.primitives import MARGIN, Primitives
-from viewer.methods.raycast.rays import Ray, greater, lesser, reciprocal, vec
+from viewer.methods.raycast.rays import Packet, reciprocal, vec
+from viewer.methods.raycast.stack import Fork, Stretch
 from viewer.methods.raycast.tree import ALWAYS_SPLIT, Level, Tree, half_area, nodes_of_level
 from viewer.pipeline.budget import Work, take_step
 from viewer.pipeline.sections import plane_in_cell
@@ -36,37 +38,36 @@ class Cut(NamedTuple):
     flat_side: int  # where primitives that lie in the plane go
 
 
-class Stretch(NamedTuple):
-    """The part of a ray that is in a node's cell."""
-
-    node: np.uint32
-    enter: float
-    leave: float
-
-
 @inline
 def pass_plane(
-    world: World, ray: Ray, at: Stretch, child: int, height: float, climb: float, size: int
-) -> tuple[Stretch, int]:
-    """Go to the child that the ray is in first, and stack the other if it is in both.
-
-    The ray is `height + climb * t` in front of the plane. Also returns the stack's new size.
-    """
+    world: World, packet: Packet, at: Stretch, child: int, height: Lanes, climb: Lanes
+) -> Fork:
+    """Each ray is `height + climb * t` in front of the plane."""
     first, last = height + climb * at.enter, height + climb * at.leave
-    if lesser(first, last) > MARGIN:
-        visit(world, ray, at.node, FRONT_ONLY, at.enter)
-        return Stretch(np.uint32(child + 1), at.enter, at.leave), size
-    if greater(first, last) < -MARGIN:
-        visit(world, ray, at.node, BACK_ONLY, at.enter)
-        return Stretch(np.uint32(child), at.enter, at.leave), size
-    per_unit, downwards = reciprocal(climb), climb < -1e-100
+    behind = at.rays & (lesser(first, last) <= MARGIN)
+    in_front = at.rays & (greater(first, last) >= -MARGIN)
+    through = behind & in_front
+    if not some(through):
+        visit(world, packet, at.rays, at.node, BACK_ONLY if some(behind) else FRONT_ONLY, at.enter)
+        return Fork(
+            Stretch(child, behind, at.enter, at.leave),
+            Stretch(child + 1, in_front, at.enter, at.leave),
+            through,
+            through,
+        )
+    per_unit = reciprocal(climb)
     crossing, slack = -height * per_unit, MARGIN * abs(per_unit)
-    visit(world, ray, at.node, BOTH_SIDES, crossing)
-    far = world.stack[np.uint32(size)]
-    far.node, far.open = child + 1 - downwards, False
-    far.enter, far.leave = greater(crossing - slack, at.enter), at.leave
-    near = Stretch(np.uint32(child + downwards), at.enter, lesser(crossing + slack, at.leave))
-    return near, size + 1
+    visit(world, packet, at.rays, at.node, BOTH_SIDES, crossing)
+    rising, falling = through & (per_unit > 0.0), through & (per_unit < 0.0)
+    arrive, depart = greater(crossing - slack, at.enter), lesser(crossing + slack, at.leave)
+    return Fork(
+        Stretch(child, behind, where(falling, arrive, at.enter), where(rising, depart, at.leave)),
+        Stretch(
+            child + 1, in_front, where(rising, arrive, at.enter), where(falling, depart, at.leave)
+        ),
+        rising,
+        falling,
+    )
 
 
 def most_levels(primitives: Primitives) -> int:

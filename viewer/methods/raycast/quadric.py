@@ -10,7 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from viewer.jit import Record, inline, routine
-from viewer.methods.raycast.rays import Ray, reciprocal, vec
+from viewer.methods.raycast.lanes import Lanes, Mask, greater, lesser, load_vec, where
+from viewer.methods.raycast.rays import Packet, reciprocal, vec
 from viewer.pipeline.vectors import Vec, add, dot, normalised, scaled, subtract
 from viewer.scene.mesh import Mesh
 from viewer.scene.objects import QUADRICS, Quadric
@@ -48,11 +49,11 @@ def quadric_records(mesh: Mesh, quadrics: Sequence[Quadric]) -> np.ndarray:
     return records
 
 
-@routine
-def within_quadric(ray: Ray, quadric: Record) -> tuple[float, float]:
-    """The t where the ray's line enters and leaves the solid. It misses unless enter < leave."""
-    origin = _to_own(quadric, subtract(vec(ray.origin), vec(quadric.centre)))
-    direction = _to_own(quadric, vec(ray.direction))
+@inline
+def within_quadric(packet: Packet, quadric: Record) -> tuple[Lanes, Lanes]:
+    """The t where each ray's line enters and leaves the solid. It misses unless enter < leave."""
+    origin = _to_own(quadric, subtract(load_vec(packet.origin), vec(quadric.centre)))
+    direction = _to_own(quadric, load_vec(packet.direction))
     # Measuring from the point nearest the centre keeps a small, distant solid precise.
     middle = -dot(origin, direction) / dot(direction, direction)
     x, y, z = add(origin, scaled(direction, middle))
@@ -64,28 +65,27 @@ def within_quadric(ray: Ray, quadric: Record) -> tuple[float, float]:
     elif quadric.kind == CYLINDER:  # x² + z² = 1
         c -= 1.0
     else:  # x² + z² = ((1 - y) / 2)²
-        a, half_b, c = a - dy * dy / 4, half_b + (1.0 - y) * dy / 4, c - (1.0 - y) ** 2 / 4
+        drop = 1.0 - y
+        a, half_b, c = a - dy * dy / 4, half_b + drop * dy / 4, c - drop * drop / 4
     enter, leave = _where_negative(a, half_b, c, dy > 0.0)
 
     if quadric.kind != SPHERE:
         base, top = (-1.0 - y) * reciprocal(dy), (1.0 - y) * reciprocal(dy)
-        enter, leave = max(enter, min(base, top)), min(leave, max(base, top))
+        enter, leave = greater(enter, lesser(base, top)), lesser(leave, greater(base, top))
     return middle + enter, middle + leave
 
 
 @inline
-def _where_negative(a: float, half_b: float, c: float, rising: bool) -> tuple[float, float]:
+def _where_negative(a: Lanes, half_b: Lanes, c: Lanes, rising: Mask) -> tuple[Lanes, Lanes]:
     """The stretch where a t² + 2 half_b t + c < 0. Of a cone's two halves, it takes the lower."""
-    a = a if a != 0.0 else 1e-100
-    discriminant = half_b * half_b - a * c
-    if discriminant <= 0.0 < a:
-        return np.inf, -np.inf
-    root = np.sqrt(max(discriminant, 0.0))
-    q = -half_b - root if half_b > 0.0 else root - half_b  # the sum that does not cancel
-    one, other = q / a, c / q if root > 0.0 else q / a
-    if a > 0.0:
-        return min(one, other), max(one, other)
-    return (-np.inf, min(one, other)) if rising else (max(one, other), np.inf)
+    a = where(a == 0.0, 1e-100, a)
+    root = np.sqrt(greater(half_b * half_b - a * c, 0.0))
+    q = where(half_b > 0.0, -half_b - root, root - half_b)  # the sum that does not cancel
+    one = q / a
+    other = where(root > 0.0, c / q, one)  # with no roots, nothing lies between the two
+    low, high = lesser(one, other), greater(one, other)
+    enter = where(a > 0.0, low, where(rising, -np.inf, high))
+    return enter, where(a > 0.0, high, where(rising, low, np.inf))
 
 
 @routine
@@ -104,7 +104,7 @@ def quadric_normal(quadric: Record, point: Vec) -> Vec:
     return normalised(add(across, scaled(vec(rows[1]), y)))
 
 
-@routine
+@inline
 def _to_own(quadric: Record, offset: Vec) -> Vec:
     rows = quadric.to_own
     return dot(vec(rows[0]), offset), dot(vec(rows[1]), offset), dot(vec(rows[2]), offset)

@@ -1,10 +1,31 @@
-"""A ray is a record that one kernel after another works on: aim, search, shade."""
+"""Rays travel in packets of sixteen, from one kernel to the next: aim, search, shade.
+
+Neighbouring rays meet much the same boxes and triangles, so the processor tests a whole packet at
+once, a ray in each of its `lanes` (Wald and others, 2001). A mask says which of them take part.
+Each ray still makes just the visits and tests that it would make alone, in the same order.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from viewer.jit import Record, inline, kernel
+from viewer.methods.raycast.lanes import (
+    FLAG,
+    LANE_NUMBERS,
+    LANES,
+    Lanes,
+    LaneVec,
+    Mask,
+    greater,
+    lanes_record,
+    lesser,
+    load,
+    store,
+    store_vec,
+    total,
+    where,
+)
 from viewer.pipeline.budget import Work, reach_step
 from viewer.pipeline.coverage import Area
 from viewer.pipeline.vectors import Vec, add, scaled
@@ -12,31 +33,28 @@ from viewer.pipeline.view import View, ray_through
 
 NO_HIT = -1
 
-Ray = Record
-RAY = np.dtype(
-    [
-        ("origin", np.float64, 3),
-        ("direction", np.float64, 3),
-        ("inverse", np.float64, 3),  # 1 / direction, always finite
-        # Hits are ordered by (t, primitive). A search finds the first one after (start, passed).
-        ("start", np.float64),
-        ("t", np.float64),  # of the best hit so far; until there is one, where the ray ends
-        ("passed", np.int32),
-        ("hit", np.int32),
-        ("tests", np.int64),
-        ("visits", np.int32),
-        ("step", np.int32),  # its pixel's place in the batch
-        ("x", np.uint16),
-        ("y", np.uint16),
-        ("weights", np.float32, 2),  # of the second and third corner, at the hit
-        ("color", np.float32, 3),  # gathered so far
-        ("clear", np.float32),  # the share of light that gets through the hits so far
-        ("lit", np.float32),  # the share of the key light that reaches the hit
-        ("triangle", np.int32),  # the mesh triangle nearest to a hit on a quadric
-        ("facing", np.bool_),  # whether the hit is on a front face
-        ("from_eye", np.bool_),  # or else it is a shadow ray
-    ],
-    align=True,
+Packet = Record
+PACKET = lanes_record(
+    ("origin", np.float64, (3, LANES)),
+    ("direction", np.float64, (3, LANES)),
+    ("inverse", np.float64, (3, LANES)),  # 1 / direction, always finite
+    # Hits are ordered by (t, primitive). A search finds the first one after (start, passed).
+    ("start", np.float64, LANES),
+    ("t", np.float64, LANES),  # of the best hit so far; until there is one, where the ray ends
+    ("passed", np.int32, LANES),
+    ("hit", np.int32, LANES),
+    ("tests", np.int32, LANES),
+    ("visits", np.int32, LANES),
+    ("x", np.int32, LANES),
+    ("y", np.int32, LANES),
+    ("weights", np.float64, (2, LANES)),  # of the second and third corner, at the hit
+    ("color", np.float64, (3, LANES)),  # gathered so far
+    ("clear", np.float64, LANES),  # the share of light that gets through the hits so far
+    ("lit", np.float64, LANES),  # the share of the key light that reaches the hit
+    ("triangle", np.int32, LANES),  # the mesh triangle nearest to a hit on a quadric
+    ("facing", FLAG, LANES),  # whether the hit is on a front face
+    ("rays", FLAG, LANES),  # the lanes that have a ray to follow
+    ("step", np.int64),  # its last pixel's place in the batch
 )
 
 
@@ -49,78 +67,83 @@ class Reach(NamedTuple):
 
 
 @kernel
-def aim_at_pixels(view: View, reach: Reach, batch: Area, rows: int, rays: np.ndarray) -> None:
-    """Zigzag along strips of `rows` rows. Rays that are alike then follow each other."""
-    step = 0
+def aim_at_pixels(
+    view: View, reach: Reach, batch: Area, rows: int, most: int, packets: np.ndarray
+) -> int:
+    """Give each packet a tile of `rows` rows, up to `most` pixels. Returns how many it filled."""
+    columns, lane = LANES // rows, load(LANE_NUMBERS)
+    across, down = lane % columns, lane // columns
+    count = pixels = 0
     for top in range(batch.top, batch.bottom, rows):
-        bottom = min(top + rows, batch.bottom)
-        for x in range(batch.left, batch.right):
-            for k in range(bottom - top):
-                y = bottom - 1 - k if x & 1 else top + k
-                origin, direction = ray_through(view, x, y)
-                origin, ray = add(origin, scaled(direction, reach.ahead)), rays[step]
-                aim(ray, origin, direction, reach.near, reach.far)
-                ray.x, ray.y, ray.step, ray.from_eye = x, y, step, True
-                step += 1
+        for left in range(batch.left, batch.right, columns):
+            if pixels == most:
+                return count
+            packet, x, y = packets[count], left + across, top + down
+            rays = (x < batch.right) & (y < batch.bottom) & (lane < min(most - pixels, LANES))
+            origin, direction = ray_through(view, x, y)
+            origin = add(origin, scaled(direction, reach.ahead))
+            aim(packet, rays, origin, direction, reach.near, reach.far)
+            store(packet.x, x)
+            store(packet.y, y)
+            count, pixels = count + 1, pixels + total(rays)
+            packet.step = pixels - 1
+    return count
 
 
 @inline
-def aim(ray: Ray, origin: Vec, direction: Vec, start: float, end: float) -> None:
-    ray.origin[0], ray.origin[1], ray.origin[2] = origin
-    ray.direction[0], ray.direction[1], ray.direction[2] = direction
-    for axis in range(3):
-        ray.inverse[axis] = reciprocal(ray.direction[axis])
-        ray.color[axis] = 0.0
-    ray.start, ray.t, ray.passed, ray.hit = start, end, NO_HIT, NO_HIT
-    ray.tests, ray.visits, ray.clear, ray.lit = 0, 0, 1.0, 1.0
+def aim(
+    packet: Packet, rays: Mask, origin: LaneVec, direction: LaneVec, start: float, end: float
+) -> None:
+    x, y, z = direction
+    store(packet.rays, rays)
+    store_vec(packet.origin, origin)
+    store_vec(packet.direction, direction)
+    store_vec(packet.inverse, (reciprocal(x), reciprocal(y), reciprocal(z)))
+    store(packet.start, start)
+    store(packet.t, end)
+    store(packet.passed, NO_HIT)
+    store(packet.hit, NO_HIT)
+    store(packet.tests, 0)
+    store(packet.visits, 0)
+    store(packet.lit, 1.0)
 
 
 @inline
-def pass_through(ray: Ray, end: float) -> None:
+def pass_through(packet: Packet, lane: int, end: float) -> None:
     """Make the next search find the hit behind this one."""
-    ray.start, ray.passed = ray.t, ray.hit
-    ray.t, ray.hit = end, NO_HIT
+    packet.start[lane], packet.passed[lane] = packet.t[lane], packet.hit[lane]
+    packet.t[lane], packet.hit[lane] = end, NO_HIT
 
 
 @inline
-def may_cast(work: Work, ray: Ray) -> bool:
+def may_cast(work: Work, packet: Packet) -> bool:
     """Ask the budget. A pixel's first ray takes its step; later ones stop only for a cancel."""
-    return reach_step(work, max(ray.step, work.steps - 1))
+    return reach_step(work, max(packet.step, work.steps - 1))
 
 
 @inline
-def point_at_hit(ray: Ray) -> Vec:
-    return add(vec(ray.origin), scaled(vec(ray.direction), ray.t))
+def point_at_hit(packet: Packet, lane: int) -> Vec:
+    origin, direction = vec(packet.origin[:, lane]), vec(packet.direction[:, lane])
+    return add(origin, scaled(direction, packet.t[lane]))
 
 
 @inline
-def within_box(ray: Ray, box: np.ndarray) -> tuple[float, float]:
-    """The slab test: the t where the ray enters and leaves a box. It misses if enter > leave."""
-    enter, leave = ray.start, ray.t
+def within_box(packet: Packet, box: np.ndarray) -> tuple[Lanes, Lanes]:
+    """The slab test: the t where each ray enters and leaves a box. It misses if enter > leave."""
+    enter, leave = load(packet.start), load(packet.t)
     for axis in range(3):
-        low = (box[0, axis] - ray.origin[axis]) * ray.inverse[axis]
-        high = (box[1, axis] - ray.origin[axis]) * ray.inverse[axis]
+        origin, inverse = load(packet.origin[axis]), load(packet.inverse[axis])
+        low, high = (box[0, axis] - origin) * inverse, (box[1, axis] - origin) * inverse
         enter, leave = greater(lesser(low, high), enter), lesser(greater(low, high), leave)
     return enter, leave
 
 
 @inline
-def reciprocal(speed: float) -> float:
+def reciprocal(speed: Lanes) -> Lanes:
     """A ray that runs along a plane meets it very far away, which saves a case of its own."""
-    return 1.0 / (speed if abs(speed) > 1e-100 else 1e-100)
+    return 1.0 / where(abs(speed) > 1e-100, speed, 1e-100)
 
 
 @inline
 def vec(values: np.ndarray) -> Vec:
     return values[0], values[1], values[2]
-
-
-@inline
-def lesser(a: float, b: float) -> float:
-    """One instruction, where `min` takes several to deal with NaN."""
-    return a if a < b else b
-
-
-@inline
-def greater(a: float, b: float) -> float:
-    return a if a > b else b

@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.jit import inline, kernel
+from viewer.methods.raycast.lanes import LANES, Mask, greater, load, some, store, total, where
 from viewer.methods.raycast.primitives import Primitives
 from viewer.methods.raycast.quadric import quadric_normal
-from viewer.methods.raycast.rays import NO_HIT, Ray, Reach, pass_through, point_at_hit, vec
+from viewer.methods.raycast.rays import NO_HIT, Packet, Reach, pass_through, point_at_hit, vec
 from viewer.pipeline.budget import Work
 from viewer.pipeline.canvas import Canvas
+from viewer.pipeline.integers import unsigned
 from viewer.pipeline.project import Model
 from viewer.pipeline.screen import Screen
 from viewer.pipeline.shade import (
@@ -26,7 +28,7 @@ from viewer.pipeline.shade import (
     unpack,
 )
 from viewer.pipeline.styles import SMOOTH, UNLIT
-from viewer.pipeline.vectors import Vec, add, dot, scaled
+from viewer.pipeline.vectors import Vec, add, dot, row, scaled
 from viewer.pipeline.view import depth_at
 
 UNSEEN = 2.0**-10  # light that is dimmed to this share changes no pixel
@@ -40,85 +42,121 @@ class Surfaces(NamedTuple):
     reach: Reach
 
 
+class Hit(NamedTuple):
+    """One lane of a packet."""
+
+    packet: Packet
+    lane: int
+    primitive: int
+
+
 @kernel
-def shade_hits(surfaces: Surfaces, canvas: Canvas, rays: np.ndarray, work: Work) -> int:
-    """Move the rays that go on through glass to the front of `rays`, and return their number."""
+def shade_hits(surfaces: Surfaces, canvas: Canvas, packets: np.ndarray, work: Work) -> int:
+    """Move the packets with rays that go on through glass to the front, and return their number."""
     going_on = 0
-    for ray in rays:
-        x, y = ray.x, ray.y
-        work.rays += 1
-        if ray.hit != NO_HIT:
-            _gather(surfaces, canvas, ray, x, y, work)
-            if ray.clear > UNSEEN:
-                pass_through(ray, surfaces.reach.far)
-                rays[going_on] = ray
-                going_on += 1
-                continue
-        if ray.hit != NO_HIT or ray.passed != NO_HIT:
-            behind = scaled(unpack(canvas.background), ray.clear)
-            canvas.color[y, x] = pack(add(vec(ray.color), behind), 1.0)
-        work.intersection_tests += ray.tests
-        work.nodes_visited += ray.visits
-        if len(canvas.heat):
-            canvas.heat[y, x] = min(ray.tests + ray.visits, 2**31 - 1)
+    for packet in packets:
+        cast = load(packet.rays)
+        store(packet.rays, False)
+        to_shade = cast & ((load(packet.hit) > NO_HIT) | (load(packet.passed) > NO_HIT))
+        if some(to_shade):
+            for lane in range(LANES):
+                if to_shade[lane]:
+                    _shade(surfaces, canvas, Hit(packet, lane, packet.hit[lane]), work)
+        work.rays += total(cast)
+        _count(canvas, packet, cast & ~load(packet.rays), work)
+        if some(load(packet.rays)):
+            packets[going_on] = packet
+            going_on += 1
     return going_on
 
 
 @inline
-def _gather(surfaces: Surfaces, canvas: Canvas, ray: Ray, x: int, y: int, work: Work) -> None:
-    primitives, model, shader = surfaces.primitives, surfaces.model, surfaces.shader
-    triangle = triangle_hit(primitives, ray)
-    face, ahead = model.face[triangle], surfaces.reach.ahead + ray.t
-    if ray.passed == NO_HIT:
-        canvas.shown[y, x], canvas.depth[y, x] = face, clamped(depth_at(shader.lens, ahead))
-        work.pixels += 1
-    if is_ribbon(primitives, ray):
-        ribbon = ray.hit - primitives.first_ribbon
-        color = unpack(fragment_color(shader, surfaces.ribbons, ribbon, x, y))
+def _shade(surfaces: Surfaces, canvas: Canvas, hit: Hit, work: Work) -> None:
+    packet, lane, _ = hit
+    x, y = unsigned(packet.x[lane]), unsigned(packet.y[lane])
+    color, clear = (0.0, 0.0, 0.0), 1.0
+    if packet.passed[lane] != NO_HIT:
+        color, clear = vec(packet.color[:, lane]), packet.clear[lane]
+    if hit.primitive != NO_HIT:
+        triangle = triangle_hit(surfaces.primitives, hit)
+        face, ahead = unsigned(surfaces.model.face[triangle]), surfaces.reach.ahead + packet.t[lane]
+        if packet.passed[lane] == NO_HIT:
+            canvas.shown[y, x] = face
+            canvas.depth[y, x] = clamped(depth_at(surfaces.shader.lens, ahead))
+            work.pixels += 1
+        share = clear * surfaces.model.colors[face, 3]
+        color = add(color, scaled(_color(surfaces, hit, triangle, face, ahead), share))
+        clear -= share
+        work.hits += 1
+    if hit.primitive != NO_HIT and clear > UNSEEN:
+        packet.color[0, lane], packet.color[1, lane], packet.color[2, lane] = color
+        packet.clear[lane], packet.rays[lane] = clear, True
+        pass_through(packet, lane, surfaces.reach.far)
     else:
-        style = shader.styles[primitives.styles[ray.hit]]
-        light = 1.0 if style.shading == UNLIT else _light(surfaces, ray, triangle, style.shading)
-        color = fogged(style, scaled(vec(model.colors[face]), light), ahead)
-    share = ray.clear * model.colors[face, 3]
-    ray.color[0], ray.color[1], ray.color[2] = add(vec(ray.color), scaled(color, share))
-    ray.clear -= share
-    work.hits += 1
+        canvas.color[y, x] = pack(add(color, scaled(unpack(canvas.background), clear)), 1.0)
 
 
 @inline
-def _light(surfaces: Surfaces, ray: Ray, triangle: int, shading: int) -> float:
-    primitives, model, shader = surfaces.primitives, surfaces.model, surfaces.shader
-    if ray.hit >= len(primitives.corners):
-        return _light_on(shader, true_normal(surfaces, ray), ray)
+def _count(canvas: Canvas, packet: Packet, finished: Mask, work: Work) -> None:
+    work.intersection_tests += total(where(finished, load(packet.tests), 0))
+    work.nodes_visited += total(where(finished, load(packet.visits), 0))
+    if len(canvas.heat):
+        for lane in range(LANES):
+            if finished[lane]:
+                effort = packet.tests[lane] + packet.visits[lane]
+                canvas.heat[packet.y[lane], packet.x[lane]] = effort
+
+
+@inline
+def _color(surfaces: Surfaces, hit: Hit, triangle: int, face: int, ahead: float) -> Vec:
+    primitives, shader = surfaces.primitives, surfaces.shader
+    if is_ribbon(primitives, hit):
+        x, y = hit.packet.x[hit.lane], hit.packet.y[hit.lane]
+        ribbon = hit.primitive - primitives.first_ribbon
+        return unpack(fragment_color(shader, surfaces.ribbons, ribbon, x, y))
+    style = shader.styles[unsigned(primitives.styles[unsigned(hit.primitive)])]
+    light = 1.0 if style.shading == UNLIT else _light(surfaces, hit, triangle, face, style.shading)
+    return fogged(style, scaled(row(surfaces.model.colors, face), light), ahead)
+
+
+@inline
+def _light(surfaces: Surfaces, hit: Hit, triangle: int, face: int, shading: int) -> float:
+    model, shader = surfaces.model, surfaces.shader
+    if hit.primitive >= len(surfaces.primitives.corners):
+        return _light_on(shader, true_normal(surfaces, hit), hit)
     if shading != SMOOTH:
-        return _light_on(shader, vec(model.face_normals[model.face[triangle]]), ray)
-    light, second, third = 0.0, np.float64(ray.weights[0]), np.float64(ray.weights[1])
+        return _light_on(shader, row(model.face_normals, face), hit)
+    light, second, third = 0.0, hit.packet.weights[0, hit.lane], hit.packet.weights[1, hit.lane]
     for corner, weight in enumerate((1.0 - second - third, second, third)):
         x, y, z = vec(model.corner_normals[triangle, corner])
-        light += weight * _light_on(shader, (np.float64(x), np.float64(y), np.float64(z)), ray)
+        light += weight * _light_on(shader, (np.float64(x), np.float64(y), np.float64(z)), hit)
     return light
 
 
 @inline
-def _light_on(shader: Shader, normal: Vec, ray: Ray) -> float:
-    key = KEY * max(dot(normal, shader.key) * (1.0 if ray.facing else -1.0), 0.0)
-    return illumination(shader, normal, ray.facing) - (1.0 - ray.lit) * key
+def _light_on(shader: Shader, normal: Vec, hit: Hit) -> float:
+    facing, lit = hit.packet.facing[hit.lane] > 0, hit.packet.lit[hit.lane]
+    key = KEY * greater(dot(normal, shader.key) * (1.0 if facing else -1.0), 0.0)
+    return illumination(shader, normal, facing) - (1.0 - lit) * key
 
 
 @inline
-def true_normal(surfaces: Surfaces, ray: Ray) -> Vec:
-    quadric = ray.hit - len(surfaces.primitives.corners)
+def true_normal(surfaces: Surfaces, hit: Hit) -> Vec:
+    quadric = hit.primitive - len(surfaces.primitives.corners)
     if quadric >= 0:
-        return quadric_normal(surfaces.primitives.quadrics[quadric], point_at_hit(ray))
-    return vec(surfaces.model.planes[surfaces.primitives.sources[ray.hit]])
+        point = point_at_hit(hit.packet, hit.lane)
+        return quadric_normal(surfaces.primitives.quadrics[quadric], point)
+    return vec(surfaces.model.planes[surfaces.primitives.sources[hit.primitive]])
 
 
 @inline
-def triangle_hit(primitives: Primitives, ray: Ray) -> int:
+def triangle_hit(primitives: Primitives, hit: Hit) -> int:
     """The mesh triangle that a hit counts as."""
-    return primitives.sources[ray.hit] if ray.hit < len(primitives.corners) else ray.triangle
+    if hit.primitive < len(primitives.corners):
+        return unsigned(primitives.sources[unsigned(hit.primitive)])
+    return unsigned(hit.packet.triangle[hit.lane])
 
 
 @inline
-def is_ribbon(primitives: Primitives, ray: Ray) -> bool:
-    return primitives.first_ribbon <= ray.hit < len(primitives.corners)
+def is_ribbon(primitives: Primitives, hit: Hit) -> bool:
+    return primitives.first_ribbon <= hit.primitive < len(primitives.corners)

@@ -6,49 +6,65 @@ shadow. Lines and points neither cast nor receive one.
 
 import numpy as np
 
-from viewer.jit import kernel
-from viewer.methods.raycast.rays import NO_HIT, aim, pass_through, point_at_hit
-from viewer.methods.raycast.shading import UNSEEN, Surfaces, is_ribbon, triangle_hit, true_normal
+from viewer.jit import inline, kernel
+from viewer.methods.raycast.lanes import LANES, load, load_vec
+from viewer.methods.raycast.rays import NO_HIT, aim, pass_through
+from viewer.methods.raycast.shading import (
+    UNSEEN,
+    Hit,
+    Surfaces,
+    is_ribbon,
+    triangle_hit,
+    true_normal,
+)
 from viewer.pipeline.budget import Work
 from viewer.pipeline.styles import UNLIT
-from viewer.pipeline.vectors import dot
+from viewer.pipeline.vectors import add, dot, scaled
 
 _LIFT = 1e-7  # a shadow ray starts this far along, or it would meet the surface that it leaves
 _ENDLESS = 1e30
 
 
 @kernel
-def aim_at_light(surfaces: Surfaces, rays: np.ndarray, feelers: np.ndarray) -> int:
-    """Make a shadow ray for each hit that faces the light. Returns their number."""
-    primitives, shader, count = surfaces.primitives, surfaces.shader, 0
-    for number, ray in enumerate(rays):
-        ray.lit = 0.0
-        if ray.hit == NO_HIT or is_ribbon(primitives, ray):
-            continue
-        towards_light = (dot(true_normal(surfaces, ray), shader.key) > 0.0) == ray.facing
-        if towards_light and shader.styles[primitives.styles[ray.hit]].shading != UNLIT:
-            aim(feelers[count], point_at_hit(ray), shader.key, _LIFT, _ENDLESS)
-            # No ray's number is above its step, so the budget has allowed this one.
-            feelers[count].step, feelers[count].from_eye = number, False
-            count += 1
-    return count
+def aim_at_light(surfaces: Surfaces, packets: np.ndarray, feelers: np.ndarray) -> None:
+    """Make a shadow ray for each hit that faces the light, in the same place in `feelers`."""
+    for packet, feeler in zip(packets, feelers):
+        points = add(load_vec(packet.origin), scaled(load_vec(packet.direction), load(packet.t)))
+        aim(feeler, load(packet.rays), points, surfaces.shader.key, _LIFT, _ENDLESS)
+        feeler.step = packet.step
+        for lane in range(LANES):
+            hit = Hit(packet, lane, packet.hit[lane])
+            feeler.rays[lane] = packet.rays[lane] > 0 and _faces_light(surfaces, hit)
+            packet.lit[lane] = feeler.rays[lane]
+
+
+@inline
+def _faces_light(surfaces: Surfaces, hit: Hit) -> bool:
+    primitives, shader = surfaces.primitives, surfaces.shader
+    if hit.primitive == NO_HIT or is_ribbon(primitives, hit):
+        return False
+    lit_side = dot(true_normal(surfaces, hit), shader.key) > 0.0
+    shading = shader.styles[primitives.styles[hit.primitive]].shading
+    return lit_side == hit.packet.facing[hit.lane] and shading != UNLIT
 
 
 @kernel
-def dim_light(surfaces: Surfaces, rays: np.ndarray, feelers: np.ndarray, work: Work) -> int:
-    """Move the shadow rays that go on to the front of `feelers`, and return their number."""
+def dim_light(surfaces: Surfaces, packets: np.ndarray, feelers: np.ndarray, work: Work) -> int:
+    """Returns the number of shadow rays that go on."""
     primitives, model, going_on = surfaces.primitives, surfaces.model, 0
-    for feeler in feelers:
-        work.shadow_rays += 1
-        if feeler.hit != NO_HIT and not is_ribbon(primitives, feeler):
-            feeler.clear *= 1.0 - model.colors[model.face[triangle_hit(primitives, feeler)], 3]
-        if feeler.hit != NO_HIT and feeler.clear > UNSEEN:
-            pass_through(feeler, _ENDLESS)
-            feelers[going_on] = feeler
-            going_on += 1
-        else:
-            ray = rays[feeler.step]
-            ray.lit = feeler.clear
-            ray.tests += feeler.tests
-            ray.visits += feeler.visits
+    for packet, feeler in zip(packets, feelers):
+        for lane in range(LANES):
+            if not feeler.rays[lane]:
+                continue
+            work.shadow_rays += 1
+            hit = Hit(feeler, lane, feeler.hit[lane])
+            if hit.primitive != NO_HIT and not is_ribbon(primitives, hit):
+                packet.lit[lane] *= 1.0 - model.colors[model.face[triangle_hit(primitives, hit)], 3]
+            if hit.primitive != NO_HIT and packet.lit[lane] > UNSEEN:
+                pass_through(feeler, lane, _ENDLESS)
+                going_on += 1
+            else:
+                feeler.rays[lane] = False
+                packet.tests[lane] += feeler.tests[lane]
+                packet.visits[lane] += feeler.visits[lane]
     return going_on

@@ -10,93 +10,90 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.jit import inline, routine
-from viewer.methods.raycast.rays import Ray, greater, lesser
-from viewer.pipeline.vectors import Vec
+from viewer.methods.raycast.lanes import Lanes, Mask, greater, lesser, load_vec, some, where
+from viewer.methods.raycast.rays import Packet, vec
+from viewer.pipeline.vectors import Vec, dot
 
 _BARELY = 1e-200
 
+Axes = tuple[Vec, Vec, Vec]  # right-handed, and every ray advances along the last
+_Point = tuple[Lanes, Lanes]
+
 
 class Shear(NamedTuple):
-    """The ray's axes, renamed so that it runs mostly along z, and its origin and slopes in them."""
+    """In the `axes`, a ray passes through (x + z * x_per_z, y + z * y_per_z, z)."""
 
-    x: np.uint8
-    y: np.uint8
-    z: np.uint8
-    origin: Vec
-    x_per_z: float
-    y_per_z: float
-    t_per_z: float
-
-
-class Hit(NamedTuple):
-    t: float  # infinite for a miss
-    facing: bool
-    second: float  # the weights of those corners
-    third: float
+    axes: Axes
+    x: Lanes
+    y: Lanes
+    x_per_z: Lanes
+    y_per_z: Lanes
+    z_at_origin: Lanes
+    t_per_z: Lanes
 
 
-@inline
-def shear_along(ray: Ray) -> Shear:
-    direction, origin = ray.direction, ray.origin
-    x, y, z = (1, 2, 0) if abs(direction[0]) > abs(direction[1]) else (2, 0, 1)
-    if abs(direction[2]) > abs(direction[z]):
-        x, y, z = 0, 1, 2
-    if direction[z] < 0.0:
-        x, y = y, x  # so that anticlockwise stays anticlockwise
-    per_z = ray.inverse[z]
-    return Shear(
-        np.uint8(x),
-        np.uint8(y),
-        np.uint8(z),
-        (origin[x], origin[y], origin[z]),
-        direction[x] * per_z,
-        direction[y] * per_z,
-        per_z,
-    )
+class Hits(NamedTuple):
+    rays: Mask  # those that hit; the other lanes hold nonsense
+    t: Lanes
+    facing: Mask
+    second: Lanes  # the weights of those corners
+    third: Lanes
 
 
 @inline
-def hit_triangle(shear: Shear, corners: np.ndarray) -> Hit:
-    a, b, c = _sheared(shear, corners[0]), _sheared(shear, corners[1]), _sheared(shear, corners[2])
+def shear_along(packet: Packet, axes: Axes) -> Shear:
+    x, y, z = _turned(axes, load_vec(packet.origin))
+    dx, dy, dz = _turned(axes, load_vec(packet.direction))
+    per_z = 1.0 / dz
+    x_per_z, y_per_z = dx * per_z, dy * per_z
+    return Shear(axes, x - z * x_per_z, y - z * y_per_z, x_per_z, y_per_z, z, per_z)
+
+
+@inline
+def hit_triangle(shear: Shear, rays: Mask, corners: np.ndarray) -> Hits:
+    (a, za), (b, zb) = _sheared(shear, vec(corners[0])), _sheared(shear, vec(corners[1]))
+    c, zc = _sheared(shear, vec(corners[2]))
     u, v, w = _side(b, c), _side(c, a), _side(a, b)
-    if (lesser(u, lesser(v, w)) < 0.0) & (greater(u, greater(v, w)) > 0.0):
-        return Hit(np.inf, False, 0.0, 0.0)
-    if u * v * w == 0.0:
+    lowest, highest = lesser(u, lesser(v, w)), greater(u, greater(v, w))
+    rays &= (lowest >= 0.0) | (highest <= 0.0)
+    if not some(rays):
+        return Hits(rays, u, rays, v, w)
+    if some(rays & ((lowest == 0.0) | (highest == 0.0))):
         u, v, w = _exact_side(b, c), _exact_side(c, a), _exact_side(a, b)
-        if lesser(u, lesser(v, w)) <= 0.0 <= greater(u, greater(v, w)):
-            return Hit(np.inf, False, 0.0, 0.0)
+        rays &= (lesser(u, lesser(v, w)) > 0.0) | (greater(u, greater(v, w)) < 0.0)
     share = 1.0 / (u + v + w)
-    z = a[2] + (v * (b[2] - a[2]) + w * (c[2] - a[2])) * share
-    return Hit(z * shear.t_per_z, share < 0.0, v * share, w * share)
+    z = za - shear.z_at_origin + (v * (zb - za) + w * (zc - za)) * share
+    return Hits(rays, z * shear.t_per_z, share < 0.0, v * share, w * share)
 
 
 @inline
-def _sheared(shear: Shear, corner: np.ndarray) -> Vec:
-    z = corner[shear.z] - shear.origin[2]
-    x = corner[shear.x] - shear.origin[0] - shear.x_per_z * z
-    y = corner[shear.y] - shear.origin[1] - shear.y_per_z * z
-    return x, y, z
+def _turned(axes: Axes, point: Vec) -> Vec:
+    return dot(axes[0], point), dot(axes[1], point), dot(axes[2], point)
 
 
 @inline
-def _side(p: Vec, q: Vec) -> float:
+def _sheared(shear: Shear, corner: Vec) -> tuple[_Point, float]:
+    x, y, z = _turned(shear.axes, corner)
+    return (x - (shear.x + z * shear.x_per_z), y - (shear.y + z * shear.y_per_z)), z
+
+
+@inline
+def _side(p: _Point, q: _Point) -> Lanes:
     """Positive if the ray passes left of the edge. Rounding may make it 0, but never flips it."""
     return p[0] * q[1] - p[1] * q[0]
 
 
 @routine
-def _exact_side(p: Vec, q: Vec) -> float:
+def _exact_side(p: _Point, q: _Point) -> Lanes:
     """`_side`, with ties broken as if the ray had moved a little in x, and far less in y."""
     side = _side(p, q)
-    if side == 0.0:
-        side = _lost_in_product(p[0], q[1]) - _lost_in_product(p[1], q[0])
-    if side == 0.0:
-        side = _BARELY * np.sign(p[1] - q[1] if p[1] != q[1] else q[0] - p[0])
-    return side
+    side = where(side == 0.0, _lost_in_product(p[0], q[1]) - _lost_in_product(p[1], q[0]), side)
+    moved = where(p[1] == q[1], q[0] - p[0], p[1] - q[1])
+    return where(side == 0.0, _BARELY * (moved > 0.0) - _BARELY * (moved < 0.0), side)
 
 
-@routine
-def _lost_in_product(a: float, b: float) -> float:
+@inline
+def _lost_in_product(a: Lanes, b: Lanes) -> Lanes:
     """Exactly what rounding takes from a * b, by Dekker's split of each into two short halves."""
     wide_a, wide_b = a * (2.0**27 + 1), b * (2.0**27 + 1)
     high_a, high_b = wide_a - (wide_a - a), wide_b - (wide_b - b)
