@@ -42,7 +42,7 @@ def test_the_public_names():
 def test_importing_loads_no_graphics_and_compiles_nothing():
     program = (
         "import sys, viewer.compiling, viewer; viewer.methods(); viewer.load('convex');"
-        "print(viewer.compiling.functions_compiled(),"
+        "print(viewer.compiling.compilations(),"
         " [name for name in ('OpenGL', 'glfw', 'imgui', 'imgui_bundle') if name in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True) == "0 []\n"

@@ -1,14 +1,12 @@
 """How Python functions become machine code.
 
-    @kernel      called from Python; releases the GIL and is cached on disk
-    @allocating  a kernel that also creates arrays
-    @routine     called from kernels
-    @inline      a routine that is always merged into its caller, for inner loops
+    @kernel    called from Python; releases the GIL and is cached on disk
+    @routine   called from kernels
+    @inline    a routine that is always merged into its caller, for inner loops
 
-Only `@allocating` code may create or return arrays. The rest is compiled without reference
-counting, which would otherwise cost two atomic operations for every array in every named tuple at
-every call. Routines stay plain Python functions when called from Python, so they can be tried at a
-prompt and stepped through in a debugger.
+None may create or return an array. They are compiled without reference counting, which would cost
+two atomic operations for every array in every named tuple at every call. Routines stay plain Python
+functions when called from Python, so they can be tried at a prompt or in a debugger.
 """
 
 from collections.abc import Callable
@@ -19,6 +17,7 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from viewer.compiling import before_compiling
 from viewer.kernel_cache import keep_on_disk
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -26,15 +25,13 @@ F = TypeVar("F", bound=Callable[..., Any])
 # A row of a structured array. Compiled code reads and writes its fields as attributes.
 Record = Any
 
-_COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def kernel(function: F) -> F:
-    return _cached(function, _nrt=False)
-
-
-def allocating(function: F) -> F:
-    return _cached(function, _nrt=True)
+    compiled = numba.njit(**_COMMON)(function)
+    keep_on_disk(compiled)
+    return cast(F, compiled)
 
 
 def routine(function: F) -> F:
@@ -71,14 +68,11 @@ def prefetch(_context: Any, array: Any, index: Any) -> Any:
 
 
 def _callable_from_kernels(function: Any, **options: bool) -> Any:
-    # Leaving out the wrapper that unpacks Python arguments saves most of the time to compile.
-    compiled = numba.njit(_nrt=False, no_cpython_wrapper=True, **_COMMON, **options)(function)
-    function.compiled = compiled  # the type below holds only a weak reference
-    function._numba_type_ = numba.types.Dispatcher(compiled)
+    def introduce() -> None:
+        # Leaving out the wrapper that unpacks Python arguments saves most of the time to compile.
+        compiled = numba.njit(no_cpython_wrapper=True, **_COMMON, **options)(function)
+        function.compiled = compiled  # the type below holds only a weak reference
+        function._numba_type_ = numba.types.Dispatcher(compiled)
+
+    before_compiling(introduce)  # a run whose kernels are all on disk never needs it
     return function
-
-
-def _cached(function: F, **options: bool) -> F:
-    compiled = numba.njit(**_COMMON, **options)(function)
-    keep_on_disk(compiled, allocates=options["_nrt"])
-    return cast(F, compiled)

@@ -1,4 +1,4 @@
-"""Numba's disk cache, with two changes. This is the only file that touches Numba's insides."""
+"""Numba's disk cache, with two changes. Like `jit`, it relies on Numba's insides."""
 
 import hashlib
 import re
@@ -8,22 +8,21 @@ from pathlib import Path
 from typing import Any
 
 from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 
 _PACKAGE = Path(__file__).resolve().parent
 _IMPORT = re.compile(r"^from viewer([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
-def keep_on_disk(compiled: Any, allocates: bool) -> None:
+def keep_on_disk(compiled: Any) -> None:
     """If no folder is writable, or Numba's insides have changed, it compiles in every run."""
     with suppress(RuntimeError, AttributeError):
-        compiled._cache = _Cache(compiled.py_func, allocates)
+        compiled._cache = _Cache(compiled.py_func)
 
 
 class _Cache(FunctionCache):
-    def __init__(self, function: Any, allocates: bool) -> None:
+    def __init__(self, function: Any) -> None:
         super().__init__(function)
-        self._allocates, self._load = allocates, self._load_overload
+        self._load = self._load_overload
         # Numba stamps a kernel with its own file alone, and so misses edits to what it calls.
         own_file = self._cache_file._source_stamp
         stamp = _stamp(Path(function.__code__.co_filename))
@@ -31,8 +30,6 @@ class _Cache(FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Numba would first load its whole compiler, which takes a fifth of the window's start."""
-        if self._allocates:
-            rtsys.initialize(context)
         with suppress(OSError):
             return self._load(signature, context)
 

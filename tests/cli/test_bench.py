@@ -17,7 +17,7 @@ from viewer.analysis import benchmark_sweep, peers
 from viewer.analysis.batch import Batch
 from viewer.analysis.benchmark import Contestant, Course, benchmark, orbit
 from viewer.analysis.clock import limited
-from viewer.jit import allocating
+from viewer.compiling import working_clock
 from viewer.methods import registry
 from viewer.pipeline.budget import Budget
 from viewer.pipeline.job import run
@@ -67,16 +67,11 @@ def test_method_and_peer_take_turns_on_new_cameras(monkeypatch):
     assert result.ratio == result.frame_seconds / 2
 
 
-@allocating
-def _scratch(count):
-    return np.ones(count, np.uint8)
-
-
-def test_memory_is_measured_even_inside_kernels():
+def test_memory_counts_the_structure_and_what_a_frame_lets_go():
     zbuffer = registry.find("zbuffer")
 
     def draw(job):
-        _scratch(20_000_000)
+        np.ones(20_000_000, np.uint8)
         zbuffer.draw(job)
 
     result = results_of(replace(zbuffer, draw=draw, prepare=lambda *_: np.ones(10**6)))[-1]
@@ -87,11 +82,11 @@ def test_memory_is_measured_even_inside_kernels():
 
 def test_compiling_is_not_taken_for_slowness():
     budget = Budget()
-    with limited(budget, 0.2, "it") as clock:
+    with limited(budget, 0.2, "it"):
         with global_compiler_lock, global_compiler_lock:
-            before = clock.seconds
+            before = working_clock()
             time.sleep(0.3)
-            assert clock.seconds == before
+            assert working_clock() == before
         budget.check()
 
 

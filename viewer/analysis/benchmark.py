@@ -12,11 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.analysis.batch import Batch
-from viewer.analysis.clock import Stopwatch, TooSlow, limited
+from viewer.analysis.clock import TooSlow, limited
 from viewer.analysis.comparison import Picture
 from viewer.analysis.peers import Peer, peer_of, peers_for
 from viewer.analysis.survey import TIME_LIMIT, wrong_pixels
 from viewer.analysis.warming import compile_kernels
+from viewer.compiling import working_clock
 from viewer.errors import OpenGLError, SceneError
 from viewer.methods import registry
 from viewer.pipeline.budget import Budget
@@ -142,7 +143,7 @@ class _Trial:
         built_in = result.method in registry.names()
         compile_kernels(self.first.method)
         result.build_seconds = self._build()
-        with self._limited("a frame") as (budget, _):  # not timed: it warms what the method keeps
+        with self._limited("a frame") as budget:  # not timed: it warms what the method keeps
             frame = run(self.first, budget)
         result.counters = frame.counters
         result.wrong_pixels = wrong_pixels(
@@ -166,31 +167,31 @@ class _Trial:
         self.first.scene.mesh.derived.clear()  # or it might profit from another method's work
         if self.first.method.prepare is None:
             return None
-        with self._limited("building", BUILD_ALLOWANCE) as (budget, clock):
-            started = clock.seconds
+        with self._limited("building", BUILD_ALLOWANCE) as budget:
+            started = working_clock()
             prepared(self.first, budget)
-            return clock.seconds - started
+            return working_clock() - started
 
     def _frames(self, peer: Peer) -> tuple[list[float], list[float]]:
         """The two take turns, so that a change in the machine's load affects both."""
         own, peers = [], []
         for camera in _while_time_remains(self.course):
-            with self._limited("a frame") as (budget, clock):
-                started = clock.seconds
+            with self._limited("a frame") as budget:
+                started = working_clock()
                 request = self._request(camera)  # these two calls are all of `viewer.render`
                 run(request, budget)
-                own.append(clock.seconds - started)
+                own.append(working_clock() - started)
             peers.append(peer.seconds(request.view))
         return own, peers
 
     def _memory(self) -> tuple[int, int]:
-        """Build and draw once more under tracemalloc, which sees NumPy's and Numba's arrays."""
+        """Build and draw once more under tracemalloc, which sees NumPy's arrays."""
         was_tracing = tracemalloc.is_tracing()
         tracemalloc.start()
         try:
             self.first.scene.mesh.derived.clear()
             before = tracemalloc.get_traced_memory()[0]
-            with self._limited("tracing its memory", 2 * BUILD_ALLOWANCE) as (budget, _):
+            with self._limited("tracing its memory", 2 * BUILD_ALLOWANCE) as budget:
                 prepared(self.first, budget)
                 built = tracemalloc.get_traced_memory()[0]
                 tracemalloc.reset_peak()
@@ -202,7 +203,7 @@ class _Trial:
         return (built - before if self.first.method.prepare else 0), peak - before
 
     @contextmanager
-    def _limited(self, what: str, allowance: float = 1) -> Iterator[tuple[Budget, Stopwatch]]:
+    def _limited(self, what: str, allowance: float = 1) -> Iterator[Budget]:
         budget = self.batch.budget()
-        with limited(budget, allowance * self.course.time_limit, what) as clock:
-            yield budget, clock
+        with limited(budget, allowance * self.course.time_limit, what):
+            yield budget

@@ -9,7 +9,7 @@ from viewer.analysis.batch import Batch
 from viewer.analysis.comparison import Picture
 from viewer.analysis.warming import compile_kernels
 from viewer.app.worker import Worker
-from viewer.compiling import functions_compiled
+from viewer.compiling import compilations
 from viewer.pipeline.job import prepared
 from viewer.pipeline.request import Request
 
@@ -81,7 +81,7 @@ class Pane:
 
     def _draw(self, request: Request, full_size: tuple[int, int], batch: Batch) -> Picture:
         compile_kernels(request.method)
-        compiled = functions_compiled()
+        compiled = compilations()
         prepared(request, batch.budget())
         if self._after:
             self._after.worker.idle.wait(_TURN)
@@ -89,7 +89,7 @@ class Pane:
             self._drawing.set()
         try:
             frame = batch.frame(request)
-            if functions_compiled() != compiled:  # this state needed more kernels: time it again
+            if compilations() != compiled:  # this state needed more kernels: time it again
                 frame = batch.frame(request)
         finally:
             self._drawing.clear()

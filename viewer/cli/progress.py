@@ -10,10 +10,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from typing import Any
 
-from numba.core import event
-
 from viewer.analysis.batch import Batch
 from viewer.cli.console import printable, say, write_status
+from viewer.compiling import compilations
 
 COMPILING = "compiling kernels; this is needed only the first time that each is used"
 _PATIENCE = 0.5  # seconds before progress is worth showing
@@ -38,7 +37,6 @@ def watched() -> Iterator[Batch]:
         stack.callback(mouth.close)
         if threading.current_thread() is threading.main_thread():
             stack.enter_context(_signals_sent_to(mouth))
-        stack.enter_context(event.install_listener("numba:compile", watcher))
         stack.enter_context(redirect_stdout(sys.stderr))  # a user's method may print
         try:
             yield watcher.batch
@@ -66,11 +64,11 @@ def _signals_sent_to(mouth: socket.socket) -> Iterator[None]:
         sys.unraisablehook = hook
 
 
-class _Watcher(event.Listener):
+class _Watcher:
     def __init__(self) -> None:
         self.batch = Batch()
         self._on_terminal = sys.stderr is not None and sys.stderr.isatty()
-        self._compiled = False
+        self._compilations: int | None = compilations()  # None once it has been mentioned
         self._shown = ""
 
     def watch(self, ear: socket.socket) -> None:
@@ -81,22 +79,21 @@ class _Watcher(event.Listener):
             try:
                 signals = ear.recv(64)
             except TimeoutError:
+                self._mention_compiling()
                 if time.monotonic() - started > _PATIENCE:
                     self._show(self._status(time.monotonic() - started))
                 continue
             if not signals:
+                self._mention_compiling()
                 return self._show("")
             if any(number in _STOP_SIGNALS for number in signals):
                 self.batch.cancel()
 
-    def on_start(self, _event: Any) -> None:
-        if not self._compiled:
-            self._compiled = True
+    def _mention_compiling(self) -> None:
+        if self._compilations not in (None, compilations()):
+            self._compilations = None
             self._show("")
             say(COMPILING)
-
-    def on_end(self, _event: Any) -> None:
-        pass
 
     def _status(self, seconds: float) -> str:
         share, bar = self.batch.progress, ""
