@@ -31,6 +31,7 @@ def compile_everything() -> Iterator[str]:
     import multiprocessing  # slow to import, and the window starts through this file
     from concurrent.futures import ProcessPoolExecutor, as_completed
 
+    run(replace(_small_request("painter"), state=State(polygon_mode="line")))
     request = replace(_small_request("zbuffer"), state=State(shading="smooth"))
     picture = Picture(request, run(request))
     compare(picture, picture)

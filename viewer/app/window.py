@@ -4,12 +4,13 @@ import gc
 import os
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from viewer.app.layout import SMALLEST_WINDOW
 from viewer.app.sources import Adjust
-from viewer.compiling import is_compiling
 from viewer.errors import OpenGLError
 from viewer.hardware import context
 from viewer.scene.gallery import OPENING_SCENE
@@ -25,6 +26,7 @@ _FILE_CHECK = 0.4
 _SETTLING_FRAMES = 2
 # Every OpenGL call gives up the GIL. While Numba compiles, getting it back takes this long.
 _SWITCH_INTERVAL = 0.0002
+_NEEDED_SOON = ("viewer.app.studio", "viewer.hardware.method", "viewer.methods.zbuffer", "numpy.ma")
 
 
 def open_window(
@@ -34,10 +36,12 @@ def open_window(
     size: tuple[int, int] | None = None,
 ) -> int:
     """`adjust` applies the command line's flags to the scene, once that has been loaded."""
-    glfw, window = _create_window(size)
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    with ThreadPoolExecutor(1) as meanwhile:  # the driver takes a while to load, without the GIL
+        meanwhile.map(import_module, _NEEDED_SOON)
+        glfw, window = _create_window(size)
     from viewer.app.application import Application
 
-    sys.setswitchinterval(_SWITCH_INTERVAL)
     app = Application(window)
     try:
         app.sources.open(source or OPENING_SCENE, adjust)
@@ -114,7 +118,7 @@ def _run(glfw: Any, app: "Application") -> None:
         unsettled = app.frame(size, min(now - drawn, 0.25))
         owed, drawn = _SETTLING_FRAMES if unsettled else max(owed - 1, woken), now
         glfw.swap_buffers(app.window)
-        if not gc.isenabled() and (is_compiling() or not any(w.busy for w in app.workers)):
+        if not gc.isenabled() and not any(worker.busy for worker in app.workers):
             gc.freeze()  # the command line held the collector back while the libraries loaded
             gc.enable()
         glfw.poll_events()

@@ -1,10 +1,12 @@
 """OpenGL as an entry of the registry. OpenGL itself is loaded only when it first draws."""
 
+from collections.abc import Callable
+from functools import partial
+
 from viewer.errors import OpenGLError
 from viewer.hardware import context
-from viewer.pipeline.ink import DEPTH_CUE, HIDDEN
+from viewer.pipeline.ink import CREASE_ANGLE, DEPTH_CUE, EDGES, HIDDEN
 from viewer.pipeline.job import Job
-from viewer.pipeline.lines import CREASE_ANGLE, EDGES
 from viewer.pipeline.method import Method, Option
 
 _EDGES = Option(
@@ -22,19 +24,15 @@ def draw(job: Job) -> None:
     if job.state.depth_bits == 32 and not driver.float_depth:
         raise OpenGLError(f"{driver.renderer} has no float depth buffer. Choose 16 or 24 bits.")
 
-    from viewer.hardware.lines import LinePasses, find_strokes
-    from viewer.hardware.renderer import SurfacePasses, current_renderer
+    from viewer.hardware.renderer import Passes, Renderer, SurfacePasses, current_renderer
 
-    # Finding the lines may take a while, and should not hold up the context's thread.
-    strokes = None if job.options["edges"] == "none" else find_strokes(job)
+    passes: Callable[[Renderer, Job], Passes] = SurfacePasses
+    if job.request.draws_lines:
+        from viewer.hardware.lines import LinePasses, find_strokes
 
-    def draw_passes() -> None:
-        renderer = current_renderer()
-        renderer.draw(
-            job, LinePasses(renderer, job, strokes) if strokes else SurfacePasses(renderer, job)
-        )
-
-    context.call(draw_passes)
+        # Finding the lines may take a while, and should not hold up the context's thread.
+        passes = partial(LinePasses, strokes=find_strokes(job))
+    context.call(lambda: current_renderer().draw(job, passes(current_renderer(), job)))
 
 
 METHOD = Method(

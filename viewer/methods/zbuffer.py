@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel
+from viewer.jit import inline, kernel, prefetch
 from viewer.pipeline.budget import Work, reach_step, work_type
 from viewer.pipeline.canvas import Canvas, add_heat, paint_span
 from viewer.pipeline.coverage import Area, bands, rows_within, span, touches
@@ -31,6 +31,7 @@ COUNTERS = {
     "spans": "rows of a polygon: the only places where its depth is not found by one addition",
 }
 WORK = work_type(COUNTERS, last_fragments=np.int64, last_writes=np.int64)
+_LOOK_AHEAD = 6  # triangles
 
 
 class DepthBuffer(NamedTuple):
@@ -47,6 +48,7 @@ def _draw_band(
         if touches(screen.boxes[index], band):
             if not reach_step(work, index):
                 return
+            prefetch(screen.triangles, index + _LOOK_AHEAD)
             draw_triangle(screen, shader, canvas, buffer, index, band, work)
 
 

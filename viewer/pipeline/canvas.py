@@ -11,6 +11,7 @@ import numpy as np
 
 from viewer.jit import inline, kernel, routine
 from viewer.pipeline.coverage import Area
+from viewer.pipeline.integers import unsigned
 from viewer.pipeline.screen import Screen, depth_of
 from viewer.pipeline.shade import OPAQUE, Shader, blended, clamped, fragment_color
 
@@ -57,35 +58,50 @@ def _shade_span(
         color[y, x] = blended(fragment, color[y, x]) if blend else fragment | OPAQUE
 
 
-@kernel
 def clear(canvas: Canvas, band: Area) -> None:
-    for y in range(band.top, band.bottom):
-        canvas.shown[y] = NOTHING
-        canvas.depth[y] = canvas.clear_depth
-        canvas.color[y] = canvas.background
+    rows = slice(band.top, band.bottom)
+    canvas.shown[rows] = NOTHING
+    canvas.depth[rows] = canvas.clear_depth
+    canvas.color[rows] = canvas.background
 
 
-@kernel
 def resolve(
     canvas: Canvas, shader: Shader, screen: Screen, band: Area, color: bool, depth: bool
 ) -> int:
     """Give each covered pixel its polygon, and its `color` and `depth`. Returns their number."""
+    if depth:
+        _find_depths(canvas, screen, band)
+    if color and not shader.plain:
+        _shade(canvas, shader, screen, band)
+    return _name_polygons(canvas, screen, band, color and shader.plain)
+
+
+@kernel
+def _find_depths(canvas: Canvas, screen: Screen, band: Area) -> None:
+    for y in range(band.top, band.bottom):
+        shown, depths = canvas.shown[y], canvas.depth[y]
+        for x in _covered_extent(shown):
+            if shown[x] >= 0:
+                depths[x] = clamped(depth_of(screen.triangles[unsigned(shown[x])], x, y))
+
+
+@kernel
+def _shade(canvas: Canvas, shader: Shader, screen: Screen, band: Area) -> None:
+    for y in range(band.top, band.bottom):
+        shown, colors = canvas.shown[y], canvas.color[y]
+        for x in _covered_extent(shown):
+            if shown[x] >= 0:
+                colors[x] = fragment_color(shader, screen, shown[x], x, y) | OPAQUE
+
+
+@kernel
+def _name_polygons(canvas: Canvas, screen: Screen, band: Area, copy_color: bool) -> int:
     covered = 0
     for y in range(band.top, band.bottom):
-        shown, colors, depths = canvas.shown[y], canvas.color[y], canvas.depth[y]
-        left, right = _covered_extent(shown)
-        if depth:
-            for x in range(left, right):
-                if shown[x] >= 0:
-                    depths[x] = clamped(depth_of(screen.triangles[np.uint32(shown[x])], x, y))
-        if color and not shader.plain:
-            for x in range(left, right):
-                if shown[x] >= 0:
-                    colors[x] = fragment_color(shader, screen, shown[x], x, y) | OPAQUE
-        copy_color = color and shader.plain
-        for x in range(left, right):
+        shown, colors = canvas.shown[y], canvas.color[y]
+        for x in _covered_extent(shown):
             if shown[x] >= 0:
-                triangle = screen.triangles[np.uint32(shown[x])]
+                triangle = screen.triangles[unsigned(shown[x])]
                 shown[x] = triangle.face
                 if copy_color:
                     colors[x] = triangle.color | OPAQUE
@@ -94,10 +110,10 @@ def resolve(
 
 
 @inline
-def _covered_extent(shown: np.ndarray) -> tuple[np.uint64, np.uint64]:
-    """Where a row's first covered pixel is, and where its last one ends. This loop vectorises."""
+def _covered_extent(shown: np.ndarray) -> range:
+    """From a row's first covered pixel to its last. This loop vectorises."""
     left, right = np.int32(len(shown)), np.int32(0)
     for x in range(len(shown)):
         left = min(left, np.int32(x) if shown[x] >= 0 else np.int32(len(shown)))
         right = max(right, np.int32(x + 1) if shown[x] >= 0 else np.int32(0))
-    return np.uint64(left), np.uint64(right)
+    return range(np.uint64(left), np.uint64(right))

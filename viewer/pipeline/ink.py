@@ -1,4 +1,4 @@
-"""How the lines of a line drawing look: colour, dashes and depth cueing."""
+"""A line drawing's options, and how its lines look: colour, dashes and depth cueing."""
 
 from dataclasses import replace
 
@@ -10,6 +10,20 @@ from viewer.pipeline.request import Request
 from viewer.pipeline.vectors import Vec, dot
 from viewer.scene.state import State
 
+EDGES = Option(
+    "edges",
+    "all",
+    "Every polygon edge, or only silhouettes, borders, creases and intersections.",
+    ("all", "features"),
+    rebuilds=True,
+)
+CREASE_ANGLE = Option(
+    "crease_angle",
+    30.0,
+    "Polygons that meet at more degrees than this make a crease.",
+    (),
+    (0, 180),
+)
 HIDDEN = Option(
     "hidden", "removed", "What becomes of the hidden parts.", ("removed", "dashed", "dimmed")
 )

@@ -9,7 +9,7 @@ from viewer.pipeline.budget import Budget
 from viewer.pipeline.cull import faces_eye, is_culled
 from viewer.pipeline.edges import Edges, mesh_edges, where_positive
 from viewer.pipeline.intersections import CUT, NO_EDGE, intersections
-from viewer.pipeline.method import Option, Options
+from viewer.pipeline.method import Options
 from viewer.pipeline.vectors import dot, row
 from viewer.pipeline.view import View, eye_side
 from viewer.scene.mesh import Mesh
@@ -19,20 +19,6 @@ KINDS = ("border", "silhouette", "crease", "intersection", "edge")
 BORDER, SILHOUETTE, CREASE, INTERSECTION, PLAIN = range(5)
 _NOT_DRAWN = -1
 
-EDGES = Option(
-    "edges",
-    "all",
-    "Every polygon edge, or only silhouettes, borders, creases and intersections.",
-    ("all", "features"),
-    rebuilds=True,
-)
-CREASE_ANGLE = Option(
-    "crease_angle",
-    30.0,
-    "Polygons that meet at more degrees than this make a crease.",
-    (),
-    (0, 180),
-)
 EDGE_ON = 1e-10  # a plane that comes this close to the eye shows neither side
 _ANGLE_NOISE = 1e-3  # degrees; so that all edges of a regular solid are judged alike
 

@@ -1,7 +1,8 @@
 """The geometry stage: transform, cull, clip and light the mesh, giving screen triangles.
 
 It takes two passes. The first decides each triangle's fate and counts what it will become, so that
-in the second every core knows where to write.
+in the second every core knows where to write. Most triangles stay whole. The rest become pieces,
+by clipping or by their polygon mode, in kernels that a frame without any need not compile.
 """
 
 from typing import NamedTuple
@@ -11,6 +12,7 @@ import numpy as np
 from viewer.jit import inline, kernel, routine
 from viewer.pipeline import clip
 from viewer.pipeline.cull import faces_eye, is_culled, objects_in_view
+from viewer.pipeline.integers import unsigned
 from viewer.pipeline.normals import corner_normals
 from viewer.pipeline.primitives import store_polygon, triangle_count
 from viewer.pipeline.screen import (
@@ -49,7 +51,7 @@ class Model(NamedTuple):
 
 
 class _Transformed(NamedTuple):
-    points: np.ndarray  # (v, 4): screen x, y and depth, then w
+    points: np.ndarray  # (v, 4): screen x, y and depth, then 1 / w
     outcodes: np.ndarray
     objects_in_view: np.ndarray
 
@@ -84,11 +86,18 @@ def project(mesh: Mesh, shader: Shader, keep_corners: bool = False) -> Screen:
     )
 
     fates, starts = np.empty(count, np.uint8), np.zeros(count + 1, np.int32)
+    in_pieces = np.zeros(count, bool)
     in_parallel(
-        lambda part: _decide(model, shader, seen, clip.new_rings(), fates, starts[1:], *part),
+        lambda part: _decide(model, shader, seen, fates, starts[1:], in_pieces, *part),
         chunks(count, smallest=20_000),
     )
-    total = _accumulate(starts)
+    to_cut = np.flatnonzero(in_pieces)
+    shares = [to_cut[start:stop] for start, stop in chunks(len(to_cut)) if start < stop]
+    in_parallel(
+        lambda share: _count_pieces(model, shader, fates, share, clip.new_rings(), starts[1:]),
+        shares,
+    )
+    total = np.cumsum(starts, out=starts)[-1]
 
     screen = Screen(
         np.empty(total, TRIANGLE),
@@ -98,8 +107,9 @@ def project(mesh: Mesh, shader: Shader, keep_corners: bool = False) -> Screen:
         starts,
         fates,
     )
+    in_parallel(lambda part: _set_up(model, shader, seen, in_pieces, screen, *part), chunks(count))
     in_parallel(
-        lambda part: _set_up(model, shader, seen, clip.new_rings(), screen, *part), chunks(count)
+        lambda share: _set_up_pieces(model, shader, share, clip.new_rings(), screen), shares
     )
     return screen
 
@@ -110,7 +120,7 @@ def _transform(vertices: np.ndarray, view: View, seen: _Transformed, start: int,
         point = to_clip(view, row(vertices, v))
         seen.outcodes[v] = clip.outcode(point)
         seen.points[v, 0], seen.points[v, 1], seen.points[v, 2] = to_screen(view, point)
-        seen.points[v, 3] = point[3]
+        seen.points[v, 3] = 1.0 / point[3]
 
 
 @kernel
@@ -118,26 +128,36 @@ def _decide(
     model: Model,
     shader: Shader,
     seen: _Transformed,
-    rings: np.ndarray,
     fates: np.ndarray,
     counts: np.ndarray,
+    in_pieces: np.ndarray,
     start: int,
     stop: int,
 ) -> None:
-    for t in range(start, stop):
-        fates[t] = OUTSIDE
-        if not seen.objects_in_view[model.object_of[t]]:
-            continue
-        a, b, c = row(model.triangles, t)
-        style = shader.styles[model.object_style[model.object_of[t]]]
-        fates[t] = fate_of(model, shader, t, seen.outcodes[a], seen.outcodes[b], seen.outcodes[c])
-        if fates[t] == OUTSIDE or fates[t] == CULLED:
-            continue
-        if fates[t] == WHOLE and style.polygon_mode == FILL:
-            counts[t] = 1
-        else:
-            corners = clipped_ring(model, shader.lens, t, (1.0, 1.0, 1.0), fates[t], rings)
-            counts[t] = triangle_count(rings[0], corners, style.polygon_mode)
+    for t in range(unsigned(start), unsigned(stop)):
+        fate = OUTSIDE
+        if seen.objects_in_view[unsigned(model.object_of[t])]:
+            a, b, c = _vertices_of(model, t)
+            fate = fate_of(model, shader, t, seen.outcodes[a], seen.outcodes[b], seen.outcodes[c])
+        stays_whole = (fate == WHOLE) & (shader.styles[_style_of(model, t)].polygon_mode == FILL)
+        fates[t], counts[t] = fate, stays_whole
+        in_pieces[t] = (fate != OUTSIDE) & (fate != CULLED) & (not stays_whole)
+
+
+@kernel
+def _count_pieces(
+    model: Model,
+    shader: Shader,
+    fates: np.ndarray,
+    triangles: np.ndarray,
+    rings: np.ndarray,
+    counts: np.ndarray,
+) -> None:
+    for t in triangles:
+        corners = clipped_ring(model, shader.lens, t, (1.0, 1.0, 1.0), fates[t], rings)
+        counts[t] = triangle_count(
+            rings[0], corners, shader.styles[_style_of(model, t)].polygon_mode
+        )
 
 
 @inline
@@ -145,19 +165,10 @@ def fate_of(model: Model, shader: Shader, t: int, a: int, b: int, c: int) -> int
     """What becomes of triangle `t`, whose corners have the outcodes `a`, `b` and `c`."""
     if a & b & c & clip.OUTSIDE_FRUSTUM:
         return OUTSIDE
-    style = shader.styles[model.object_style[model.object_of[t]]]
+    style = shader.styles[_style_of(model, t)]
     if is_culled(style, faces_eye(shader.lens, model.planes, t)):
         return CULLED
     return CLIPPED if (a | b | c) & clip.NEEDS_CLIPPING else WHOLE
-
-
-@kernel
-def _accumulate(counts: np.ndarray) -> int:
-    total = 0
-    for k in range(len(counts)):
-        total += counts[k]
-        counts[k] = total
-    return total
 
 
 @kernel
@@ -165,30 +176,36 @@ def _set_up(
     model: Model,
     shader: Shader,
     seen: _Transformed,
-    rings: np.ndarray,
+    in_pieces: np.ndarray,
     screen: Screen,
     start: int,
     stop: int,
 ) -> None:
-    for t in range(start, stop):
-        if screen.starts[t] == screen.starts[t + 1]:
-            continue
-        surface, lights = lit_surface(model, shader, t)
-        mode = shader.styles[surface.style].polygon_mode
-        if screen.fates[t] == WHOLE and mode == FILL:
-            a = _corner(seen.points, model.triangles[t, 0], lights[0])
-            b = _corner(seen.points, model.triangles[t, 1], lights[1])
-            c = _corner(seen.points, model.triangles[t, 2], lights[2])
-            store_triangle(screen, screen.starts[t], shader.lens, surface, a, b, c)
-        else:
+    for t in range(unsigned(start), unsigned(stop)):
+        if screen.fates[t] == WHOLE and not in_pieces[t]:
+            surface, lights = lit_surface(model, shader, t)
+            i, j, k = _vertices_of(model, t)
+            a, b = _corner(seen.points, i, lights[0]), _corner(seen.points, j, lights[1])
+            c = _corner(seen.points, k, lights[2])
+            store_triangle(screen, unsigned(screen.starts[t]), shader.lens, surface, a, b, c)
+
+
+@kernel
+def _set_up_pieces(
+    model: Model, shader: Shader, triangles: np.ndarray, rings: np.ndarray, screen: Screen
+) -> None:
+    for t in triangles:
+        if screen.starts[t] < screen.starts[t + 1]:
+            surface, lights = lit_surface(model, shader, t)
             corners = clipped_ring(model, shader.lens, t, lights, screen.fates[t], rings)
+            mode = shader.styles[surface.style].polygon_mode
             store_polygon(screen, shader.lens, surface, rings[0], corners, mode)
 
 
 @inline
 def lit_surface(model: Model, shader: Shader, t: int) -> tuple[Surface, tuple[float, ...]]:
     """A triangle's surface, lit if flat, and the light at its corners, which matters if smooth."""
-    face, style = model.face[t], model.object_style[model.object_of[t]]
+    face, style = unsigned(model.face[t]), _style_of(model, t)
     facing = faces_eye(shader.lens, model.planes, t)
     light, lights = 1.0, (1.0, 1.0, 1.0)
     if shader.styles[style].shading == FLAT:
@@ -205,9 +222,21 @@ def lit_surface(model: Model, shader: Shader, t: int) -> tuple[Surface, tuple[fl
 
 
 @inline
+def _style_of(model: Model, t: int) -> int:
+    return unsigned(model.object_style[unsigned(model.object_of[t])])
+
+
+@inline
+def _vertices_of(model: Model, t: int) -> tuple[int, int, int]:
+    a, b, c = row(model.triangles, t)
+    return unsigned(a), unsigned(b), unsigned(c)
+
+
+@inline
 def _corner(points: np.ndarray, vertex: int, light: float) -> Corner:
-    x, y, depth = row(points, vertex)
-    return Corner(x, y, depth, light / points[vertex, 3])
+    return Corner(
+        points[vertex, 0], points[vertex, 1], points[vertex, 2], light * points[vertex, 3]
+    )
 
 
 @routine

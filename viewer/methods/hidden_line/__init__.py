@@ -18,11 +18,9 @@ from viewer.methods.hidden_line.explain import PSEUDOCODE, explain
 from viewer.methods.hidden_line.plotting import plot
 from viewer.methods.hidden_line.shadow import find_occluders
 from viewer.pipeline.cull import frustum_planes
-from viewer.pipeline.ink import DEPTH_CUE, HIDDEN
+from viewer.pipeline.ink import CREASE_ANGLE, DEPTH_CUE, EDGES, HIDDEN
 from viewer.pipeline.job import Job
 from viewer.pipeline.lines import (
-    CREASE_ANGLE,
-    EDGES,
     choose_lines,
     find_candidates,
     stretches_within,
