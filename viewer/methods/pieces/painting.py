@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel, routine
+from viewer.jit import inline, kernel, prefetch, routine
 from viewer.limits import MAX_IMAGE_SIDE
 from viewer.methods.pieces.lines import (
     PaintList,
@@ -31,22 +31,24 @@ from viewer.pipeline.vectors import row
 
 _WORK = work_type(PAINT_COUNTERS)
 _FEW_ROWS = 12  # trying this many is quicker than working out which of them a piece reaches
+_LOOK_AHEAD = 4  # pieces
 _SLACK = 1e-6  # pixels; more than any rounding in a line
 
 
 class _Scratch(NamedTuple):
     lines: np.ndarray
     rings: np.ndarray
-    rows: np.ndarray  # (n, 2) for each entry: the first row of its polygon, and where it ends
+    entries: np.ndarray  # the places in the order of those pieces that may reach the band
 
 
 def paint_pieces(job: Job, screen: Screen, painting: PaintList) -> None:
     canvas, parts, count = job.canvas, bands(job.area), len(painting.order)
-    rows = np.empty((count, 2), np.int16)
+    rows = np.empty((2, count), np.int16)  # the top and bottom of each entry's polygon
     in_parallel(lambda part: _find_rows(screen.boxes, painting, rows, *part), chunks(count, 20_000))
 
     def paint(band: Area, work: Work) -> None:
-        scratch = _Scratch(*new_scratch(painting), rows)
+        entries = np.flatnonzero((rows[0] < band.bottom) & (rows[1] > band.top))
+        scratch = _Scratch(*new_scratch(painting), entries)
         _paint_band(screen, job.shader, canvas, painting, scratch, band, work)
 
     job.count(job.budget.run_uncounted(paint, parts, _WORK, count * len(parts), "Painting"))
@@ -64,7 +66,7 @@ def _find_rows(
         for index in triangles_of(painting, painting.order[entry]):
             box = boxes[unsigned(index)]
             top, bottom = min(top, box.top), max(bottom, box.bottom)
-        rows[entry, 0], rows[entry, 1] = top, bottom
+        rows[0, entry], rows[1, entry] = top, bottom
 
 
 @kernel
@@ -77,12 +79,12 @@ def _paint_band(
     band: Area,
     work: Work,
 ) -> None:
-    lines, rings, rows = scratch
-    for entry, piece in enumerate(painting.order):
-        if (rows[entry, 0] >= band.bottom) | (rows[entry, 1] <= band.top):
-            continue
+    lines, rings, entries = scratch
+    for place, entry in enumerate(entries):
         if not reach_step(work, entry):
             return
+        _look_ahead(screen, painting, entries, place)
+        piece = painting.order[unsigned(entry)]
         for index in triangles_of(painting, piece):
             box, triangle = screen.boxes[index], screen.triangles[index]
             top, bottom = max(box.top, band.top), min(box.bottom, band.bottom)
@@ -90,11 +92,31 @@ def _paint_band(
             if count and bottom - top > _FEW_ROWS:
                 count, first, stop = _bounds(triangle, lines, count, rings)
                 top, bottom = max(top, first), min(bottom, stop)
+            _solve_for_x(lines, count)
             for y in range(top, bottom):
                 left, right = _piece_span(triangle, lines, count, y, band)
                 paint_span(canvas, shader, screen, index, y, left, right)
                 add_heat(canvas, y, left, right, 1)
                 work.writes += max(right - left, 0)
+
+
+@inline
+def _look_ahead(screen: Screen, painting: PaintList, entries: np.ndarray, place: int) -> None:
+    """In depth order, what the next pieces need lies all over memory."""
+    piece = painting.order[unsigned(entries[min(place + _LOOK_AHEAD, len(entries) - 1)])]
+    index = triangles_of(painting, piece).start
+    prefetch(screen.triangles, index)
+    prefetch(screen.boxes, index)
+    prefetch(painting.planes, 4 * painting.pieces[unsigned(piece)].cutter)
+
+
+@inline
+def _solve_for_x(lines: np.ndarray, count: int) -> None:
+    """Divide once and not in every row. Each line keeps its a, whose sign gives the side."""
+    for k in range(count):
+        per_a = -1.0 / lines[k, 0]
+        lines[k, 1] *= per_a
+        lines[k, 2] *= per_a
 
 
 @inline
@@ -105,8 +127,8 @@ def _piece_span(
     left, right = span(triangle, y, band)
     low, high = float(band.left), float(band.right)
     for k in range(count):
-        a, b, c = row(lines, k)
-        crossing = (b * y + c) / -a
+        a, slope, start = row(lines, k)
+        crossing = start + slope * y
         low = max(low, crossing if a > 0.0 else low)
         high = min(high, high if a > 0.0 else crossing)
     low, high = min(low, float(band.right)), max(high, 0.0)
