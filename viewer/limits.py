@@ -3,5 +3,6 @@
 MAX_TRIANGLES = 10_000_000
 MAX_VERTICES = 3 * MAX_TRIANGLES
 MAX_IMAGE_SIDE = 8192
+MAX_PAGE_SIDE = 100_000  # millimetres
 MAX_STRUCTURE_BYTES = 2 << 30  # for any one tree, grid or set of fragment lists
 MAX_COORDINATE = 1e100  # so that products of coordinates stay finite

@@ -43,7 +43,7 @@ def hidden_lines(
 
     options = {"edges": edges, "crease_angle": crease_angle}
     request = make_request(scene, camera, "hidden-line", options=options)
-    mesh, view, budget = scene.mesh, request.view, Budget()
+    mesh, view, budget = request.scene.mesh, request.view, Budget()
     if view.perspective and request.camera.near is None:  # no depth buffer needs it farther away
         view = view._replace(near=min(_AT_THE_EYE, view.near))
 

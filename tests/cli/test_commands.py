@@ -168,3 +168,7 @@ def test_the_manuals_examples_run(cli, line):
     outcome = cli("", *words, "--json", *["--size", "48x36"] * (words[0] != "list"))
     assert outcome.status == 0, outcome.err
     assert os.listdir() == [name for name in [json.loads(outcome.out).get("out")] if name]
+
+
+def test_opengl_compared_with_itself_keeps_its_options(cli):
+    assert cli("compare convex --method gl --edges all --size 64x48 --json").report["agree"]

@@ -157,3 +157,10 @@ def test_files_that_multiply_each_other_are_refused(refusal, tmp_path, monkeypat
         (tmp_path / f"{k + 1}.toml").write_text(text)
     assert "triangles exceed the limit" in refusal("a.toml", one('model = "12.toml"'))
     assert "nested deeper than" in refusal("a.toml", one('model = "20.toml"'))
+
+
+def test_a_misspelt_show_key_gets_a_note(tmp_path):
+    path = tmp_path / "lesson.toml"
+    path.write_text(one(BOX) + '[lesson]\nshow = { veiw = "depth", level = 1 }\n')
+    (note,) = viewer.load(path).notes
+    assert "'veiw'; did you mean 'view'?" in note

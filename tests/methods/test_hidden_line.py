@@ -309,3 +309,13 @@ def test_the_last_step_is_explained_though_later_lines_are_out_of_view():
     scene = joined([SQUARE, placed(solids.knot(6000), translation((50, 0, 0)))])
     frame = viewer.render(scene, FRONT, "hidden-line", (40, 30), steps=1000)
     assert frame.steps < 1000 and "100% of it is visible" in frame.explanation.summary
+
+
+def test_lines_are_those_of_the_moment_that_the_file_asks_for(tmp_path):
+    path = tmp_path / "swing.toml"
+    path.write_text(
+        'version = 1\ntime = 1\n[[object]]\nshape = "box"\nmotion = { swing = [10, 0, 0] }\n'
+    )
+    lines = viewer.hidden_lines(viewer.load(path), Camera((13, 4, 5), (10, 0, 0)))
+    assert (len(lines.visible), len(lines.hidden)) == (9, 3)
+    assert np.allclose(np.concatenate([lines.visible, lines.hidden]).mean(axis=(0, 1)), (10, 0, 0))

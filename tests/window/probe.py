@@ -11,10 +11,18 @@ import glfw
 
 from viewer.app import application, bars
 from viewer.app.gui import widgets
+from viewer.app.panel import state_controls
 from viewer.cli.main import main
 
 lock = threading.Lock()
-names = {"bars": bars, "widgets": widgets, "glfw": glfw, "frames": 0, "marks": 0}
+names = {
+    "bars": bars,
+    "state_controls": state_controls,
+    "widgets": widgets,
+    "glfw": glfw,
+    "frames": 0,
+    "marks": 0,
+}
 draw_frame, act_on = application.Application.frame, application.Application._act_on
 
 

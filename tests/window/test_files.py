@@ -127,3 +127,30 @@ def test_an_own_method_reloads_shows_its_errors_and_can_be_stopped(launch, tmp_p
         window.place("cancel right pane")
         window.click("cancel right pane")
         assert window.verdict().startswith("No verdict")
+
+
+def test_files_that_failed_to_open_are_opened_once_mended(launch, tmp_path):
+    scene, method = tmp_path / "box.toml", tmp_path / "mine.py"
+    scene.write_text("version = 1\n")
+    with launch(scene, "--method-file", method) as window:
+        assert "box.toml" in window.ask("space.error") and "mine.py" in window.ask("space.error")
+        rewrite(scene, BOX.format("#ff0000"))
+        window.wait_for("space.scene.name == 'box'")
+        rewrite(method, OWN_METHOD.format("pass"))
+        window.wait_for("space.own_method and space.method() is space.own_method")
+        window.press("n")
+        assert window.ask("space.methods[1]") == "zbuffer"
+        window.press("b")
+        assert window.ask("space.method() is space.own_method")
+
+
+def test_a_view_is_saved_whatever_the_hidden_size_field_holds(launch, tmp_path):
+    with launch("convex") as window:
+        window.press("ctrl+s")
+        window.choose("kind", "picture")
+        window.click("export size")
+        window.type("huge")
+        window.choose("kind", "view")
+        window.click("confirm")
+        window.settle()
+    assert viewer.load(tmp_path / "convex-view.toml").face_count == 12

@@ -220,3 +220,8 @@ def test_a_slow_method_draws_drafts_while_the_camera_moves_and_then_refines(laun
             assert time.monotonic() < deadline
             window.xdotool("key", "Left")
         assert np.array_equal(window.panes()[1], expected(window, "knot:1000", "raycast"))
+
+
+def test_the_calls_in_force_are_those_of_a_line_drawing(launch):
+    with launch("convex", "--method", "gl", "--edges", "all") as window:
+        assert "GL_LINES" in window.ask("state_controls.calls_in_force(space)")

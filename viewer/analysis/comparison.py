@@ -23,6 +23,8 @@ def with_method(request: Request, name: str) -> Request:
 
 def opengl_counterpart(request: Request) -> Request:
     """What OpenGL draws beside this request's picture."""
+    if request.method.name == "gl":
+        return replace(request, steps=None)
     gl, translate = with_method(request, "gl"), request.method.gl_options
     if translate is None:
         return gl

@@ -12,7 +12,7 @@ from viewer.app.layout import Rect
 from viewer.app.workspace import RIGHT
 from viewer.errors import SceneError
 from viewer.files import unused_path
-from viewer.limits import MAX_IMAGE_SIDE
+from viewer.limits import MAX_IMAGE_SIDE, MAX_PAGE_SIDE
 from viewer.scene.loading import SUFFIXES
 
 if TYPE_CHECKING:
@@ -155,11 +155,13 @@ class Dialogs:
         if os.path.lexists(path) and path != self._replacing:
             self._replacing = path
             raise SceneError(f"{path.name} exists. Replace it?")
-        width, height = _pair("size", self._size, MAX_IMAGE_SIDE)
+        width, height = app.layout.panes[RIGHT].size
+        if self._kind != "view":
+            width, height = map(round, _pair("size", self._size, MAX_IMAGE_SIDE))
         wants_page = self._kind == "figure" and self._page.strip()
-        page = _pair("page", self._page, 10_000) if wants_page else None
+        page = _pair("page", self._page, MAX_PAGE_SIDE) if wants_page else None
         steps = app.workspace.playback.step(app.studio.total_steps) if app.studio.stepping else None
-        app.exports.start(self._kind, path, (round(width), round(height)), steps, page)
+        app.exports.start(self._kind, path, (width, height), steps, page)
         self.close()
 
     def _choose_kind(self, kind: str) -> None:

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import glfw
 
-from viewer.app import grid, orbit
+from viewer.app import orbit
 from viewer.app.layout import interface_scale
 from viewer.app.workspace import LAYOUTS, RIGHT, VIEWS
+from viewer.methods import registry
 from viewer.scene.state import CHOICES
 
 if TYPE_CHECKING:
@@ -67,7 +68,8 @@ def _next_value(app: "Application", key: int) -> None:
 
 
 def _next_method(app: "Application", key: int) -> None:
-    space, names = app.workspace, grid.names(app.workspace)[1:]
+    space = app.workspace
+    names = registry.names_with(space.own_method)[1:]
     place = names.index(space.methods[RIGHT]) if space.methods[RIGHT] in names else 0
     space.methods[RIGHT] = names[(place + (-1, 1)[key]) % len(names)]
 

@@ -33,8 +33,7 @@ class Sources:
         self.source = ""  # of the scene that is shown
         self.wish: _Wish | None = None  # what is being loaded
         self._workspace = workspace
-        self._adjust: Adjust | None = None
-        self._scene_stamps: Stamps = {}
+        self._watched: list[tuple[_Wish, Stamps]] = []  # the scene shown, and one that failed since
         self._method_stamps: Stamps = {}
 
     @property
@@ -61,13 +60,12 @@ class Sources:
         from viewer.analysis.own import load_method
 
         space = self._workspace
-        is_reload = path in self._method_stamps
         self._method_stamps = _stamps([path])
         with space.reporting():
             method, old = load_method(path), space.own_method
             space.methods = [method.name if old and n == old.name else n for n in space.methods]
             space.own_method, space.error = method, ""
-            if not is_reload:
+            if old is None:
                 space.methods[RIGHT] = method.name
 
     def update(self, aspect: Callable[[], float]) -> None:
@@ -77,6 +75,7 @@ class Sources:
             return
         self.wish, scene, failure = None, self.loader.current, self.loader.failure
         self.loader.forget()
+        earlier = space.error if space.scene is None else ""  # about the command line's method
         if scene is not None:
             try:
                 if wish.is_reload:
@@ -87,22 +86,26 @@ class Sources:
             except SceneError as error:
                 failure = f"{wish.source}: {error}"
             else:
-                self.source, self._adjust = wish.source, wish.adjust
-                self._scene_stamps = _stamps(scene.files)
+                self.source = wish.source
+                self._watched = [(wish._replace(is_reload=True), _stamps(scene.files))]
+        if failure and not wish.is_reload:
+            shown = [entry for entry in self._watched if entry[0].is_reload]
+            self._watched = [*shown, (wish, _stamps([Path(wish.source)]))]
         if failure and space.scene is None:
             space.open(gallery.build(gallery.OPENING_SCENE), aspect, built_in=True)
             self.source = gallery.OPENING_SCENE
-        space.error = failure
+        space.error = "\n".join(filter(None, [failure, earlier]))
         if space.own_method and not wish.is_reload and scene and not scene.setup.lesson:
             space.methods[RIGHT] = space.own_method.name
 
     def check_files(self) -> bool:
         """Reload what was saved since the last check. Returns whether anything was."""
         changed = False
-        stamps = _stamps(self._scene_stamps)
-        if stamps != self._scene_stamps and self.wish is None:
-            self._scene_stamps, changed = stamps, True
-            self.open(self.source, self._adjust, is_reload=True)
+        for wish, stamps in self._watched:
+            if self.wish is None and (now := _stamps(stamps)) != stamps:
+                stamps.update(now)
+                self.open(*wish)
+                changed = True
         if _stamps(self._method_stamps) != self._method_stamps:
             self.open_method(next(iter(self._method_stamps)))
             changed = True
@@ -112,7 +115,7 @@ class Sources:
 def _stamps(paths: Iterable[Path]) -> Stamps:
     stamps: Stamps = dict.fromkeys(paths)
     for path in stamps:
-        with suppress(OSError):
+        with suppress(OSError, ValueError):
             status = os.stat(path)
             stamps[path] = (status.st_mtime_ns, status.st_size)
     return stamps

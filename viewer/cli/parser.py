@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from typing import Any, NoReturn
 
 from viewer.errors import SceneError
-from viewer.limits import MAX_IMAGE_SIDE
+from viewer.limits import MAX_IMAGE_SIDE, MAX_PAGE_SIDE
 from viewer.scene import values
 
 AUTO = "auto"
@@ -47,7 +47,7 @@ def picture_size(text: str) -> tuple[int, int]:
 
 
 def page_size(text: str) -> tuple[float, float]:
-    width, height = (values.number("each side", side, 1, 1e5) for side in _sides(text))
+    width, height = (values.number("each side", side, 1, MAX_PAGE_SIDE) for side in _sides(text))
     return width, height
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.export.svg_paths import GRID, Paths
+from viewer.limits import MAX_PAGE_SIDE
 from viewer.scene import values
 
 _MARGIN = 0.05  # of the page's shorter side
@@ -29,7 +30,7 @@ def fit_page(size: tuple[int, int], page_mm: object) -> Page:
     """The picture as large as it fits within the paper's margins."""
     if page_mm is None:
         return Page(size, None, 1.0)
-    paper = values.numbers("page size", page_mm, 2, 1, 1e5)
+    paper = values.numbers("page size", page_mm, 2, 1, MAX_PAGE_SIDE)
     room = np.subtract(paper, 2 * _MARGIN * min(paper))
     return Page(size, paper, float((size / room).max()))
 

@@ -48,6 +48,11 @@ def names() -> list[str]:
     return list(_MODULES)
 
 
+def names_with(method: Method | None) -> list[str]:
+    """All the names, and then this method's if it is a user's own."""
+    return list(dict.fromkeys([*_MODULES, *([method.name] if method else [])]))
+
+
 def find(name: str) -> Method:
     if not isinstance(name, str) or name not in _MODULES:
         raise SceneError(unknown("method", name, _MODULES))

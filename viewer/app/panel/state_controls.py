@@ -76,6 +76,17 @@ def reset(space: Workspace) -> None:
 
 
 def call_list(space: Workspace, copy: Callable[[str], None]) -> None:
+    listing = calls_in_force(space)
+    if widgets.button("Copy"):
+        copy(listing + "\n")
+        space.notice = "Copied the OpenGL calls."
+    widgets.note(listing, theme.TEXT)
+
+
+def calls_in_force(space: Workspace) -> str:
+    request = space.request(LEFT if space.methods[LEFT] == "gl" else RIGHT, (1, 1))
+    if request.draws_lines:
+        return calls.line_listing(request)
     assert space.scene
     fog = _fog_in_scene_units(space, space.state)
     listing = calls.listing(space.state, fog)
@@ -86,12 +97,7 @@ def call_list(space: Workspace, copy: Callable[[str], None]) -> None:
         ):
             name = mesh.objects[int((mesh.object_style == style).argmax())].name
             listing += f"\n// for {name!r}, and any object like it:\n{changes}"
-    if space.method().draws_lines:
-        listing = calls.line_listing(space.request(RIGHT, (1, 1)))
-    if widgets.button("Copy"):
-        copy(listing + "\n")
-        space.notice = "Copied the OpenGL calls."
-    widgets.note(listing, theme.TEXT)
+    return listing
 
 
 def _controls(space: Workspace, names: tuple[str, ...]) -> None:

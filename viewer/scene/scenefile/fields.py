@@ -18,6 +18,7 @@ from viewer.scene.values import Vector
 
 VERSION = 1
 AUTOMATIC = "auto"  # stands for None, which TOML lacks
+_SHOW_KEYS = ("view", "layout", "page", "left", "level", "counters")
 SETUP_KEYS = ("caption", "method", "time", "options", "camera", "state", "lesson")
 TRANSFORM_KEYS = ("scale", "rotate", "translate", "matrix")
 
@@ -144,6 +145,15 @@ def _state_settings(table: Table) -> dict[str, Any]:
 def _camera(table: Table) -> Camera:
     table.allow([field.name for field in fields(Camera)])
     return Camera(**{"eye": table.get("eye"), "target": (0, 0, 0), **_with_none(table)})
+
+
+def ignored(setup: Setup) -> list[str]:
+    """Notes and not errors, as version 1 allows any key in `show`."""
+    return [
+        f"ignored {unknown('lesson.show key', key[:70], _SHOW_KEYS)}"
+        for key in list(setup.lesson.show if setup.lesson else ())[:20]
+        if key not in _SHOW_KEYS
+    ]
 
 
 def _lesson(table: Table) -> Lesson:

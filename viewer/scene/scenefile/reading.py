@@ -100,7 +100,8 @@ class Reader:
             raise SceneError("there are no faces to draw: add an [[object]]")
         scene = compose.joined(self._objects(text, root, source))
         files = tuple(dict.fromkeys([*source.files, *scene.files]))
-        return replace(scene, name=path.stem, setup=setup, files=files)
+        notes = (*scene.notes, *fields.ignored(setup))
+        return replace(scene, name=path.stem, setup=setup, files=files, notes=notes)
 
     def one_object(self, table: Table, source: Source) -> Scene:
         with np.errstate(all="ignore"):  # an overflow is refused when the scene is made
