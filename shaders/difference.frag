@@ -1,12 +1,10 @@
 // Differing pixels over a dimmed picture. Alpha holds the kind, from viewer/analysis/difference.py.
 
-const float EDGE = 1.0, TIE = 2.0, COLOR = 3.0, WRONG = 4.0;
+uniform vec4 kind_colors[5];  // but for kind 0, which is no difference
 
 void main() {
-    float kind = floor(texel().a * 255.0 + 0.5);
-    vec3 color = vec3(0.45 * dot(texel().rgb, vec3(0.299, 0.587, 0.114)));
-    if (kind == EDGE || kind == TIE) color = vec3(0.15, 0.55, 1.0);
-    if (kind == COLOR) color = vec3(0.96, 0.66, 0.86);
-    if (kind == WRONG) color = vec3(1.0, 0.45, 0.05);
-    gl_FragColor = vec4(color, 1.0);
+    int kind = int(texel().a * 255.0 + 0.5);
+    gl_FragColor = vec4(vec3(0.45 * dot(texel().rgb, vec3(0.299, 0.587, 0.114))), 1.0);
+    for (int k = 1; k < 5; k++)
+        if (kind == k) gl_FragColor = kind_colors[k];
 }

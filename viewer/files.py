@@ -5,7 +5,7 @@ import os
 import secrets
 import shutil
 import stat
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -54,11 +54,13 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             draft.unlink()
 
 
-def unused_path(path: str | os.PathLike[str]) -> Path:
-    """`view.png` if nothing has that name, or else the first free one of `view-2.png`, ..."""
+def unused_path(
+    path: str | os.PathLike[str], is_free: Callable[[Path], bool] = lambda p: not os.path.lexists(p)
+) -> Path:
+    """`view.png` if that name is free, or else the first free one of `view-2.png`, ..."""
     first = Path(path)
     numbered = (first.with_stem(f"{first.stem}-{number}") for number in itertools.count(2))
-    return next(name for name in itertools.chain([first], numbered) if not os.path.lexists(name))
+    return next(filter(is_free, itertools.chain([first], numbered)))
 
 
 def _check_writable(path: object, target: Path) -> None:

@@ -1,4 +1,4 @@
-"""The one function that the window, the commands and programs all call."""
+"""`render`: check a caller's arguments, make them a `Request`, and draw that."""
 
 import math
 from dataclasses import replace

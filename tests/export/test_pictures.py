@@ -87,7 +87,7 @@ def test_a_comparison_holds_both_frames_and_every_wrong_pixel(tmp_path):
     difference = np.array(pictures.difference_image(found.opengl.frame, found.difference))
     for part in (found.opengl.frame.color[..., :3], found.cpu.frame.color[..., :3], difference):
         assert occurrences(picture, part) == 1
-    marked = (difference == pictures.DIFFERENCE_COLORS[WRONG]).all(axis=-1)
+    marked = (difference == pictures.KIND_COLORS[WRONG]).all(axis=-1)
     assert marked.any() and np.array_equal(marked, found.difference.kinds == WRONG)
 
 

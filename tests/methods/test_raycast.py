@@ -17,7 +17,7 @@ from viewer.methods.raycast.planes import NO_AXIS
 from viewer.pipeline import threads
 from viewer.pipeline.budget import Budget, Cancelled
 from viewer.pipeline.job import prepared, run
-from viewer.pipeline.shade import AMBIENT, FILL, FILL_DIRECTION, KEY, KEY_DIRECTION
+from viewer.pipeline.shade import AMBIENT, FILL_DIRECTION, FILL_LIGHT, KEY_DIRECTION, KEY_LIGHT
 from viewer.pipeline.view import distance_at, ray_through
 from viewer.rendering import make_request
 from viewer.scene import solids
@@ -184,7 +184,7 @@ def test_a_shadow_takes_away_the_key_light(method, opacity):
     scene = joined([pane(0, (1, 1, 1), half=5), shade])
     lit = viewer.render(scene, ON_LATTICE, method, (9, 9))
     frame = viewer.render(scene, ON_LATTICE, method, (9, 9), shadows=True)
-    light = AMBIENT + FILL * FILL_DIRECTION[2] + KEY * KEY_DIRECTION[2] * (1 - opacity)
+    light = AMBIENT + FILL_LIGHT * FILL_DIRECTION[2] + KEY_LIGHT * KEY_DIRECTION[2] * (1 - opacity)
     assert frame.color[4, 4, 0] == round(255 * light)
     assert np.argwhere(frame.color[..., 0] != lit.color[..., 0]).tolist() == [[4, 4]]
     assert frame.counters["shadow_rays"] >= 81 and lit.counters["shadow_rays"] == 0

@@ -69,7 +69,7 @@ def test_views_show_the_frames_own_numbers(launch):
         stored = np.array(window.ask("studio.panes[0].picture.frame.depth"))[40:]
         assert np.abs(depth - 255 * stored).max() <= 1
         window.choose("view", "difference")
-        orange = (np.abs(window.panes()[0] - np.array([255, 115, 13])).max(axis=2) <= 1).sum()
+        orange = (np.abs(window.panes()[0] - np.array([255, 106, 0])).max(axis=2) <= 1).sum()
         assert orange > 1000
         assert window.verdict().startswith(f"{orange:,} pixels differ")
 

@@ -13,6 +13,7 @@ from viewer.scene import gallery, solids
 from viewer.scene.camera import Camera
 from viewer.scene.compose import joined, painted
 from viewer.scene.scene import Scene, Setup
+from viewer.text import counted
 
 FRAMES = 5
 TIME_LIMIT = 2.0
@@ -55,7 +56,7 @@ def layers(count: int) -> Scene:
         for place in np.random.default_rng(count).permutation(count)
     ]
     setup = Setup(camera=Camera((0, 0, 20), (0, 0, 0), fov=20))
-    return replace(joined(sheets), name=f"{count} layer{'s' * (count > 1)}", setup=setup)
+    return replace(joined(sheets), name=counted(count, "layer"), setup=setup)
 
 
 def _by_polygons(triangles: float, size: Size) -> Stop:

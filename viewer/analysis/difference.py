@@ -23,6 +23,13 @@ from viewer.pipeline.styles import FILL
 from viewer.pipeline.view import depth_at, distance_at
 
 SAME, EDGE, TIE, COLOR, WRONG = range(5)
+# These differ in lightness as well as in hue, so colour-blind viewers can tell them apart.
+KIND_COLORS = {
+    WRONG: (255, 106, 0),
+    COLOR: (255, 190, 230),
+    EDGE: (50, 130, 255),
+    TIE: (50, 130, 255),
+}
 
 EDGE_PIXELS = 1 / 64  # for a rasteriser with 8 subpixel bits
 TIE_SHARE = 1e-4  # of the distance from the eye

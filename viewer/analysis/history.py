@@ -184,7 +184,7 @@ _MISSED = "is not drawn at this pixel by this method"
 
 
 def _why_no_fragment(job: Job, screen: Screen, triangle: int, ahead: float) -> tuple[Fate, str]:
-    state = job.request.states[job.mesh.object_style[job.mesh.object_of[triangle]]]
+    state = job.request.states[job.mesh.style_of(triangle)]
     if ahead < job.view.near:
         return "clipped", "was clipped by the near plane"
     if ahead > job.view.far:

@@ -33,9 +33,9 @@ class Driver:
 
     def seconds(self, view: View) -> float:
         context.driver()  # which explains a missing OpenGL, as the import would not
-        from viewer.hardware.plain import time_plain_draws
+        from viewer.hardware.plain import time_plain_draw
 
-        return context.call(lambda: time_plain_draws(self._mesh, [view]))[0]
+        return context.call(lambda: time_plain_draw(self._mesh, view))
 
 
 class Embree:

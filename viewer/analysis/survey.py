@@ -1,6 +1,6 @@
 """Every method on one view, each with its time, memory, work and wrong pixels."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from viewer.analysis.batch import Batch
@@ -8,14 +8,17 @@ from viewer.analysis.clock import TooSlow
 from viewer.analysis.comparison import Picture, compare, with_method
 from viewer.analysis.warming import compile_kernels
 from viewer.errors import OpenGLError, SceneError
+from viewer.methods import registry
 from viewer.pipeline.frame import Frame
 from viewer.pipeline.method import DEPTH_FIELDS, Method
 from viewer.pipeline.request import Request
 from viewer.scene.compose import with_own_mesh
 from viewer.scene.state import State
+from viewer.text import bytes_text, duration_text
 
 TIME_LIMIT = 5.0  # seconds for one frame
 COLUMNS = ("method", "time", "memory", "work", "wrong")
+_SLOW = ("object-space", "raycast-bounds", "raycast")
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,10 @@ class Entry:
     memory: int | None = None  # bytes
     work: int | None = None  # tests and fragments, as `Method.work` names them
     wrong: int | None = None
+
+    def figures_only(self) -> "Entry":
+        """Twenty large frames would fill the memory."""
+        return replace(self, frame=None)
 
     def cells(self) -> tuple[str, ...]:
         """The figures as text, one for each of `COLUMNS`."""
@@ -41,11 +48,14 @@ class Entry:
         )
 
 
+def slow_last(names: Iterable[str]) -> list[str]:
+    return sorted(names, key=lambda name: name in _SLOW or name not in registry.names())
+
+
 def survey(
-    request: Request, names: Iterable[str], batch: Batch, seconds: float = TIME_LIMIT
+    request: Request, names: Sequence[str], batch: Batch, seconds: float = TIME_LIMIT
 ) -> Iterator[Entry]:
     """The request's own method keeps its options; the others take their defaults."""
-    names = list(names)
     for done, name in enumerate(names):
         batch.reached(name, done, len(names))
         own = request if name == request.method.name else with_method(request, name)
@@ -74,7 +84,8 @@ def wrong_pixels(picture: Picture, batch: Batch, seconds: float = TIME_LIMIT) ->
     except (OpenGLError, TooSlow):
         return None
     found = compare(truth, Picture(request, frame))
-    return None if found is None else found.counts["wrong"]
+    assert found  # neither is a line drawing
+    return found.counts["wrong"]
 
 
 def _frame_of_polygons(picture: Picture, batch: Batch, seconds: float) -> Frame:
@@ -86,19 +97,6 @@ def _frame_of_polygons(picture: Picture, batch: Batch, seconds: float) -> Frame:
     scene = with_own_mesh(request.scene)
     options = {**request.options, "analytic": False}
     return batch.frame(replace(request, scene=scene, options=options, heat=False), seconds)
-
-
-def duration_text(seconds: float) -> str:
-    if seconds >= 1:
-        return f"{seconds:.1f} s"
-    return f"{seconds * 1e3:.1f} ms" if seconds < 0.1 else f"{seconds * 1e3:.0f} ms"
-
-
-def bytes_text(count: int) -> str:
-    for unit, size in (("GB", 1e9), ("MB", 1e6), ("kB", 1e3)):
-        if count >= size:
-            return f"{count / size:.1f} {unit}"
-    return f"{count} B"
 
 
 def _measure(request: Request, batch: Batch, seconds: float) -> Entry:

@@ -3,7 +3,6 @@
 import time
 from typing import Any
 
-from viewer.analysis.survey import duration_text
 from viewer.app.gui import lettering, theme, widgets
 from viewer.app.layout import Layout, Rect
 from viewer.app.panel.method_controls import method_choice
@@ -13,6 +12,7 @@ from viewer.app.worker import Worker
 from viewer.app.workspace import LAYOUTS, LEFT, VIEWS, Workspace
 from viewer.compiling import is_compiling
 from viewer.scene.loading import lessons
+from viewer.text import duration_text
 
 _PATIENCE = 0.35  # seconds of work before its progress shows
 _FRESH = 0.6  # seconds for which a verdict still stands while the view moves

@@ -49,7 +49,7 @@ class Display:
         owner: object,
         pixels: Pixels,
         shader: str = "color",
-        uniforms: Mapping[str, float] | None = None,
+        uniforms: Mapping[str, float | theme.Color] | None = None,
         smooth: bool = False,
     ) -> None:
         """`pixels` is called only when this `owner` is first shown through this shader."""
@@ -57,7 +57,11 @@ class Display:
         program = 0 if shader == "color" else self._program(shader)
         GL.glUseProgram(program)
         for name, value in (uniforms or {}).items():
-            GL.glUniform1f(GL.glGetUniformLocation(program, name), value)
+            place = GL.glGetUniformLocation(program, name)
+            if isinstance(value, tuple):
+                GL.glUniform4f(place, *value)
+            else:
+                GL.glUniform1f(place, value)
         GL.glEnable(GL.GL_TEXTURE_2D)
         GL.glColor4f(1, 1, 1, 1)
         corners = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], np.float32)

@@ -13,14 +13,9 @@ from viewer.methods import registry
 _CAPTION_LINES = 3
 
 
-def names(space: Workspace) -> list[str]:
-    own = [space.method().name] if space.method() is space.own_method else []
-    return [*registry.names(), *own]
-
-
 def tiles(space: Workspace, stage: Rect) -> dict[str, Rect]:
     """The grid whose square pictures are largest, of those whose captions fit."""
-    listed, caption = names(space), _CAPTION_LINES * widgets.scaled(16)
+    listed, caption = registry.names_with(space.method()), _CAPTION_LINES * widgets.scaled(16)
 
     def picture_side(columns: int) -> float:
         rows = math.ceil(len(listed) / columns)
@@ -75,7 +70,7 @@ def table(studio: Studio) -> None:
     space = studio.workspace
     column, descending = space.sorting
     known = dict(studio.entries)
-    entries = [known[name] for name in names(space) if name in known]
+    entries = [known[name] for name in registry.names_with(space.method()) if name in known]
     if column is not None:
         key = COLUMNS[column]
         missing = [entry for entry in entries if getattr(entry, key) is None]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from viewer.scene.camera import Camera, axes, distance, framing, unit
+from viewer.scene.camera import THREE_QUARTER_VIEW, Camera, axes, distance, framing, unit
 from viewer.scene.mesh import Mesh
 from viewer.scene.values import Vector
 
@@ -54,7 +54,8 @@ def refitted(camera: Camera, mesh: Mesh, aspect: float) -> Camera:
 
 def with_up(camera: Camera, axis: str) -> Camera:
     """Stand the scene on another axis, and look at it from the front, right and above."""
-    towards_eye = (0.45, 0.35, 1.0) if axis == "Y" else (0.45, -1.0, 0.35)
+    right, above, front = THREE_QUARTER_VIEW
+    towards_eye = (right, above, front) if axis == "Y" else (right, -front, above)
     return seen_from(replace(camera, up=UP_AXES[axis]), towards_eye)
 
 

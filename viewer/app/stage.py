@@ -154,7 +154,7 @@ def _draw_legend(display: Display, studio: Studio, rect: Rect) -> None:
     if picture is None:
         return
     if view == "difference" and not studio.stepping:
-        _draw_key(rect, theme.DIFFERENCES)
+        _draw_key(rect, views.DIFFERENCE_KEY)
     elif view == "depth":
         _draw_key(rect, {"depth 0": (0, 0, 0, 1), "depth 1": (1, 1, 1, 1)})
     elif view == "linear":

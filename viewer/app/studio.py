@@ -12,7 +12,7 @@ from viewer.analysis.comparison import Picture, compare, same_view
 from viewer.analysis.difference import SAME, Difference
 from viewer.analysis.history import Surface, pixel_history, why_different
 from viewer.analysis.observer import first_observer, observe
-from viewer.analysis.survey import Entry, survey
+from viewer.analysis.survey import Entry, slow_last, survey
 from viewer.app import orbit
 from viewer.app.layout import Layout
 from viewer.app.pane import Pane
@@ -27,7 +27,6 @@ _SETTLE = 0.2  # seconds without a change of view, after which it no longer move
 _IN_STEP = 0.15  # how long one pane waits for the other, so that they show the same view
 _VERDICT_EVERY = 0.25  # while the view moves
 _SURVEY_SIDE = 512
-_SLOW_METHODS = ("object-space", "raycast-bounds", "raycast")  # these come last in a survey
 
 
 class Verdict(NamedTuple):
@@ -210,15 +209,12 @@ class Studio:
         width, height = request.size
         camera = orbit.stretched(request.camera, min(width / height, 1))  # the middle square
         request = replace(request, camera=camera, size=(_SURVEY_SIDE, _SURVEY_SIDE), heat=False)
-        names = sorted(registry.names(), key=lambda name: name in _SLOW_METHODS)
-        if request.method is self.workspace.own_method:
-            names.append(request.method.name)
         if request == self.survey.key:
             return
         entries = self.entries = {}
 
         def measure(batch: Batch) -> None:
-            for entry in survey(request, names, batch):
+            for entry in survey(request, slow_last(registry.names_with(request.method)), batch):
                 entries[entry.method] = entry
                 self._wake()
 

@@ -5,12 +5,20 @@ from functools import lru_cache
 import numpy as np
 
 from viewer.analysis.comparison import Picture
-from viewer.analysis.difference import Difference
+from viewer.analysis.difference import COLOR, EDGE, KIND_COLORS, WRONG, Difference
 from viewer.app.display import Display
 from viewer.app.layout import Rect
 from viewer.pipeline.explanation import Inset
 from viewer.pipeline.frame import Frame
-from viewer.pipeline.vectors import dot
+from viewer.pipeline.view import centre_ahead
+
+_SHADES = {kind: (r / 255, g / 255, b / 255, 1.0) for kind, (r, g, b) in KIND_COLORS.items()}
+_KIND_UNIFORMS = {f"kind_colors[{kind}]": shade for kind, shade in _SHADES.items()}
+DIFFERENCE_KEY = {
+    "another polygon": _SHADES[WRONG],
+    "colour only": _SHADES[COLOR],
+    "edge or tie": _SHADES[EDGE],
+}
 
 
 def show(display: Display, rect: Rect, picture: Picture, view: str, most: int = 1) -> None:
@@ -34,7 +42,7 @@ def show_difference(display: Display, rect: Rect, frame: Frame, difference: Diff
         marked[..., 3] = difference.kinds
         return marked
 
-    display.picture(rect, _pair(frame, difference), pixels, "difference")
+    display.picture(rect, _pair(frame, difference), pixels, "difference", _KIND_UNIFORMS)
 
 
 def show_heat_scale(display: Display, rect: Rect) -> None:
@@ -73,7 +81,7 @@ def middles_of_polygons(frame: Frame) -> dict[int, np.ndarray]:
 def linear_range(picture: Picture) -> tuple[float, float]:
     """The distances, in mesh coordinates, at which the scene begins and ends."""
     view, radius = picture.request.view, picture.request.scene.mesh.radius
-    to_centre = -dot(view.eye, view.forward)
+    to_centre = centre_ahead(view)
     front, back = max(to_centre - radius, view.near), min(to_centre + radius, view.far)
     return (front, back) if front < back else (view.near, view.far)
 

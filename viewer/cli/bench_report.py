@@ -11,13 +11,13 @@ from PIL import Image
 from viewer.analysis.benchmark import Result
 from viewer.analysis.benchmark_sweep import AXES, Point
 from viewer.analysis.peers import DRIVER, EMBREE
-from viewer.analysis.survey import bytes_text, duration_text
-from viewer.cli.console import printable, table
+from viewer.cli.console import table
 from viewer.export.chart import Column, Row, chart
 from viewer.methods import registry
 from viewer.pipeline.job import PIPELINE_COUNTERS
+from viewer.text import bytes_text, duration_text, printable
 
-_HEADER = ("method", "build", "frame", "ratio", "to", "memory", "wrong", "work")
+_HEADER = ("method", "build", "frame", "ratio", "to", "memory", "wrong", "counters")
 _COUNTERS_SHOWN = 3
 
 
@@ -77,7 +77,7 @@ def _cells(result: Result) -> tuple[str, ...]:
     build = "" if result.build_seconds is None else duration_text(result.build_seconds)
     if result.frame_seconds is None:
         return (_label(result), build, result.failure or "")
-    work = [
+    counters = [
         f"{name} {count:,}"
         for name, count in result.counters.items()
         if count and name not in PIPELINE_COUNTERS
@@ -90,7 +90,7 @@ def _cells(result: Result) -> tuple[str, ...]:
         result.peer or "",
         "" if result.peak_bytes is None else bytes_text(result.peak_bytes),
         "" if result.wrong_pixels is None else f"{result.wrong_pixels:,}",
-        result.failure or "; ".join(work[:_COUNTERS_SHOWN]),
+        result.failure or "; ".join(counters[:_COUNTERS_SHOWN]),
     )
 
 

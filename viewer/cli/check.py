@@ -1,16 +1,16 @@
 """Grade your own method, or write a file to start one from."""
 
 import argparse
-import json
-import sys
 import textwrap
 from pathlib import Path
 
 from viewer.analysis.own.grading import TIME_LIMIT, Grade, grade
 from viewer.analysis.own.pictures import save_picture
+from viewer.cli.console import print_json, say
 from viewer.errors import SceneError
 from viewer.resources import ASSETS
 from viewer.scene import values
+from viewer.text import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,9 +40,10 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.starter:
         _write_starter(arguments.file)
         if arguments.json:
-            print(json.dumps({"file": str(arguments.file)}))
+            print_json({"file": str(arguments.file)})
         else:
-            print(f"Wrote {arguments.file}. Watch it: hsr-viewer --method-file {arguments.file}")
+            name = printable(str(arguments.file))
+            print(f"Wrote {name}. Watch it: hsr-viewer --method-file {name}")
         return 0
 
     grades: list[Grade] = []
@@ -52,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
         grades.append(result)
     pictures = _save_pictures(grades, arguments.file, arguments.out)
     if arguments.json:
-        print(json.dumps(_report(arguments.file, grades, pictures), indent=2))
+        print_json(_report(arguments.file, grades, pictures))
     else:
         print(_summary(grades, pictures))
     return 0 if all(result.passed for result in grades) else 1
@@ -81,7 +82,7 @@ def _save_pictures(grades: list[Grade], file: Path, out: Path | None) -> dict[st
     except (SceneError, OSError) as error:
         if out:
             raise
-        print(f"No pictures: {error}", file=sys.stderr)  # nobody asked, so the grade stands
+        say(f"No pictures: {error}")  # nobody asked, so the grade stands
     return {}
 
 
@@ -101,7 +102,7 @@ def _summary(grades: list[Grade], pictures: dict[str, Path]) -> str:
     failed = [result.name for result in grades if not result.passed]
     if not failed:
         return f"\nAll {len(grades)} scenes pass."
-    see = f": see {pictures[failed[0]]}" if pictures else "."
+    see = printable(f": see {pictures[failed[0]]}") if pictures else "."
     return (
         f"\n{len(grades) - len(failed)} of {len(grades)} scenes pass. Start with {failed[0]}{see}"
     )

@@ -3,9 +3,10 @@
 from argparse import Namespace
 from typing import Any
 
-from viewer.analysis.survey import COLUMNS, TIME_LIMIT, Entry
+from viewer.analysis.comparison import side_by_side
+from viewer.analysis.survey import COLUMNS, TIME_LIMIT, Entry, survey
 from viewer.cli import flags
-from viewer.cli.console import print_json, printable, table
+from viewer.cli.console import print_json, table
 from viewer.cli.overrides import request_from
 from viewer.cli.parser import Parser
 from viewer.cli.progress import watched
@@ -14,6 +15,8 @@ from viewer.errors import SceneError
 from viewer.export import pictures
 from viewer.export.output import check_output
 from viewer.hardware import context
+from viewer.methods import registry
+from viewer.text import printable
 
 
 def add_arguments(parser: Parser) -> None:
@@ -51,7 +54,7 @@ def _compare_one(arguments: Namespace) -> tuple[dict[str, Any], str]:
         request = request_from(arguments)
         renderer = context.driver().renderer
         if arguments.out is None:
-            found = pictures.side_by_side(request, batch)
+            found = side_by_side(request, batch)
         else:
             found = pictures.write_comparison(arguments.out, request, batch)
     report = {
@@ -73,7 +76,8 @@ def _compare_all(arguments: Namespace) -> tuple[dict[str, Any], str]:
         request = request_from(arguments)
         context.driver()  # the judge of wrong pixels
         if arguments.out is None:
-            entries = list(map(pictures.figures_only, pictures.survey_all(request, batch, seconds)))
+            names = registry.names_with(request.method)
+            entries = [entry.figures_only() for entry in survey(request, names, batch, seconds)]
         else:
             entries = pictures.write_sheet(arguments.out, request, batch, seconds)
     rows = [entry.cells()[: 2 if entry.failure else None] for entry in entries]

@@ -5,6 +5,8 @@ import sys
 from collections.abc import Container, Sequence
 from contextlib import suppress
 
+from viewer.text import printable
+
 PROGRAM = "hsr-viewer"
 
 
@@ -23,11 +25,6 @@ def write_status(text: str) -> None:
 
 def print_json(report: object) -> None:
     print(json.dumps(report, indent=2, allow_nan=False))
-
-
-def printable(text: str) -> str:
-    """A file's name must not be able to move the cursor or start a line."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
 def table(rows: Sequence[Sequence[str]], right: Container[int] = ()) -> str:

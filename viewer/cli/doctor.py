@@ -17,6 +17,7 @@ from viewer.hardware import context
 from viewer.pipeline.threads import CORES
 from viewer.rendering import render
 from viewer.scene import gallery
+from viewer.text import counted
 
 OK, NOTE, PROBLEM = "ok", "note", "problem"
 _PACKAGES = ("numpy", "numba", "PyOpenGL", "glfw", "pillow", "pyrr", "mapbox-earcut", "tomli-w")
@@ -62,7 +63,7 @@ def installed_version(package: str) -> str | None:
 
 
 def _python() -> Finding:
-    system = f"{platform.system()} {platform.machine()}, {CORES} core{'s' * (CORES > 1)}"
+    system = f"{platform.system()} {platform.machine()}, {counted(CORES, 'core')}"
     return Finding("Python", OK, f"{platform.python_version()} on {system}")
 
 
@@ -107,7 +108,9 @@ def _display() -> Finding:
     try:
         glfw = context.start_glfw()
     except Exception as error:  # GLFW's own errors, or its library's failure to load
-        remedy = "The window needs a desktop, or `ssh -X`. Every command works without one."
+        remedy = (
+            "The window needs a desktop, or `ssh -X`. On Linux, every command works without one."
+        )
         return Finding("Display", NOTE, f"none ({context.cause_of(error)})", remedy)
     try:
         glfw.window_hint(glfw.VISIBLE, False)

@@ -11,8 +11,9 @@ from contextlib import ExitStack, contextmanager, redirect_stdout
 from typing import Any
 
 from viewer.analysis.batch import Batch
-from viewer.cli.console import printable, say, write_status
+from viewer.cli.console import say, write_status
 from viewer.compiling import compilations
+from viewer.text import printable
 
 COMPILING = "compiling kernels; this is needed only the first time that each is used"
 _PATIENCE = 0.5  # seconds before progress is worth showing

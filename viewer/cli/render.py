@@ -6,7 +6,7 @@ from typing import Any
 
 from viewer.analysis.batch import Batch
 from viewer.cli import flags
-from viewer.cli.console import print_json, printable
+from viewer.cli.console import print_json
 from viewer.cli.overrides import request_from
 from viewer.cli.parser import Parser, page_size, whole_number
 from viewer.cli.progress import watched
@@ -15,6 +15,7 @@ from viewer.errors import SceneError
 from viewer.export import animation, pictures
 from viewer.export.output import check_output
 from viewer.pipeline.request import Request
+from viewer.text import counted, printable
 
 SUFFIXES = (".png", ".svg", ".gif", ".npz")
 ANIMATIONS = {"steps": animation.write_steps_gif, "turntable": animation.write_turntable_gif}
@@ -60,7 +61,7 @@ def run(arguments: Namespace) -> int:
     if "frames" in details:
         facts.append(f"{details['frames']} frames")
     if details.get("steps"):
-        facts.append(f"{details['steps']:,} step{'s' * (details['steps'] > 1)}")
+        facts.append(counted(details["steps"], "step"))
     print(printable(f"Wrote {arguments.out}: {', '.join(facts)}."))
     return 0
 

@@ -14,6 +14,7 @@ from viewer.pipeline.frame import Frame
 from viewer.pipeline.request import Request
 from viewer.scene import values
 from viewer.scene.turning import turned
+from viewer.text import counted
 
 FRAMES = 48
 MAX_FRAMES = 1000
@@ -85,7 +86,7 @@ def _step_image(request: Request, frame: Frame, total: int) -> Image.Image:
         draw_marks(image, list(frame.explanation.marks), request.view)
         summary = frame.explanation.summary
     elif frame.steps == total:
-        title = f"{request.method.title}: done in {total:,} step{'s' * (total > 1)}"
+        title = f"{request.method.title}: done in {counted(total, 'step')}"
         summary = request.method.summary
     draw_caption(image, title, summary, frame.steps / total)
     return _with_palette(image)

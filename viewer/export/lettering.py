@@ -6,6 +6,7 @@ from functools import lru_cache
 from PIL import Image, ImageDraw, ImageFont
 
 from viewer.resources import BOLD_FONT, FONT
+from viewer.text import one_line
 
 Font = ImageFont.FreeTypeFont
 Color = tuple[int, int, int]
@@ -37,7 +38,7 @@ def write(image: Image.Image, x: float, y: float, text: str, color: Color, face:
 
 def shortened(text: str, face: Font, width: float) -> str:
     """One line, ending in an ellipsis if it had to be cut."""
-    text = "".join(letter if letter.isprintable() else " " for letter in text[:400])
+    text = one_line(text[:400])
     if face.getlength(text) <= width:
         return text
     while text and face.getlength(text + "…") > width:

@@ -1,16 +1,13 @@
 """Still pictures. Each function writes its file whole, or raises and leaves what was there."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 from PIL import Image, ImageDraw
 
 from viewer.analysis.batch import Batch
-from viewer.analysis.comparison import Picture, compare, opengl_counterpart
-from viewer.analysis.difference import COLOR, EDGE, SAME, TIE, WRONG, Difference
+from viewer.analysis.comparison import Picture, SideBySide, side_by_side
+from viewer.analysis.difference import COLOR, EDGE, KIND_COLORS, SAME, WRONG, Difference
 from viewer.analysis.survey import TIME_LIMIT, Entry, survey
 from viewer.export.board import Board, Caption, Tile
 from viewer.export.lettering import ALARM_INK, FAINT_INK, INK
@@ -21,22 +18,10 @@ from viewer.methods import registry
 from viewer.pipeline.frame import Frame
 from viewer.pipeline.request import Request
 from viewer.scene.state import FIELDS, State
+from viewer.text import counted
 
-# These differ in lightness as well as in hue, so colour-blind viewers can tell them apart.
-DIFFERENCE_COLORS = {
-    WRONG: (255, 106, 0),
-    COLOR: (255, 190, 230),
-    EDGE: (50, 130, 255),
-    TIE: (50, 130, 255),
-}
 _SLIDE = 16 / 9
 _FEW_PIXELS = 40  # so few are easily missed, and get a ring each
-
-
-class SideBySide(NamedTuple):
-    opengl: Picture
-    cpu: Picture
-    difference: Difference
 
 
 def write_png(path: Destination, request: Request, batch: Batch) -> Frame:
@@ -79,38 +64,21 @@ def write_sheet(
 ) -> list[Entry]:
     """Every method's picture of one view, with its figures. Returns those, without the frames."""
     check_output(path)
-    count = len(_all_names(request))
+    names = registry.names_with(request.method)
+    count = len(names)
     width, height = request.size
     columns = _columns(count, width / height)
     rows = math.ceil(count / columns)
     shrink = math.ceil(max(columns * width, rows * height) / MAX_IMAGE_SIDE)
     entries, tiles = [], []
-    for entry in survey_all(request, batch, seconds):
+    for entry in survey(request, names, batch, seconds):
         picture = _image(entry.frame).reduce(shrink) if entry.frame else None
         tiles.append(Tile(entry.method, picture, _figures(entry)))
-        entries.append(figures_only(entry))
+        entries.append(entry.figures_only())
     board = Board((math.ceil(width / shrink), math.ceil(height / shrink)), columns)
     heading = Caption("Every method on one view", INK)
     save_png(path, board.draw(heading, _view_text(request), tiles), batch)
     return entries
-
-
-def side_by_side(request: Request, batch: Batch) -> SideBySide:
-    counterpart = opengl_counterpart(request)
-    opengl = Picture(counterpart, batch.frame(counterpart))
-    cpu = Picture(request, batch.frame(request))
-    difference = compare(opengl, cpu)
-    assert difference  # OpenGL has a counterpart for every method
-    return SideBySide(opengl, cpu, difference)
-
-
-def survey_all(request: Request, batch: Batch, seconds: float = TIME_LIMIT) -> Iterator[Entry]:
-    return survey(request, _all_names(request), batch, seconds)
-
-
-def figures_only(entry: Entry) -> Entry:
-    """Twenty large frames would fill the memory."""
-    return replace(entry, frame=None)
 
 
 def difference_image(frame: Frame, difference: Difference) -> Image.Image:
@@ -120,7 +88,7 @@ def difference_image(frame: Frame, difference: Difference) -> Image.Image:
     if 0 < difference.counts["wrong"] <= _FEW_PIXELS and radius > 3:
         for y, x in np.argwhere(difference.kinds == WRONG).tolist():
             pen.ellipse((x - radius, y - radius, x + radius, y + radius), None, (235, 235, 235))
-    palette = np.array([DIFFERENCE_COLORS.get(kind, (0, 0, 0)) for kind in range(5)], np.uint8)
+    palette = np.array([KIND_COLORS.get(kind, (0, 0, 0)) for kind in range(5)], np.uint8)
     differs = Image.fromarray(difference.kinds != SAME)
     image.paste(Image.fromarray(palette[difference.kinds]), mask=differs)
     return image
@@ -132,10 +100,6 @@ def save_png(path: Destination, image: Image.Image, batch: Batch) -> None:
 
 def _image(frame: Frame) -> Image.Image:
     return Image.fromarray(frame.color).convert("RGB")
-
-
-def _all_names(request: Request) -> list[str]:
-    return list(dict.fromkeys([*registry.names(), request.method.name]))
 
 
 def _columns(count: int, aspect: float) -> int:
@@ -151,7 +115,7 @@ def _columns(count: int, aspect: float) -> int:
 def _legend(difference: Difference) -> list[Caption]:
     counts = difference.counts
     return [
-        Caption(f"{meaning}: {count:,}", swatch=DIFFERENCE_COLORS[kind])
+        Caption(f"{meaning}: {count:,}", swatch=KIND_COLORS[kind])
         for kind, count, meaning in (
             (WRONG, counts["wrong"], "other polygon"),
             (COLOR, counts["color"], "colour only"),
@@ -166,7 +130,7 @@ def _figures(entry: Entry) -> list[Caption]:
     _, time, memory, work, wrong = entry.cells()
     captions = [Caption(time), Caption(memory), *[Caption(f"{work} work")] * bool(work)]
     if wrong:
-        text = f"{wrong} wrong pixel{'s' * (entry.wrong != 1)}"
+        text = counted(entry.wrong or 0, "wrong pixel")
         captions.append(Caption(text, ALARM_INK if entry.wrong else FAINT_INK))
     return captions
 
@@ -183,7 +147,7 @@ def _method_text(picture: Picture) -> str:
 def _view_text(request: Request) -> str:
     scene, state = request.scene, request.state
     changed = [name for name in FIELDS if getattr(state, name) != getattr(State, name)]
-    polygons = f"{scene.face_count:,} polygon{'s' * (scene.face_count != 1)}"
+    polygons = counted(scene.face_count, "polygon")
     settings = (_setting(name, getattr(state, name)) for name in changed)
     return ", ".join([scene.name, polygons, "{}x{}".format(*request.size), *settings])
 

@@ -8,11 +8,10 @@ from viewer.export.svg_paths import GRID, Paths, strokes
 from viewer.export.svg_text import Page, background, hex_color, path_data
 from viewer.jit import kernel
 from viewer.methods.hidden_line.clipping import Drawing
-from viewer.pipeline.ink import DASH_PERIOD, HIDDEN_STRENGTH, cued, is_dark
+from viewer.pipeline.ink import DASH_PERIOD, HIDDEN_STRENGTH, cued_styles, is_dark
 from viewer.pipeline.job import Job
 from viewer.pipeline.lines import KINDS, points_along
 from viewer.pipeline.shade import fogged
-from viewer.pipeline.styles import style_records
 from viewer.pipeline.vectors import mix
 from viewer.pipeline.view import clip_points, screen_points
 from viewer.scene.polygons import offsets, runs
@@ -75,8 +74,8 @@ def _in_shades(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Divide segments as fog thickens. Gives the pieces, their segments, and their shades."""
     mesh, view = job.mesh, job.view
-    styles = style_records([cued(state, job.request) for state in job.request.states], mesh, view)
-    style = mesh.object_style[mesh.object_of[triangles]]
+    styles = cued_styles(job.request)
+    style = mesh.style_of(triangles)
 
     def fade(points: np.ndarray, style: np.ndarray) -> np.ndarray:
         shares = np.einsum("ij,j->i", points - view.eye, view.forward)

@@ -112,8 +112,7 @@ def line_pass_calls(hidden: bool, dashed: bool = False) -> list[Call]:
 def line_color_calls(state: State, request: Request, unit: float = 1.0) -> list[Call]:
     """Fog distances are in multiples of `unit`, itself in mesh coordinates."""
     state = cued(replace(state, shading="none", blend=False), request)
-    start, end, density, color = fit_fog(state, request.scene.mesh, request.view)
-    return color_calls(state, Fog(start / unit, end / unit, density * unit, color))
+    return color_calls(state, fit_fog(state, request.scene.mesh, request.view).in_units(unit))
 
 
 def stipple_call(first_pixel: int) -> Call:

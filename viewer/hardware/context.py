@@ -24,7 +24,6 @@ _SURFACELESS_PLATFORM = 0x31DD  # EGL_PLATFORM_SURFACELESS_MESA
 
 class Driver(NamedTuple):
     context: str  # how the context was made
-    vendor: str
     renderer: str
     version: str
     subpixel_bits: int
@@ -156,9 +155,9 @@ def _hidden_window() -> tuple[str, Callable[[], object]]:
 def _describe(kind: str) -> Driver:
     from OpenGL import GL
 
-    vendor, renderer, version, extensions = (
+    renderer, version, extensions = (
         (GL.glGetString(name) or b"").decode(errors="replace")
-        for name in (GL.GL_VENDOR, GL.GL_RENDERER, GL.GL_VERSION, GL.GL_EXTENSIONS)
+        for name in (GL.GL_RENDERER, GL.GL_VERSION, GL.GL_EXTENSIONS)
     )
     release = tuple(int(part) for part in version.split()[0].split(".")[:2])
     if release < BASELINE:
@@ -167,7 +166,6 @@ def _describe(kind: str) -> Driver:
         raise OpenGLError(f"{renderer} has no framebuffer objects")
     return Driver(
         kind,
-        vendor,
         renderer,
         version,
         int(GL.glGetIntegerv(GL.GL_SUBPIXEL_BITS)),

@@ -43,7 +43,7 @@ def find_strokes(job: Job) -> Strokes:
     if job.options["hidden"] == "dashed":
         inside, ends, first_pixels = _for_stippling(job, ends)
         triangle = triangle[inside]
-    runs = mesh.object_style[mesh.object_of[triangle]] * DASH_PERIOD + first_pixels % DASH_PERIOD
+    runs = mesh.style_of(triangle) * DASH_PERIOD + first_pixels % DASH_PERIOD
     order = np.argsort(runs, kind="stable")
     return Strokes(ends.astype(np.float32)[order], mesh.face[triangle[order]], runs[order])
 

@@ -4,7 +4,6 @@ Indexed triangles from buffers, the depth test, one colour, no lighting and no r
 """
 
 import time
-from collections.abc import Sequence
 
 import numpy as np
 from OpenGL import GL
@@ -16,9 +15,9 @@ from viewer.scene.mesh import Mesh
 from viewer.scene.state import State
 
 
-def time_plain_draws(mesh: Mesh, views: Sequence[View]) -> list[float]:
-    """The seconds from glClear to the end of glFinish, for each view. Run it by `context.call`."""
-    current_renderer().framebuffer.bind((views[0].width, views[0].height), 24)
+def time_plain_draw(mesh: Mesh, view: View) -> float:
+    """The seconds from glClear to the end of glFinish. Run it by `context.call`."""
+    current_renderer().framebuffer.bind((view.width, view.height), 24)
     execute([*visibility_calls(State()), *clear_calls(State())])
     for capability in (GL.GL_LIGHTING, GL.GL_FOG, GL.GL_BLEND):
         GL.glDisable(capability)
@@ -31,13 +30,12 @@ def time_plain_draws(mesh: Mesh, views: Sequence[View]) -> list[float]:
         GL.glBufferData(target, data.nbytes, data, GL.GL_STATIC_DRAW)
     GL.glVertexPointer(3, GL.GL_FLOAT, 0, None)
 
-    seconds = []
-    for view in (views[0], *views):  # the first draw compiles the driver's shaders
-        load_matrices(view)
+    load_matrices(view)
+    for _ in range(2):  # the first draw compiles the driver's shaders
         started = time.perf_counter()
         GL.glClear(GL.GL_COLOR_BUFFER_BIT | GL.GL_DEPTH_BUFFER_BIT)
         GL.glDrawElements(GL.GL_TRIANGLES, mesh.triangles.size, GL.GL_UNSIGNED_INT, None)
         GL.glFinish()
-        seconds.append(time.perf_counter() - started)
+        seconds = time.perf_counter() - started
     GL.glDeleteBuffers(2, names)
-    return seconds[1:]
+    return seconds

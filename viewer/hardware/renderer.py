@@ -198,7 +198,7 @@ def _set_up_lights() -> None:
     GL.glEnable(GL.GL_COLOR_MATERIAL)
     GL.glLightModeli(GL.GL_LIGHT_MODEL_TWO_SIDE, GL.GL_TRUE)
     GL.glLightModelfv(GL.GL_LIGHT_MODEL_AMBIENT, (*[shade.AMBIENT] * 3, 1.0))
-    for light, strength in ((GL.GL_LIGHT0, shade.KEY), (GL.GL_LIGHT1, shade.FILL)):
+    for light, strength in ((GL.GL_LIGHT0, shade.KEY_LIGHT), (GL.GL_LIGHT1, shade.FILL_LIGHT)):
         GL.glEnable(light)
         GL.glLightfv(light, GL.GL_DIFFUSE, (strength, strength, strength, 1.0))
 

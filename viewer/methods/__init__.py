@@ -1,1 +1,1 @@
-"""One file for each textbook method. `registry` lists them."""
+"""One module or package for each textbook method. `registry` lists them."""

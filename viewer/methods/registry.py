@@ -50,7 +50,7 @@ def names() -> list[str]:
 
 def names_with(method: Method | None) -> list[str]:
     """All the names, and then this method's if it is a user's own."""
-    return list(dict.fromkeys([*_MODULES, *([method.name] if method else [])]))
+    return list(dict.fromkeys([*names(), *([method.name] if method else [])]))
 
 
 def find(name: str) -> Method:

@@ -29,10 +29,7 @@ class Edges(NamedTuple):
 
 
 def mesh_edges(mesh: Mesh) -> Edges:
-    if mesh_edges not in mesh.derived:
-        mesh.derived[mesh_edges] = _find_edges(mesh)
-    edges: Edges = mesh.derived[mesh_edges]
-    return edges
+    return mesh.kept(mesh_edges, lambda: _find_edges(mesh))
 
 
 def triangle_sides(mesh: Mesh) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -7,7 +7,9 @@ import numpy as np
 from viewer.jit import inline
 from viewer.pipeline.method import Option
 from viewer.pipeline.request import Request
-from viewer.pipeline.vectors import Vec, dot
+from viewer.pipeline.styles import style_records
+from viewer.pipeline.vectors import Vec
+from viewer.pipeline.view import centre_ahead
 from viewer.scene.state import State
 
 EDGES = Option(
@@ -66,5 +68,10 @@ def cued(state: State, request: Request) -> State:
     if not request.options["depth_cue"] or state.fog != "none":
         return state
     mesh, view = request.scene.mesh, request.view
-    end = max(-dot(view.eye, view.forward), 0.0) + _CUE_END * mesh.radius
+    end = max(centre_ahead(view), 0.0) + _CUE_END * mesh.radius
     return replace(state, fog="linear", fog_start=None, fog_end=end / mesh.scale, fog_color=None)
+
+
+def cued_styles(request: Request) -> np.ndarray:
+    states = [cued(state, request) for state in request.states]
+    return style_records(states, request.scene.mesh, request.view)

@@ -36,9 +36,7 @@ class _Surfaces(NamedTuple):
 
 def intersections(mesh: Mesh, budget: Budget) -> np.ndarray:
     """A CUT for each two triangles that meet along a line, other than an edge of both."""
-    if intersections not in mesh.derived:
-        mesh.derived[intersections] = _find_all(mesh, budget)
-    return np.asarray(mesh.derived[intersections])
+    return mesh.kept(intersections, lambda: _find_all(mesh, budget))
 
 
 def _find_all(mesh: Mesh, budget: Budget) -> np.ndarray:

@@ -15,18 +15,20 @@ _MOST_NEIGHBOURS = 256  # the hub of a huge fan is averaged over this many, to b
 
 def corner_normals(mesh: Mesh) -> np.ndarray:
     """A unit normal for each corner of each triangle, (n, 3, 3) float32."""
-    if corner_normals not in mesh.derived:
-        vertices = mesh.welded_triangles.ravel()
-        normals = np.empty((len(vertices), 3), np.float32)
-        _average_around_vertices(
-            np.argsort(vertices, kind="stable"),
-            offsets(np.bincount(vertices)),
-            mesh.face_normals[mesh.face],
-            _corner_angles(mesh).ravel(),
-            normals,
-        )
-        mesh.derived[corner_normals] = normals.reshape(-1, 3, 3)
-    return np.asarray(mesh.derived[corner_normals])
+    return mesh.kept(corner_normals, lambda: _find_normals(mesh))
+
+
+def _find_normals(mesh: Mesh) -> np.ndarray:
+    vertices = mesh.welded_triangles.ravel()
+    normals = np.empty((len(vertices), 3), np.float32)
+    _average_around_vertices(
+        np.argsort(vertices, kind="stable"),
+        offsets(np.bincount(vertices)),
+        mesh.face_normals[mesh.face],
+        _corner_angles(mesh).ravel(),
+        normals,
+    )
+    return normals.reshape(-1, 3, 3)
 
 
 def _corner_angles(mesh: Mesh) -> np.ndarray:

@@ -16,7 +16,7 @@ from viewer.pipeline.vectors import Vec, dot, mix, scaled
 from viewer.pipeline.view import View, distance_at
 from viewer.scene.camera import unit
 
-AMBIENT, KEY, FILL = 0.3, 0.65, 0.2
+AMBIENT, KEY_LIGHT, FILL_LIGHT = 0.3, 0.65, 0.2
 # Towards each light: rightwards, upwards, and out of the screen.
 KEY_DIRECTION = unit((-0.4, 0.55, 0.75))
 FILL_DIRECTION = unit((0.8, -0.1, 0.6))
@@ -45,7 +45,7 @@ def illumination(shader: Shader, normal: Vec, facing: bool) -> float:
     side = 1.0 if facing else -1.0
     key = max(side * dot(normal, shader.key), 0.0)
     fill = max(side * dot(normal, shader.fill), 0.0)
-    return AMBIENT + KEY * key + FILL * fill
+    return AMBIENT + KEY_LIGHT * key + FILL_LIGHT * fill
 
 
 @inline

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.pipeline.vectors import dot
-from viewer.pipeline.view import View
+from viewer.pipeline.view import View, centre_ahead
 from viewer.scene.mesh import Mesh
 from viewer.scene.state import CHOICES, State
 
@@ -54,10 +53,13 @@ class Fog(NamedTuple):
     density: float
     color: tuple[float, float, float]
 
+    def in_units(self, unit: float) -> "Fog":
+        return Fog(self.start / unit, self.end / unit, self.density * unit, self.color)
+
 
 def fit_fog(state: State, mesh: Mesh, view: View) -> Fog:
     """Fill in what the state leaves open, so that the fog spans the scene."""
-    to_centre = max(-dot(view.eye, view.forward), 0.0)
+    to_centre = max(centre_ahead(view), 0.0)
     start, end = max(to_centre - mesh.radius, 0.0), to_centre + mesh.radius
     if state.fog_start is not None:
         start = state.fog_start * mesh.scale

@@ -134,6 +134,11 @@ def eye_side(view: View, normal: Vec, offset: float) -> float:
     return dot(normal, view.eye) + offset if view.perspective else -dot(normal, view.forward)
 
 
+def centre_ahead(view: View) -> float:
+    """How far ahead of the eye the scene's centre lies."""
+    return -dot(view.eye, view.forward)
+
+
 def clip_points(view: View, points: np.ndarray) -> np.ndarray:
     """`to_clip` for a (..., 3) array of points."""
     x, y, z = np.moveaxis(points, -1, 0)

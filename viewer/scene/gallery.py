@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from viewer.errors import SceneError
-from viewer.limits import MAX_TRIANGLES
 from viewer.scene import solids
 from viewer.scene.camera import Camera, framing
 from viewer.scene.compose import joined, painted, placed, with_objects
@@ -154,7 +153,7 @@ SCENES: dict[str, Callable[..., Scene]] = {
     "plot": plot,
     "knot": knot,
 }
-_SIZES = {"city": (1, 200), "plot": (1, 2000), "knot": (36, int(MAX_TRIANGLES * 0.99))}
+_SIZES = {"city": (1, 200), "plot": (1, 2000), "knot": solids.KNOT_SIZES}
 
 
 def summary(name: str) -> str:

@@ -11,6 +11,7 @@ from viewer.resources import ASSETS
 from viewer.scene import gallery
 from viewer.scene.formats.source import is_remote, quoted
 from viewer.scene.scene import Scene
+from viewer.text import printable
 
 SUFFIXES = (".obj", ".stl", ".ply", ".off", ".gltf", ".glb", ".toml")
 _LONGEST_MESSAGE = 1500
@@ -24,7 +25,7 @@ def load(source: str | os.PathLike[str]) -> Scene:
     try:
         return _load(name)
     except SceneError as error:
-        raise SceneError(_printable(str(error))) from None
+        raise SceneError(_shortened(str(error))) from None
     except RecursionError:
         raise SceneError(f"{name}: its contents are nested too deeply") from None
     except MemoryError:
@@ -69,8 +70,8 @@ def _nearest_file(path: Path) -> str:
     return ""
 
 
-def _printable(message: str) -> str:
+def _shortened(message: str) -> str:
     """Messages quote files, which may hold anything: keep them to one line of modest length."""
     if len(message) > _LONGEST_MESSAGE:
         message = f"{message[: _LONGEST_MESSAGE // 2]} ... {message[-_LONGEST_MESSAGE // 2 :]}"
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in message)
+    return printable(message)

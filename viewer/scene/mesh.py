@@ -5,13 +5,16 @@ serve models of any size. The scale is a power of two, so it rounds nothing.
 """
 
 import math
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from viewer.scene.objects import SceneObject
 from viewer.scene.polygons import Triangulation, unit_rows
+
+T = TypeVar("T")
 
 
 class Mesh:
@@ -58,6 +61,15 @@ class Mesh:
 
         # What renderers derive from this mesh and keep for as long as it lives, such as trees.
         self.derived: dict[Any, Any] = {}
+
+    def kept(self, key: object, make: Callable[[], T]) -> T:
+        """What `make` gave when this key was first asked for."""
+        if key not in self.derived:
+            self.derived[key] = make()
+        return cast(T, self.derived[key])
+
+    def style_of(self, triangles: Any) -> Any:
+        return self.object_style[self.object_of[triangles]]
 
     def from_scene(self, points: Any) -> np.ndarray:
         return (np.asarray(points) - self.centre) * self.scale

@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from viewer.errors import SceneError
-from viewer.limits import MAX_COORDINATE, MAX_TRIANGLES
+from viewer.limits import MAX_COORDINATE
 from viewer.scene.camera import Camera
 from viewer.scene.mesh import Mesh
 from viewer.scene.objects import SceneObject, transform_points
 from viewer.scene.polygons import Polygons, Triangulation, triangulate
+from viewer.scene.size import check_size
 from viewer.scene.state import State
 
 DEFAULT_COLOR = (0.86, 0.78, 0.64, 1.0)
@@ -165,9 +166,7 @@ def _check_polygons(polygons: Polygons, vertex_count: int) -> None:
         raise SceneError(f"face {counts.argmin()} has {counts.min()} corners, but needs 3 or more")
     if corners.ndim != 1 or corners.dtype.kind not in "iu":
         raise SceneError("faces must hold whole numbers, each the index of a vertex")
-    triangle_count = len(corners) - 2 * len(counts)
-    if triangle_count > MAX_TRIANGLES:
-        raise SceneError(f"{triangle_count:,} triangles exceed the limit of {MAX_TRIANGLES:,}")
+    check_size(triangles=len(corners) - 2 * len(counts))
     if corners.min() < 0 or corners.max() >= vertex_count:
         corner = int(((corners < 0) | (corners >= vertex_count)).argmax())
         face = np.searchsorted(polygons.starts, corner, side="right") - 1

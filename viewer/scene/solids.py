@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from viewer.limits import MAX_TRIANGLES
 from viewer.scene.compose import with_objects
 from viewer.scene.objects import Quadric
 from viewer.scene.polygons import unit_rows
@@ -91,6 +92,9 @@ def torus(segments: int = 32, tube: float = 0.25) -> Scene:
     reach = 1 - tube + tube * np.cos(across)
     x, y, z = reach * np.sin(around), tube * np.sin(across), reach * np.cos(around)
     return sheet(np.stack(np.broadcast_arrays(x, y, z), axis=-1), closed=True)
+
+
+KNOT_SIZES = (36, int(MAX_TRIANGLES * 0.99))  # it only comes near the number asked for
 
 
 def knot(triangles: int) -> Scene:

@@ -18,6 +18,7 @@ from viewer.pipeline.budget import Budget
 from viewer.pipeline.frame import Frame
 from viewer.pipeline.job import Job, run
 from viewer.rendering import make_request
+from viewer.text import counted
 
 TIME_LIMIT = 20.0  # seconds for one scene
 _INDEX_HINT = "The arrays are indexed [y, x], and corners may lie outside the frame."
@@ -48,7 +49,7 @@ class Grade:
         count = self.wrong_pixels
         if not count:
             return self.cause or "passed"
-        return f"{count:,} wrong pixel{'s' * (count != 1)}: {self.cause}"
+        return f"{counted(count, 'wrong pixel')}: {self.cause}"
 
 
 class _OutOfTime(Exception):

@@ -1,6 +1,5 @@
 """A graded scene as a picture: what is right, what was drawn, and where they differ."""
 
-import itertools
 import os
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from PIL import Image, ImageDraw, ImageFont, PngImagePlugin
 from viewer.analysis.own.grading import Grade
 from viewer.analysis.own.scenes import HEIGHT, WIDTH
 from viewer.errors import SceneError
-from viewer.files import atomic_write
+from viewer.files import atomic_write, unused_path
 from viewer.resources import FONT
 
 ZOOM, MARGIN, HEADING = 4, 8, 34
@@ -24,8 +23,7 @@ def save_picture(grade: Grade, path: Path) -> Path:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise SceneError(f"cannot make the folder {path.parent}: {error.strerror}") from None
-    numbered = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
-    path = next(name for name in itertools.chain([path], numbered) if _may_write(name))
+    path = unused_path(path, _may_write)
     notes = PngImagePlugin.PngInfo()
     notes.add_text(*_SIGNATURE)
     with atomic_write(path) as file:

@@ -22,6 +22,7 @@ from viewer.analysis.own import child as script
 from viewer.analysis.own.child import Mistake, Place, check_values, send
 from viewer.errors import SceneError
 from viewer.files import read_bytes
+from viewer.text import one_line
 
 MAX_SOURCE_BYTES = 16 << 20
 _POLL_SECONDS = 0.01
@@ -127,7 +128,7 @@ class Program:
 
     def _error(self, cause: str, place: Place | None) -> ProgramError:
         if place is None:
-            return ProgramError(f"{self.path}: {_printable(cause)}")
+            return ProgramError(f"{self.path}: {one_line(cause)}")
         file, line = place
         path, source = self.path, self._source
         if file != self._file:
@@ -135,7 +136,7 @@ class Program:
             with suppress(SceneError):
                 source = read_bytes(path, MAX_SOURCE_BYTES)
         text = b"".join(source.splitlines()[line - 1 : line]).decode("utf-8-sig", "replace").strip()
-        message = f"{path}, line {line}: {_printable(cause)}\n    {_printable(text[:200])}"
+        message = f"{path}, line {line}: {one_line(cause)}\n    {one_line(text[:200])}"
         return ProgramError(message.rstrip(), line if file == self._file else None)
 
 
@@ -251,7 +252,3 @@ def _end(processes: "list[subprocess.Popen[bytes]]") -> None:
             with suppress(OSError):
                 if pipe:
                     pipe.close()
-
-
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)

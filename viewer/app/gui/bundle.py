@@ -11,7 +11,6 @@ from viewer.app.gui.draw_lists import DrawList, upload_atlas
 from viewer.resources import BOLD_FONT, FONT
 
 NO_ROUNDING = imgui.SliderFlags_.no_round_to_format.value
-OPEN_AT_FIRST = imgui.TreeNodeFlags_.default_open.value
 _WINDOW = imgui.WindowFlags_
 FIXED_WINDOW = (
     _WINDOW.no_title_bar.value
@@ -110,8 +109,8 @@ def begin_combo(label: str, preview: str) -> bool:
     return bool(imgui.begin_combo(label, preview, imgui.ComboFlags_.height_largest.value))
 
 
-def header(label: str, flags: int) -> bool:
-    return bool(imgui.collapsing_header(label, flags))
+def header(label: str) -> bool:
+    return bool(imgui.collapsing_header(label))
 
 
 def color_edit(label: str, color: tuple[float, ...]) -> tuple[bool, Any]:

@@ -14,7 +14,6 @@ from viewer.resources import BOLD_FONT, FONT
 NO_ROUNDING = imgui.SLIDER_FLAGS_NO_ROUND_TO_FORMAT
 TALL_COMBO = imgui.COMBO_HEIGHT_LARGEST
 SWATCH_ONLY = imgui.COLOR_EDIT_NO_INPUTS
-OPEN_AT_FIRST = imgui.TREE_NODE_DEFAULT_OPEN
 FIXED_WINDOW = (
     imgui.WINDOW_NO_TITLE_BAR
     | imgui.WINDOW_NO_RESIZE
@@ -122,8 +121,8 @@ def begin_combo(label: str, preview: str) -> bool:
     return bool(imgui.begin_combo(label, preview, TALL_COMBO).opened)
 
 
-def header(label: str, flags: int) -> bool:
-    return bool(imgui.collapsing_header(label, None, flags)[0])
+def header(label: str) -> bool:
+    return bool(imgui.collapsing_header(label)[0])
 
 
 def color_edit(label: str, color: tuple[float, ...]) -> tuple[bool, Any]:

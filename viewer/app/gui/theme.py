@@ -15,12 +15,6 @@ WARNING: Color = (1.0, 0.72, 0.25, 1.0)
 ERROR: Color = (1.0, 0.58, 0.42, 1.0)
 SHADE: Color = (0.0, 0.0, 0.0, 0.65)
 
-# As in shaders/difference.frag.
-DIFFERENCES: dict[str, Color] = {
-    "another polygon": (1.0, 0.45, 0.05, 1.0),
-    "colour only": (0.96, 0.66, 0.86, 1.0),
-    "edge or tie": (0.15, 0.55, 1.0, 1.0),
-}
 MARKS: dict[str, Color] = {
     "context": (0.80, 0.83, 0.90, 0.7),
     "other": (0.25, 0.85, 1.0, 1.0),

@@ -119,9 +119,9 @@ def note(words: str, color: Color = theme.DIM) -> None:
         text(words, color)
 
 
-def heading(words: str, color: Color = theme.TEXT) -> None:
+def heading(words: str) -> None:
     with font("bold"):
-        text(words, color)
+        text(words)
 
 
 def label(words: str, color: Color = theme.TEXT, width: float | None = None) -> None:
@@ -256,8 +256,8 @@ def text_field(name: str, value: str, focus: bool = False) -> tuple[str, bool]:
     return typed if changed else value, entered
 
 
-def section(name: str, open_at_first: bool = False) -> bool:
-    is_open = backend.header(name, open_at_first * backend.OPEN_AT_FIRST)
+def section(name: str) -> bool:
+    is_open = backend.header(name)
     record(name)
     return is_open
 

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from viewer.analysis.survey import bytes_text, duration_text
 from viewer.app.gui import numbers, tables, theme, widgets
 from viewer.app.studio import Studio
 from viewer.app.workspace import LEFT, RIGHT, Workspace
 from viewer.methods import registry
 from viewer.pipeline.job import PIPELINE_COUNTERS
 from viewer.pipeline.method import Option
+from viewer.text import bytes_text, duration_text
 
 
 def method_choice(space: Workspace, side: int, name: str, width: float = -1) -> None:

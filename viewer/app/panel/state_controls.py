@@ -161,5 +161,4 @@ def _edit_fog(space: Workspace, name: str, value: Any) -> Any:
 def _fog_in_scene_units(space: Workspace, state: State) -> Fog:
     request = space.request(RIGHT, (1, 1))
     mesh = request.scene.mesh
-    fog = fit_fog(state, mesh, request.view)
-    return Fog(fog.start / mesh.scale, fog.end / mesh.scale, fog.density * mesh.scale, fog.color)
+    return fit_fog(state, mesh, request.view).in_units(mesh.scale)

@@ -12,7 +12,7 @@ Fails  When anything moves, the tree must be built again. No plane of a convex s
 """
 
 from viewer.methods.bsp.building import Tree, build
-from viewer.methods.bsp.showing import explain, planes_at
+from viewer.methods.bsp.explain import explain, planes_at
 from viewer.methods.bsp.walking import walk
 from viewer.methods.pieces.lines import paint_list
 from viewer.methods.pieces.outlines import piece_shapes

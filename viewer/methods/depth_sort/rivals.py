@@ -50,9 +50,9 @@ def new_grid(listing: Listing) -> Grid:
 
 def _cell_size(listing: Listing) -> float:
     entries = listing.entries[: listing.wholes]
-    wide, high = entries["right"] - entries["left"], entries["bottom"] - entries["top"]
-    girth, area = float(np.mean(wide + high)), float(np.mean(wide * high))
-    # On average a rectangle touches (wide / size + 1) * (high / size + 1) cells. Solve for size.
+    widths, heights = entries["right"] - entries["left"], entries["bottom"] - entries["top"]
+    girth, area = float(np.mean(widths + heights)), float(np.mean(widths * heights))
+    # On average a rectangle touches (width / size + 1) * (height / size + 1) cells.
     extra = _CELLS_PER_POLYGON - 1
     size = (girth + (girth**2 + 4 * extra * area) ** 0.5) / (2 * extra)
     return max(size, (listing.lens.width * listing.lens.height / (4 * listing.wholes)) ** 0.5)

@@ -4,8 +4,8 @@ Idea   A triangle hides whatever lies behind its plane and within the three plan
        through its sides. Along an edge each of those conditions is linear, so the hidden part is
        one stretch, found by a few divisions. Take away every triangle's stretch; the rest is seen.
        An edge that pierces a triangle is cut by the triangle's own plane, like any other.
-Cost   Every edge against every triangle, were it not for a tree of boxes, which leaves about a
-       dozen for each edge. It does not depend on the picture's size.
+Cost   Every edge against every triangle, were it not for a tree of boxes, which leaves about
+       ten for each edge. It does not depend on the picture's size.
 Fails  It gives lines, not surfaces. An edge that lies in a surface is always taken as visible.
 
 `clipping` has the algorithm and `shadow` its one test. `plotting` turns the result into pixels.

@@ -8,11 +8,10 @@ from viewer.jit import Record, inline, kernel
 from viewer.methods.hidden_line.clipping import Drawing
 from viewer.pipeline.budget import Work, take_step
 from viewer.pipeline.canvas import Canvas, add_heat
-from viewer.pipeline.ink import HIDDEN_STRENGTH, cued, in_dash, ink_colors
+from viewer.pipeline.ink import HIDDEN_STRENGTH, cued_styles, in_dash, ink_colors
 from viewer.pipeline.job import Job
 from viewer.pipeline.room import UNCOUNTED
 from viewer.pipeline.shade import clamped, fogged, pack
-from viewer.pipeline.styles import style_records
 from viewer.pipeline.vectors import Vec, mix, row
 from viewer.pipeline.view import View, distance_at, to_clip, to_screen
 
@@ -33,9 +32,9 @@ def plot(job: Job, drawing: Drawing) -> None:
     pen = _Pen(
         job.view,
         mesh.face[drawing.lines.triangle],
-        mesh.object_style[mesh.object_of[drawing.lines.triangle]],
+        mesh.style_of(drawing.lines.triangle),
         ink_colors(mesh.colors, job.state.background),
-        style_records([cued(state, job.request) for state in job.request.states], mesh, job.view),
+        cued_styles(job.request),
         job.state.background,
         HIDDEN_STRENGTH[hidden],
         hidden == "dashed",

@@ -28,22 +28,23 @@ class FlatPolygons(NamedTuple):
 
 
 def flat_polygons(mesh: Mesh, budget: Budget) -> FlatPolygons:
-    if flat_polygons not in mesh.derived:
-        joins = np.append(False, mesh.face[1:] == mesh.face[:-1])
-        later = np.flatnonzero(joins)
-        fits = _in_batches(lambda batch: _extends_fan(mesh, batch), later, budget)
-        is_whole = np.ones(len(mesh.face_starts), bool)
-        is_whole[mesh.face[later[~fits]]] = False
-        begins = ~(joins & is_whole[mesh.face])
-        firsts = np.append(np.flatnonzero(begins), len(begins))
-        mesh.derived[flat_polygons] = FlatPolygons(
-            mesh.triangles[np.column_stack([begins, begins, np.ones_like(begins)])],
-            offsets(np.diff(firsts) + 2),
-            _in_batches(lambda batch: _planes(mesh, batch), firsts[:-1], budget),
-            firsts,
-        )
-    polygons: FlatPolygons = mesh.derived[flat_polygons]
-    return polygons
+    return mesh.kept(flat_polygons, lambda: _find_polygons(mesh, budget))
+
+
+def _find_polygons(mesh: Mesh, budget: Budget) -> FlatPolygons:
+    joins = np.append(False, mesh.face[1:] == mesh.face[:-1])
+    later = np.flatnonzero(joins)
+    fits = _in_batches(lambda batch: _extends_fan(mesh, batch), later, budget)
+    is_whole = np.ones(len(mesh.face_starts), bool)
+    is_whole[mesh.face[later[~fits]]] = False
+    begins = ~(joins & is_whole[mesh.face])
+    firsts = np.append(np.flatnonzero(begins), len(begins))
+    return FlatPolygons(
+        mesh.triangles[np.column_stack([begins, begins, np.ones_like(begins)])],
+        offsets(np.diff(firsts) + 2),
+        _in_batches(lambda batch: _planes(mesh, batch), firsts[:-1], budget),
+        firsts,
+    )
 
 
 def screen_starts(polygons: FlatPolygons, screen: Screen) -> np.ndarray:

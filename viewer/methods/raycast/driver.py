@@ -27,7 +27,8 @@ from viewer.pipeline.method import Method, Option, Options, ignoring_depth_state
 from viewer.pipeline.project import make_model
 from viewer.pipeline.screen import BOX, TRIANGLE, Screen
 from viewer.pipeline.styles import FILL
-from viewer.pipeline.vectors import Vec, cross, dot, normalised
+from viewer.pipeline.vectors import Vec, cross, normalised
+from viewer.pipeline.view import centre_ahead
 from viewer.scene.mesh import Mesh
 
 COUNTERS = {
@@ -169,7 +170,7 @@ def _scene_to_cast_at(search: Search, job: Job) -> tuple[Prepared, Screen]:
 
 def _reach(job: Job, primitives: Primitives) -> Reach:
     view, camera, quadrics = job.view, job.request.camera, primitives.quadrics
-    near, far, to_centre = view.near, view.far, -dot(view.eye, view.forward)
+    near, far, to_centre = view.near, view.far, centre_ahead(view)
     if len(quadrics):  # planes that were fitted to the polygons must not cut the true shapes
         radii = np.linalg.norm(quadrics["centre"], axis=1) + quadrics["radius"]
         radius = 1.001 * float(radii.max())

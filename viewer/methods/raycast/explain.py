@@ -20,6 +20,7 @@ from viewer.pipeline.explanation import (
 from viewer.pipeline.job import Job
 from viewer.pipeline.view import ray_through
 from viewer.scene.objects import QUADRICS
+from viewer.text import counted
 
 _OUTCOMES = (
     *("missed", "out of range", "culled", "nearest yet"),
@@ -38,7 +39,7 @@ def explain(
     hit = hits[np.argsort(hits["t"], kind="stable")[:1]]
 
     values: dict[str, object] = {"pixel": f"{x}, {y}", "intersection tests": len(tests)}
-    effort = _counted(len(tests), "test")
+    effort = counted(len(tests), "test")
     tables = [_tests_table(job, prepared.primitives, reach, tests)]
     marks = [
         Mark("other", _outlines(prepared.primitives, tests["subject"][-_MOST_MARKED:])),
@@ -48,7 +49,7 @@ def explain(
     ]
     if search.outline:
         values["visits"] = len(visits)
-        effort = f"{_counted(len(visits), 'visit')} and {effort}"
+        effort = f"{counted(len(visits), 'visit')} and {effort}"
         tables.insert(0, _visits_table(job, search.node_name, reach, visits))
         entered = visits["subject"][visits["outcome"] != SKIPPED][-_MOST_MARKED:]
         marks.insert(0, Mark("context", search.outline(prepared.structure, np.unique(entered))))
@@ -121,7 +122,3 @@ def _ray_segment(job: Job, x: int, y: int, reach: Reach, end: float) -> np.ndarr
 def _distance(job: Job, reach: Reach, t: float) -> float:
     """Ahead of the eye, in the scene's units."""
     return float((reach.ahead + t) / job.mesh.scale)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

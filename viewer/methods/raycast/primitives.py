@@ -28,14 +28,11 @@ class Primitives(NamedTuple):
 
 def scene_primitives(mesh: Mesh, analytic: bool) -> Primitives:
     """Every object as a filled surface. The seven methods share these."""
-    key = (scene_primitives, analytic)
-    if key not in mesh.derived:
-        everything = np.ones(len(mesh.objects), bool)
-        mesh.derived[key] = _gather(
-            mesh, analytic, everything, np.empty((0, 3, 3)), np.empty(0, np.int32)
-        )
-    primitives: Primitives = mesh.derived[key]
-    return primitives
+    everything = np.ones(len(mesh.objects), bool)
+    no_ribbons = np.empty((0, 3, 3)), np.empty(0, np.int32)
+    return mesh.kept(
+        (scene_primitives, analytic), lambda: _gather(mesh, analytic, everything, *no_ribbons)
+    )
 
 
 def primitives_with_ribbons(
@@ -65,7 +62,7 @@ def _gather(
         len(triangles),
         np.concatenate([triangle_boxes(corners), quadrics["box"]]),
         sources.astype(np.int32),
-        mesh.object_style[mesh.object_of[sources]],
+        mesh.style_of(sources),
     )
 
 

@@ -18,7 +18,7 @@ from viewer.pipeline.integers import unsigned
 from viewer.pipeline.project import Model
 from viewer.pipeline.screen import Screen
 from viewer.pipeline.shade import (
-    KEY,
+    KEY_LIGHT,
     Shader,
     clamped,
     fogged,
@@ -136,7 +136,7 @@ def _light(surfaces: Surfaces, hit: Hit, triangle: int, face: int, shading: int)
 @inline
 def _light_on(shader: Shader, normal: Vec, hit: Hit) -> float:
     facing, lit = hit.packet.facing[hit.lane] > 0, hit.packet.lit[hit.lane]
-    key = KEY * greater(dot(normal, shader.key) * (1.0 if facing else -1.0), 0.0)
+    key = KEY_LIGHT * greater(dot(normal, shader.key) * (1.0 if facing else -1.0), 0.0)
     return illumination(shader, normal, facing) - (1.0 - lit) * key
 
 

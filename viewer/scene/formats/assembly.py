@@ -6,10 +6,11 @@ import numpy as np
 
 from viewer.errors import SceneError
 from viewer.limits import MAX_COORDINATE
-from viewer.scene.formats.source import Source, counted
+from viewer.scene.formats.source import Source
 from viewer.scene.objects import SceneObject
 from viewer.scene.polygons import Polygons, runs
 from viewer.scene.scene import DEFAULT_COLOR, Scene
+from viewer.text import counted
 
 Place = Callable[[int], str]  # where in the file the vertex or face with this index is
 

@@ -9,11 +9,12 @@ import numpy as np
 from viewer.errors import SceneError, unknown
 from viewer.scene.formats import assembly, records
 from viewer.scene.formats.records import Columns, Element, Field
-from viewer.scene.formats.source import Source, counted, quoted, within
+from viewer.scene.formats.source import Source, quoted, within
 from viewer.scene.formats.text import number_lines, plain_text, wide_encoding
 from viewer.scene.polygons import Polygons, offsets
 from viewer.scene.scene import Scene
 from viewer.scene.size import check_size
+from viewer.text import counted
 
 _BYTE_ORDERS = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
 _TYPE_NAMES = {

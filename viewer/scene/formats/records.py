@@ -42,8 +42,6 @@ Columns = dict[str, Any]  # by field: an array of its numbers, or `Polygons` of 
 
 def read_packed(data: memoryview, start: int, element: Element) -> tuple[Columns, int]:
     """Read records that follow each other from byte `start`. Also gives the byte after them."""
-    if not element.fields:
-        return {}, start
     least = sum((field.length_dtype or field.dtype).itemsize for field in element.fields)
     if start + least * element.total > len(data):
         raise SceneError(

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from viewer.errors import SceneError
 from viewer.files import read_bytes
+from viewer.text import counted
 
 _REMOTE = re.compile(r"[a-zA-Z][a-zA-Z0-9+.-]+://|[/\\]{2}")
 _LEGACY_ENCODINGS = ("cp1250", "cp1251", "cp932", "gbk", "cp949", "big5")
@@ -63,10 +64,6 @@ def within(place: object) -> Iterator[None]:
 def is_remote(name: str) -> bool:
     """Whether this is a URL or a network share."""
     return bool(_REMOTE.match(name))
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
 def quoted(value: object) -> str:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.errors import SceneError
-from viewer.limits import MAX_TRIANGLES
 from viewer.scene import solids
 from viewer.scene.compose import placed
 from viewer.scene.formats.table import Table
@@ -57,7 +56,7 @@ def _torus(table: Table) -> Scene:
 
 
 def _knot(table: Table) -> Scene:
-    return solids.knot(table.whole("triangles", 6000, 36, int(MAX_TRIANGLES * 0.99)))
+    return solids.knot(table.whole("triangles", 6000, *solids.KNOT_SIZES))
 
 
 def _sphere(table: Table) -> Scene:
