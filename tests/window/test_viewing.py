@@ -222,6 +222,16 @@ def test_a_slow_method_draws_drafts_while_the_camera_moves_and_then_refines(laun
         assert np.array_equal(window.panes()[1], expected(window, "knot:1000", "raycast"))
 
 
+def test_the_verdict_never_rests_on_a_frame_without_ids(launch):
+    with launch("knot:200000") as window:
+        window.settle()
+        for _ in range(40):
+            window.xdotool("key", "Left")
+            assert window.ask("studio.verdict.result.difference.agree")
+        assert window.verdict().startswith("The pictures agree")
+        assert window.ask("studio.panes[0].picture.frame.face.max()") > 0
+
+
 def test_the_calls_in_force_are_those_of_a_line_drawing(launch):
     with launch("convex", "--method", "gl", "--edges", "all") as window:
         assert "GL_LINES" in window.ask("state_controls.calls_in_force(space)")

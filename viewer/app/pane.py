@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -16,6 +17,8 @@ from viewer.pipeline.request import Request
 _SMOOTH = 0.08  # seconds a frame; slower methods draw drafts while the view moves
 _DRAFT = 0.035  # what a draft should take
 _COARSEST = 8  # pixels of the pane for each pixel of a draft
+_QUICK_PASS = 0.005  # a slower driver draws polygon ids only now and then while the view moves
+_FACES_EVERY = 0.4
 _TURN = 0.12  # how long to wait for the other pane, so that both times are their own
 
 
@@ -26,7 +29,7 @@ class Pane:
         self.whole: Picture | None = None  # the latest of this subject that is no draft
         self._after = after
         self._subject: object = None
-        self._full_seconds = 0.0
+        self._full_seconds = self._faces_drawn = 0.0
         self._drawing = threading.Event()  # a full-size frame, its structures already built
 
     @property
@@ -47,10 +50,18 @@ class Pane:
         picture = self.picture
         return picture if picture and picture.request == self.wanted else None
 
-    def show(self, request: Request, subject: object, moving: bool, hold: bool = False) -> None:
+    def show(
+        self,
+        request: Request,
+        subject: object,
+        moving: bool,
+        hold: bool = False,
+        faces: bool = True,
+    ) -> None:
         """Work towards `request`. Frames of one `subject` differ only in view, time or step.
 
-        With `hold`, start nothing new unless the subject changed.
+        With `hold`, start nothing new unless the subject changed. Without `faces`, only the verdict
+        looks at which polygon a pixel shows.
         """
         subject = (subject, request.method, request.options)
         new_subject = subject != self._subject
@@ -62,7 +73,7 @@ class Pane:
             return
         if self.finished and not self.worker.busy:
             return
-        asked = self._draft(request) if moving else request
+        asked = self._draft(request, faces) if moving else request
         self.worker.ask(
             asked, lambda batch: (subject, self._draw(asked, request.size, batch)), new_subject
         )
@@ -72,8 +83,11 @@ class Pane:
             if request.steps is None:
                 self.worker.interrupt()
 
-    def _draft(self, request: Request) -> Request:
-        if self._full_seconds <= _SMOOTH or request.method.name == "gl":
+    def _draft(self, request: Request, faces: bool) -> Request:
+        if request.method.name == "gl":  # fewer pixels would save it little
+            is_due = time.monotonic() - self._faces_drawn > _FACES_EVERY
+            return replace(request, faces=faces or is_due or self._full_seconds < _QUICK_PASS)
+        if self._full_seconds <= _SMOOTH:
             return request
         coarseness = min(math.ceil(math.sqrt(self._full_seconds / _DRAFT)), _COARSEST)
         width, height = (max(round(side / coarseness), 1) for side in request.size)
@@ -95,4 +109,6 @@ class Pane:
             self._drawing.clear()
         if request.size == full_size:
             self._full_seconds = frame.seconds
+        if request.faces:
+            self._faces_drawn = time.monotonic()
         return Picture(request, frame)

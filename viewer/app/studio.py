@@ -122,8 +122,9 @@ class Studio:
             return
         self.survey.forget()
 
+        faces = space.view != "color" or space.page != "controls" or space.layout == "observer"
         for pane, request in zip(self.panes, requests):
-            pane.show(request, space.scene, self.moving, hold=in_step)
+            pane.show(request, space.scene, self.moving, hold=in_step, faces=faces)
         self._update_verdict()
         self._update_steps(requests[RIGHT], seconds)
         if not self.panes[RIGHT].recent or space.layout != "observer":
@@ -150,6 +151,8 @@ class Studio:
         if not (a and b and same_view(a.request, b.request)):
             return
         self._pair = (a, b)
+        if not (a.request.faces and b.request.faces):
+            return
         last = self.verdict.result
         recent = last and time.monotonic() - last.made < _VERDICT_EVERY
         if not ((self.moving or self.animating) and recent and self.workspace.view != "difference"):

@@ -64,8 +64,9 @@ class Renderer:
         np.bitwise_or(self.framebuffer.read_color(), shade.OPAQUE, out=canvas.color)
         canvas.depth[:] = self.framebuffer.read_depth()
         job.budget.check()
-        passes.ids()
-        np.subtract(self.framebuffer.read_color().view(np.int32), 1, out=canvas.shown)
+        if job.request.faces:
+            passes.ids()
+            np.subtract(self.framebuffer.read_color().view(np.int32), 1, out=canvas.shown)
         if job.request.heat:
             passes.fragments()
             canvas.heat[:] = self.framebuffer.read_color() & 255

@@ -23,6 +23,7 @@ class Request:
     options: Options = field(hash=False)
     steps: int | None = None
     heat: bool = False  # whether to record the work done for each pixel
+    faces: bool = True  # or else OpenGL may leave out its second pass, and `Frame.face` is blank
 
     @property
     def draws_lines(self) -> bool:
