@@ -63,6 +63,10 @@ class Surface(NamedTuple):
     color: int
 
 
+def holds_pixels(boxes: np.ndarray) -> np.ndarray:
+    return np.asarray((boxes["left"] < boxes["right"]) & (boxes["top"] < boxes["bottom"]))
+
+
 @inline
 def depth_of(triangle: Triangle, x: float, y: float) -> float:
     return triangle.z + x * triangle.dz_dx + y * triangle.dz_dy

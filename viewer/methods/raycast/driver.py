@@ -25,7 +25,7 @@ from viewer.pipeline.coverage import Area, bands
 from viewer.pipeline.job import Job
 from viewer.pipeline.method import Method, Option, Options, ignoring_depth_state
 from viewer.pipeline.project import make_model
-from viewer.pipeline.screen import BOX, TRIANGLE, Screen
+from viewer.pipeline.screen import BOX, TRIANGLE, Screen, holds_pixels
 from viewer.pipeline.styles import FILL
 from viewer.pipeline.vectors import Vec, cross, normalised
 from viewer.pipeline.view import centre_ahead
@@ -153,9 +153,7 @@ def _scene_to_cast_at(search: Search, job: Job) -> tuple[Prepared, Screen]:
     if filled.all():
         return job.prepared, _NO_RIBBONS
     screen = job.project(keep_corners=True)
-    boxes = screen.boxes
-    chosen = (boxes["left"] < boxes["right"]) & (boxes["top"] < boxes["bottom"])
-    chosen &= ~filled[screen.triangles["style"]]
+    chosen = holds_pixels(screen.boxes) & ~filled[screen.triangles["style"]]
     ribbons = _NO_RIBBONS._replace(
         triangles=screen.triangles[chosen],
         corners=screen.corners[chosen],

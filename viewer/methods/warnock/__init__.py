@@ -21,7 +21,7 @@ from viewer.pipeline.budget import Work
 from viewer.pipeline.coverage import Area
 from viewer.pipeline.job import Job
 from viewer.pipeline.method import Method, Option, ignoring_depth_state
-from viewer.pipeline.screen import Screen
+from viewer.pipeline.screen import Screen, holds_pixels
 
 # The first levels go one at a time, to give the cores branches that they can follow side by side.
 _SHARED_LEVELS = 3
@@ -34,7 +34,8 @@ class _Branch(NamedTuple):
 
 def draw(job: Job) -> None:
     screen, history = job.project(), History()
-    branches = [_Branch(job.area, np.arange(len(screen.triangles), dtype=np.uint32))]
+    present = np.flatnonzero(holds_pixels(screen.boxes))  # the rest lie between pixel centres
+    branches = [_Branch(job.area, present.astype(np.uint32))]
     for level in range(_SHARED_LEVELS + 1):
         if branches and not job.budget.exhausted:
             branches = _follow(job, screen, branches, level, history)

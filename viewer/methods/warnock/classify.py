@@ -16,8 +16,9 @@ _ROUNDING = 2.0**-23  # `Triangle.nearest` is a float32
 
 @inline
 def rectangles_meet(box: Record, area: Area) -> bool:
-    across = max(box.left, area.left) < min(box.right, area.right)
-    return across & (max(box.top, area.top) < min(box.bottom, area.bottom))
+    """For a box that is not empty."""
+    across = (box.left < area.right) & (box.right > area.left)
+    return across & (box.top < area.bottom) & (box.bottom > area.top)
 
 
 @inline
