@@ -39,7 +39,7 @@ class Volumes(NamedTuple):
 def _find_hits(volumes: Volumes, world: World, packets: np.ndarray, work: Work) -> None:
     for packet in packets:
         if not may_cast(work, packet):
-            return
+            continue
         shear, rays = shear_along(packet, world.axes), load(packet.rays)
         for number, item in enumerate(volumes.objects):
             enter, leave = (

@@ -62,9 +62,8 @@ _Plane = tuple[Vec, float]
 @kernel
 def _find_hits(tree: Tree, world: World, packets: np.ndarray, work: Work) -> None:
     for packet in packets:
-        if not may_cast(work, packet):
-            return
-        _walk(tree, world, packet)
+        if may_cast(work, packet):
+            _walk(tree, world, packet)
 
 
 @inline

@@ -30,9 +30,8 @@ from viewer.scene.mesh import Mesh
 @kernel
 def _find_hits(tree: Tree, world: World, packets: np.ndarray, work: Work) -> None:
     for packet in packets:
-        if not may_cast(work, packet):
-            return
-        _walk(tree, world, packet)
+        if may_cast(work, packet):
+            _walk(tree, world, packet)
 
 
 @inline
@@ -62,7 +61,7 @@ def _build(_mesh: Mesh, primitives: Primitives, _options: Options, budget: Budge
 METHOD = ray_caster(
     name="raycast-bvh",
     title="Ray casting, box hierarchy",
-    summary="Opens only the nested boxes that the ray meets, the nearest first.",
+    summary="Opens only the nested boxes that the ray meets, the nearer first.",
     search=Search(
         build=_build,
         find_hits=_find_hits,

@@ -72,10 +72,8 @@ class _Axis(NamedTuple):
 @kernel
 def _find_hits(grid: Grid, world: World, packets: np.ndarray, work: Work) -> None:
     for packet in packets:
-        if not may_cast(work, packet):
-            return
         _, rays, enter, _ = at_root(packet, grid.bounds)
-        if some(rays):
+        if may_cast(work, packet) and some(rays):
             _walk(grid, world, packet, rays, enter)
 
 

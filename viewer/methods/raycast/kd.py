@@ -50,9 +50,8 @@ _LEAF_SIZE = 2  # a cell with no more than this is not worth a plane
 @kernel
 def _find_hits(tree: Tree, world: World, packets: np.ndarray, work: Work) -> None:
     for packet in packets:
-        if not may_cast(work, packet):
-            return
-        _walk(tree, world, packet)
+        if may_cast(work, packet):
+            _walk(tree, world, packet)
 
 
 @inline

@@ -22,8 +22,6 @@ LaneVec = tuple[Lanes, Lanes, Lanes]
 
 FLAG = np.uint8  # how a mask is stored: Numba allows no array of bool in a record
 LANE_NUMBERS = np.arange(LANES, dtype=np.int32)
-
-
 _CACHE_LINE = 64  # bytes; lanes that straddle two take twice as long to load
 
 

@@ -46,9 +46,8 @@ _UPPER = (np.arange(8)[:, None] >> np.arange(3) & 1).astype(bool)
 @kernel
 def _find_hits(tree: Tree, world: World, packets: np.ndarray, work: Work) -> None:
     for packet in packets:
-        if not may_cast(work, packet):
-            return
-        _walk(tree, world, packet)
+        if may_cast(work, packet):
+            _walk(tree, world, packet)
 
 
 @inline

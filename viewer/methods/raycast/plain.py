@@ -3,8 +3,8 @@
 Idea   Cast a ray from the eye through each pixel, test it against everything in the scene, and show
        the nearest hit. Whatever a ray can be tested against will do, so curved surfaces are exact.
 Cost   Pixels times primitives. It uses no coherence of any kind.
-Fails  Never in the picture, but a real model takes minutes. The other six methods of this package
-       find the same hits with fewer tests.
+Fails  Never in the picture, but a real model may take a minute. The other six methods of this
+       package find the same hits with fewer tests.
 """
 
 import numpy as np
@@ -23,11 +23,10 @@ from viewer.pipeline.integers import unsigned
 @kernel
 def _find_hits(primitive_count: int, world: World, packets: np.ndarray, work: Work) -> None:
     for packet in packets:
-        if not may_cast(work, packet):
-            return
-        shear, rays = shear_along(packet, world.axes), load(packet.rays)
-        for primitive in range(primitive_count):
-            intersect(world, packet, shear, rays, unsigned(primitive))
+        if may_cast(work, packet):
+            shear, rays = shear_along(packet, world.axes), load(packet.rays)
+            for primitive in range(primitive_count):
+                intersect(world, packet, shear, rays, unsigned(primitive))
 
 
 METHOD = ray_caster(

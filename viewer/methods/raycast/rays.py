@@ -21,6 +21,7 @@ from viewer.methods.raycast.lanes import (
     lanes_record,
     lesser,
     load,
+    some,
     store,
     store_vec,
     total,
@@ -118,7 +119,7 @@ def pass_through(packet: Packet, lane: int, end: float) -> None:
 @inline
 def may_cast(work: Work, packet: Packet) -> bool:
     """Ask the budget. A pixel's first ray takes its step; later ones stop only for a cancel."""
-    return reach_step(work, max(packet.step, work.steps - 1))
+    return some(load(packet.rays)) and reach_step(work, max(packet.step, work.steps - 1))
 
 
 @inline

@@ -95,4 +95,5 @@ def take_turns(stack: np.ndarray, size: int, fork: Fork) -> tuple[Stretch, int]:
     size = push(stack, size, only(high, ~falling))
     if not some(falling):
         return low, size
+    # The packet disagrees, so `high` is taken both before and after `low`.
     return only(high, falling), push(stack, size, low)
