@@ -195,7 +195,7 @@ def test_objects_move_until_paused(launch):
 
 
 def test_a_slow_method_shows_progress_and_can_be_cancelled(launch):
-    with launch("knot:100000") as window:
+    with launch("knot:400000") as window:
         window.settle()
         window.choose("method", "raycast")
         window.wait_for("(b := studio.panes[1].worker.batch) and b.progress")
@@ -212,14 +212,14 @@ def test_a_slow_method_shows_progress_and_can_be_cancelled(launch):
 
 
 def test_a_slow_method_draws_drafts_while_the_camera_moves_and_then_refines(launch):
-    with launch("knot:1000", "--method", "raycast") as window:
+    with launch("knot:5000", "--method", "raycast") as window:
         window.settle()
         full = window.ask("app.layout.panes[1].size")
         deadline = time.monotonic() + 60
         while window.ask("studio.panes[1].picture.request.size") == full:
             assert time.monotonic() < deadline
             window.xdotool("key", "Left")
-        assert np.array_equal(window.panes()[1], expected(window, "knot:1000", "raycast"))
+        assert np.array_equal(window.panes()[1], expected(window, "knot:5000", "raycast"))
 
 
 def test_the_verdict_never_rests_on_a_frame_without_ids(launch):
