@@ -51,6 +51,7 @@ def watch_window(scene: str, orbit_seconds: float) -> None:
 def until_first_line(arguments: list[str], **environment: str) -> tuple[float, str]:
     """The seconds until a new Python prints a line, and what it prints after that."""
     environment = {**os.environ, "PYTHONPATH": str(ROOT), **environment}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # a warm start has its bytecode too
     started = time.perf_counter()
     with subprocess.Popen(
         [sys.executable, *arguments], env=environment, stdout=subprocess.PIPE, text=True

@@ -8,7 +8,7 @@ from viewer.jit import Record, inline, kernel, routine
 from viewer.pipeline.boxtree import ROOT, build_tree, including, next_overlap, point_box, widened
 from viewer.pipeline.budget import Budget, Work, reach_step
 from viewer.pipeline.edges import TOUCH, mesh_edges, where_positive
-from viewer.pipeline.room import FULL, UNCOUNTED, batches, check_room, with_enough_room
+from viewer.pipeline.room import FULL, UNCOUNTED, RunningSize, batches, with_enough_room
 from viewer.pipeline.vectors import Vec, cross, dot, mix, normalised, row, subtract
 from viewer.scene.mesh import Mesh
 
@@ -45,7 +45,7 @@ def _find_all(mesh: Mesh, budget: Budget) -> np.ndarray:
     tree = build_tree(boxes, np.flatnonzero(mesh.planes.any(axis=1)), budget, columns=False)
     surfaces = _Surfaces(corners, mesh.planes, mesh.face, edges.of_side, edges.pair, tree)
     parts = batches(len(corners), _BATCH)
-    found = dict.fromkeys(parts, np.zeros(0, CUT))
+    found, size = dict.fromkeys(parts, np.zeros(0, CUT)), RunningSize(_WHAT)
 
     def search(part: tuple[int, int], work: Work) -> None:
         def attempt(room: int) -> np.ndarray | None:
@@ -54,7 +54,7 @@ def _find_all(mesh: Mesh, budget: Budget) -> np.ndarray:
             return None if count == FULL else cuts[:count].copy()
 
         found[part] = with_enough_room(attempt, work, _BATCH, CUT.itemsize, _WHAT)
-        check_room(sum(cuts.nbytes for cuts in found.values()), _WHAT)
+        size.add(found[part])
 
     budget.run_uncounted(search, parts, UNCOUNTED, len(corners), "Finding intersections")
     return np.concatenate(list(found.values()))

@@ -1,7 +1,10 @@
 """Run a kernel that cannot know beforehand how much it will write."""
 
+import threading
 from collections.abc import Callable
 from typing import TypeVar
+
+import numpy as np
 
 from viewer import limits
 from viewer.errors import SceneError
@@ -31,6 +34,18 @@ def check_room(size: int, what: str) -> None:
     if size > limits.MAX_STRUCTURE_BYTES:
         limit = limits.MAX_STRUCTURE_BYTES / 2**30
         raise SceneError(f"{what} would take more than the memory limit of {limit:.3g} GiB")
+
+
+class RunningSize:
+    """The bytes of a structure that batches add to, on any thread."""
+
+    def __init__(self, what: str) -> None:
+        self._what, self._size, self._lock = what, 0, threading.Lock()
+
+    def add(self, part: np.ndarray) -> None:
+        with self._lock:
+            self._size += part.nbytes
+            check_room(self._size, self._what)
 
 
 def batches(count: int, size: int) -> list[tuple[int, int]]:

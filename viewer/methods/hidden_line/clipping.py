@@ -17,7 +17,7 @@ from viewer.pipeline.boxtree import ROOT, column_below, next_overlap
 from viewer.pipeline.budget import Budget, Work, take_step, work_type
 from viewer.pipeline.edges import Stretch
 from viewer.pipeline.lines import Lines, points_along
-from viewer.pipeline.room import FULL, batches, check_room, with_enough_room
+from viewer.pipeline.room import FULL, RunningSize, batches, with_enough_room
 from viewer.pipeline.vectors import row
 
 COUNTERS = {
@@ -179,7 +179,7 @@ def clip_lines(
     """Divide the given stretch of each line into visible and hidden parts."""
     runs = batches(len(lines.ends), _BATCH)
     found = dict.fromkeys(runs, np.zeros(0, PART))
-    unfinished = np.zeros((0, 2))
+    size, unfinished = RunningSize(_WHAT), np.zeros((0, 2))
 
     def clip(run: tuple[int, int], work: Work) -> None:
         def attempt(room: int) -> np.ndarray | None:
@@ -191,7 +191,7 @@ def clip_lines(
             return None if count == FULL else batch.parts[:count]
 
         found[run] = with_enough_room(attempt, work, 2 * _BATCH, PART.itemsize, _WHAT)
-        check_room(sum(map(len, found.values())) * PART.itemsize, _WHAT)
+        size.add(found[run])
 
     expected = _USUAL_STEPS * int(np.count_nonzero(stretches[:, 0] < stretches[:, 1]))
     works = budget.run(clip, runs, _WORK, expected, "Clipping edges")

@@ -11,7 +11,7 @@ from viewer.methods.object_space.cutters import Cutters, depth_line, make_cutter
 from viewer.pipeline.boxtree import ROOT, next_overlap
 from viewer.pipeline.budget import Work, take_step, work_type
 from viewer.pipeline.job import Job
-from viewer.pipeline.room import batches, check_room, with_enough_room
+from viewer.pipeline.room import RunningSize, batches, with_enough_room
 from viewer.pipeline.screen import Screen
 from viewer.pipeline.shapes import Shapes
 from viewer.pipeline.vectors import row
@@ -165,7 +165,7 @@ def clip_polygons(job: Job, screen: Screen) -> Clipped:
     effort = np.zeros(len(screen.triangles), np.int32)
     runs = batches(len(effort), _BATCH)
     found = dict.fromkeys(runs, (np.zeros((0, 2)), np.zeros((0, 2), np.int32)))
-    stopped_at = None
+    size, stopped_at = RunningSize(_WHAT), None
 
     def clip(run: tuple[int, int], work: Work) -> None:
         nonlocal stopped_at
@@ -178,7 +178,7 @@ def clip_polygons(job: Job, screen: Screen) -> Clipped:
 
         batch = with_enough_room(attempt, work, 16 * _BATCH, 33, _WHAT)
         found[run] = batch.points[: work["points"]].copy(), batch.pieces[: work["pieces"]].copy()
-        check_room(sum(points.nbytes for points, _ in found.values()), _WHAT)
+        size.add(found[run][0])
         if job.budget.limit is not None and work["steps"]:
             stopped_at = batch, work
 
