@@ -3,7 +3,8 @@
 import numpy as np
 
 from viewer.jit import inline, routine
-from viewer.pipeline.vectors import Vec, cross, dot, scaled, subtract
+from viewer.pipeline.lanes import Lanes, LaneVec, greater, lesser, where
+from viewer.pipeline.vectors import Vec, cross, dot, normalised, scaled, subtract
 
 Corners = tuple[Vec, Vec, Vec]
 
@@ -38,17 +39,20 @@ def _separates(axis: Vec, corners: Corners, half: Vec) -> bool:
 
 
 @inline
-def gap_to_triangle(point: Vec, corners: Corners) -> float:
-    """The squared distance."""
+def gap_to_triangle(point: LaneVec, corners: Corners) -> Lanes:
+    """The squared distance, from one point or from a point in each lane."""
     a, b, c = corners
     normal = cross(subtract(b, a), subtract(c, a))
-    to_edges = np.inf
-    for start, end in ((a, b), (b, c), (c, a)):
-        edge, offset = subtract(end, start), subtract(point, start)
-        if dot(cross(edge, offset), normal) <= 0.0:  # the point is beyond this edge
-            along = min(max(dot(offset, edge) / max(dot(edge, edge), 1e-300), 0.0), 1.0)
-            across = subtract(offset, scaled(edge, along))
-            to_edges = min(to_edges, dot(across, across))
-    if to_edges < np.inf:
-        return to_edges
-    return dot(subtract(point, a), normal) ** 2 / dot(normal, normal)
+    to_edges = lesser(_gap_to_edge(point, a, b, normal), _gap_to_edge(point, b, c, normal))
+    to_edges = lesser(to_edges, _gap_to_edge(point, c, a, normal))
+    height = dot(subtract(point, a), normalised(normal))
+    return where(to_edges < np.inf, to_edges, height * height)
+
+
+@inline
+def _gap_to_edge(point: LaneVec, start: Vec, end: Vec, normal: Vec) -> Lanes:
+    """Infinite for a point on the triangle's side of the edge."""
+    edge, offset = subtract(end, start), subtract(point, start)
+    along = dot(offset, scaled(edge, 1.0 / max(dot(edge, edge), 1e-300)))
+    across = subtract(offset, scaled(edge, lesser(greater(along, 0.0), 1.0)))
+    return where(dot(offset, cross(normal, edge)) <= 0.0, dot(across, across), np.inf)

@@ -4,7 +4,7 @@ The seven methods give one picture. They differ in how they search for the hit, 
 
     plain  bounds  bvh  grid  octree  kd  bsp
 
-The rest is shared. Start with `plain`, then `driver`.
+The rest is shared. Start with `plain`, then `rays`, which says how sixteen are cast at once.
 
     driver, explain           a frame, batch by batch; what a step shows
     rays, primitives          what is cast, and what it is cast at
@@ -13,5 +13,4 @@ The rest is shared. Start with `plain`, then `driver`.
     tree, overlap             building any of the trees; which cells a primitive is in
     hierarchy, planes         where the surface-area heuristic splits
     search, stack             what a method supplies; the nodes that a walk comes back to
-    lanes, lanes_compiled     sixteen rays at once
 """

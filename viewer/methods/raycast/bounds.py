@@ -14,7 +14,6 @@ import numpy as np
 from viewer.jit import Record, inline, kernel
 from viewer.methods.raycast.driver import ray_caster
 from viewer.methods.raycast.hits import ENTERED, SKIPPED, World, intersect_all, visit
-from viewer.methods.raycast.lanes import Lanes, greater, lesser, load, load_vec, some, total, where
 from viewer.methods.raycast.primitives import MARGIN, Primitives
 from viewer.methods.raycast.rays import Packet, may_cast, vec, within_box
 from viewer.methods.raycast.search import Search
@@ -22,6 +21,7 @@ from viewer.methods.raycast.tree import node_type
 from viewer.methods.raycast.triangle import shear_along
 from viewer.pipeline.budget import Budget, Work
 from viewer.pipeline.explanation import box_segments, ring_segments
+from viewer.pipeline.lanes import Lanes, greater, lesser, load, load_vec, some, total, where
 from viewer.pipeline.method import Option, Options
 from viewer.pipeline.vectors import add, dot, scaled, subtract
 from viewer.scene.mesh import Mesh

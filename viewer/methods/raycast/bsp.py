@@ -16,7 +16,6 @@ import numpy as np
 from viewer.jit import inline, kernel, routine
 from viewer.methods.raycast.driver import ray_caster
 from viewer.methods.raycast.hits import ENTERED, World, intersect_all, visit
-from viewer.methods.raycast.lanes import greater, lesser, load_vec, some, where
 from viewer.methods.raycast.planes import (
     BEHIND,
     IN_FRONT,
@@ -45,6 +44,7 @@ from viewer.methods.raycast.tree import (
 from viewer.methods.raycast.triangle import shear_along
 from viewer.pipeline.budget import Budget, Work, take_step
 from viewer.pipeline.integers import unsigned, wide
+from viewer.pipeline.lanes import greater, lesser, load_vec, some, where
 from viewer.pipeline.method import Options
 from viewer.pipeline.vectors import Vec, cross, dot, normalised, subtract
 from viewer.scene.mesh import Mesh

@@ -13,7 +13,6 @@ from viewer.jit import inline, kernel
 from viewer.methods.raycast.driver import ray_caster
 from viewer.methods.raycast.hierarchy import build_hierarchy
 from viewer.methods.raycast.hits import ENTERED, SKIPPED, World, intersect_all, visit
-from viewer.methods.raycast.lanes import load, some
 from viewer.methods.raycast.primitives import Primitives
 from viewer.methods.raycast.rays import Packet, may_cast, within_box
 from viewer.methods.raycast.search import Search
@@ -23,6 +22,7 @@ from viewer.methods.raycast.triangle import shear_along
 from viewer.pipeline.budget import Budget, Work
 from viewer.pipeline.explanation import box_segments
 from viewer.pipeline.integers import unsigned, wide
+from viewer.pipeline.lanes import load, some
 from viewer.pipeline.method import Options
 from viewer.scene.mesh import Mesh
 

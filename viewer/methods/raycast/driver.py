@@ -11,8 +11,7 @@ import numpy as np
 
 from viewer.methods.raycast.explain import explain
 from viewer.methods.raycast.hits import EVENT, World
-from viewer.methods.raycast.lanes import LANES, aligned
-from viewer.methods.raycast.nearest import find_nearest_polygons, new_box_stack, tessellations
+from viewer.methods.raycast.nearest import find_nearest_polygons, tessellations
 from viewer.methods.raycast.primitives import Primitives, primitives_with_ribbons, scene_primitives
 from viewer.methods.raycast.rays import PACKET, Reach, aim_at_pixels
 from viewer.methods.raycast.search import Prepared, Search
@@ -23,6 +22,7 @@ from viewer.methods.raycast.triangle import Axes
 from viewer.pipeline.budget import Budget, Work, work_type
 from viewer.pipeline.coverage import Area, bands
 from viewer.pipeline.job import Job
+from viewer.pipeline.lanes import LANES, aligned
 from viewer.pipeline.method import Method, Option, Options, ignoring_depth_state
 from viewer.pipeline.project import make_model
 from viewer.pipeline.screen import BOX, TRIANGLE, Screen, holds_pixels
@@ -100,7 +100,7 @@ class _Caster:
         )
         self.search.find_hits(structure, world, packets, work)
         if polygons:
-            find_nearest_polygons(polygons, len(world.corners), packets, new_box_stack(), work)
+            find_nearest_polygons(polygons, len(world.corners), packets, world.stack, work)
         self.job.budget.check()
 
 

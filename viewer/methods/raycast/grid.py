@@ -15,7 +15,16 @@ import numpy as np
 from viewer.jit import inline, kernel
 from viewer.methods.raycast.driver import ray_caster
 from viewer.methods.raycast.hits import ENTERED, World, intersect, visit
-from viewer.methods.raycast.lanes import (
+from viewer.methods.raycast.overlap import overlaps
+from viewer.methods.raycast.primitives import MARGIN, Primitives, bounds_of
+from viewer.methods.raycast.rays import Packet, may_cast, vec
+from viewer.methods.raycast.search import Search
+from viewer.methods.raycast.stack import at_root
+from viewer.methods.raycast.triangle import shear_along
+from viewer.pipeline.budget import Budget, Work, take_step
+from viewer.pipeline.explanation import box_segments
+from viewer.pipeline.integers import unsigned, wide
+from viewer.pipeline.lanes import (
     FLAG,
     Lanes,
     Mask,
@@ -29,15 +38,6 @@ from viewer.methods.raycast.lanes import (
     truncated,
     where,
 )
-from viewer.methods.raycast.overlap import overlaps
-from viewer.methods.raycast.primitives import MARGIN, Primitives, bounds_of
-from viewer.methods.raycast.rays import Packet, may_cast, vec
-from viewer.methods.raycast.search import Search
-from viewer.methods.raycast.stack import at_root
-from viewer.methods.raycast.triangle import shear_along
-from viewer.pipeline.budget import Budget, Work, take_step
-from viewer.pipeline.explanation import box_segments
-from viewer.pipeline.integers import unsigned, wide
 from viewer.pipeline.method import Option, Options
 from viewer.pipeline.room import UNCOUNTED, check_room
 from viewer.pipeline.vectors import Vec, add

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.jit import inline, kernel, routine
-from viewer.methods.raycast.lanes import greater, lesser
 from viewer.methods.raycast.primitives import MARGIN, bounds_of
 from viewer.methods.raycast.rays import vec
 from viewer.methods.raycast.tree import (
@@ -22,6 +21,7 @@ from viewer.methods.raycast.tree import (
     node_type,
 )
 from viewer.pipeline.budget import Budget, Work, take_step
+from viewer.pipeline.lanes import greater, lesser
 from viewer.pipeline.vectors import Vec, subtract
 
 _NODE = node_type(("box", np.float64, (2, 3)), ("axis", np.uint32))  # of the split

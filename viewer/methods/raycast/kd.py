@@ -15,7 +15,6 @@ import numpy as np
 from viewer.jit import inline, kernel
 from viewer.methods.raycast.driver import ray_caster
 from viewer.methods.raycast.hits import ENTERED, World, intersect_all, visit
-from viewer.methods.raycast.lanes import load, some
 from viewer.methods.raycast.planes import (
     halves,
     inner_nodes,
@@ -40,6 +39,7 @@ from viewer.methods.raycast.tree import (
 from viewer.methods.raycast.triangle import shear_along
 from viewer.pipeline.budget import Budget, Work
 from viewer.pipeline.integers import unsigned, wide
+from viewer.pipeline.lanes import load, some
 from viewer.pipeline.method import Options
 from viewer.scene.mesh import Mesh
 

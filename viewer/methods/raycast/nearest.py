@@ -6,13 +6,25 @@ import numpy as np
 
 from viewer.jit import inline, kernel
 from viewer.methods.raycast.hierarchy import build_hierarchy
-from viewer.methods.raycast.lanes import LANES, greater
 from viewer.methods.raycast.primitives import Primitives, triangle_boxes
-from viewer.methods.raycast.rays import point_at_hit
-from viewer.methods.raycast.tree import MAX_LEVELS, Tree
-from viewer.pipeline.budget import Budget, Work, reach_step
+from viewer.methods.raycast.rays import may_cast, points_at_hits, vec
+from viewer.methods.raycast.tree import Tree
+from viewer.pipeline.budget import Budget, Work
+from viewer.pipeline.integers import unsigned, wide
+from viewer.pipeline.lanes import (
+    Lanes,
+    LaneVec,
+    Mask,
+    first,
+    gather,
+    greater,
+    load,
+    some,
+    update,
+    where,
+)
 from viewer.pipeline.triangles import gap_to_triangle
-from viewer.pipeline.vectors import Vec, row
+from viewer.pipeline.vectors import dot, subtract
 from viewer.scene.mesh import Mesh
 
 
@@ -24,14 +36,10 @@ class Tessellations(NamedTuple):
 
 def tessellations(mesh: Mesh, primitives: Primitives, budget: Budget) -> Tessellations:
     objects = mesh.object_of[primitives.sources[len(primitives.corners) :]]
-    sources = np.flatnonzero(np.isin(mesh.object_of, objects))
+    sources = np.flatnonzero(np.isin(mesh.object_of, objects)).astype(np.int32)
     corners = mesh.vertices[mesh.triangles[sources]]
     starts = np.cumsum([0, *np.diff(mesh.object_starts)[objects]])
     return Tessellations(build_hierarchy(triangle_boxes(corners), starts, budget), corners, sources)
-
-
-def new_box_stack() -> np.ndarray:
-    return np.empty(2 * MAX_LEVELS, [("gap", np.float64), ("node", np.int64)])
 
 
 @kernel
@@ -39,43 +47,51 @@ def find_nearest_polygons(
     polygons: Tessellations, first_quadric: int, packets: np.ndarray, stack: np.ndarray, work: Work
 ) -> None:
     for packet in packets:
-        for lane in range(LANES):
-            if packet.rays[lane] and packet.hit[lane] >= first_quadric:
-                packet.triangle[lane] = 0
-                if reach_step(work, work.steps - 1):
-                    root, point = packet.hit[lane] - first_quadric, point_at_hit(packet, lane)
-                    packet.triangle[lane] = polygons.sources[_nearest(polygons, root, point, stack)]
+        roots, points = load(packet.hit) - first_quadric, points_at_hits(packet)
+        waiting = load(packet.rays) & (roots >= 0)
+        while some(waiting) and may_cast(work, packet):
+            root = wide(roots[first(waiting)])
+            rays = waiting & (roots == root)
+            nearest = _nearest(polygons, root, points, rays, stack)
+            update(packet.triangle, rays, gather(polygons.sources, nearest))
+            waiting &= ~rays
 
 
 @inline
-def _nearest(polygons: Tessellations, root: int, point: Vec, stack: np.ndarray) -> int:
-    """Open the nearer box first, and pass over those farther off than the best triangle so far."""
-    nodes, least, best = polygons.forest.nodes, np.inf, 0
-    stack[0].node, stack[0].gap, size = root, 0.0, 1
+def _nearest(
+    polygons: Tessellations, root: int, points: LaneVec, rays: Mask, stack: np.ndarray
+) -> Lanes:
+    """Open the nearer box first, and pass over those farther off than the best triangle so far.
+
+    Of triangles that are equally near, the first listed wins, so the order does not matter.
+    """
+    nodes, lane = polygons.forest.nodes, first(rays)
+    least, best = where(rays, np.inf, -1.0), where(rays, 0, 0)
+    stack[0].node, size = root, 1
     while size:
         size -= 1
-        if stack[size].gap >= least:
+        node = nodes[unsigned(stack[size].node)]
+        if not some(_gap_to_box(points, node.box) <= least):
             continue
-        node = nodes[stack[size].node]
         for triangle in polygons.forest.members[node.first : node.first + node.count]:
             corners = polygons.corners[triangle]
-            gap = gap_to_triangle(point, (row(corners, 0), row(corners, 1), row(corners, 2)))
-            if gap < least:
-                least, best = gap, triangle
+            gap = gap_to_triangle(points, (vec(corners[0]), vec(corners[1]), vec(corners[2])))
+            better = (gap < least) | (gap == least) & (triangle < best)
+            least, best = where(better, gap, least), where(better, triangle, best)
         if node.child:
-            first = _gap_to_box(point, nodes[node.child].box)
-            second = _gap_to_box(point, nodes[node.child + 1].box)
-            stack[size].node, stack[size].gap = node.child + (first <= second), max(first, second)
-            size += 1
-            stack[size].node, stack[size].gap = node.child + (first > second), min(first, second)
-            size += 1
+            point = points[0][lane], points[1][lane], points[2][lane]
+            low, high = nodes[node.child].box, nodes[node.child + 1].box
+            low_first = _gap_to_box(point, low) <= _gap_to_box(point, high)
+            stack[size].node = node.child + low_first
+            stack[size + 1].node = node.child + (not low_first)
+            size += 2
     return best
 
 
 @inline
-def _gap_to_box(point: Vec, box: np.ndarray) -> float:
+def _gap_to_box(point: LaneVec, box: np.ndarray) -> Lanes:
     """Gaps are squared distances."""
-    total = 0.0
-    for axis in range(3):
-        total += greater(greater(box[0, axis] - point[axis], point[axis] - box[1, axis]), 0.0) ** 2
-    return total
+    below, above = subtract(vec(box[0]), point), subtract(point, vec(box[1]))
+    x, y, z = greater(below[0], above[0]), greater(below[1], above[1]), greater(below[2], above[2])
+    outside = greater(x, 0.0), greater(y, 0.0), greater(z, 0.0)
+    return dot(outside, outside)

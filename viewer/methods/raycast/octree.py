@@ -13,7 +13,6 @@ import numpy as np
 from viewer.jit import inline, kernel
 from viewer.methods.raycast.driver import ray_caster
 from viewer.methods.raycast.hits import ENTERED, World, intersect_all, visit
-from viewer.methods.raycast.lanes import Lanes, Mask, first, least, lesser, load, some, where
 from viewer.methods.raycast.overlap import overlaps
 from viewer.methods.raycast.primitives import MARGIN, Primitives, bounds_of
 from viewer.methods.raycast.rays import Packet, may_cast, vec
@@ -34,6 +33,7 @@ from viewer.methods.raycast.triangle import shear_along
 from viewer.pipeline.budget import Budget, Work, take_step
 from viewer.pipeline.explanation import box_segments
 from viewer.pipeline.integers import unsigned, wide
+from viewer.pipeline.lanes import Lanes, Mask, first, least, lesser, load, some, where
 from viewer.pipeline.method import Option, Options
 from viewer.pipeline.vectors import add
 from viewer.scene.mesh import Mesh

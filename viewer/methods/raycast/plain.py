@@ -12,12 +12,12 @@ import numpy as np
 from viewer.jit import kernel
 from viewer.methods.raycast.driver import ray_caster
 from viewer.methods.raycast.hits import World, intersect
-from viewer.methods.raycast.lanes import load
 from viewer.methods.raycast.rays import may_cast
 from viewer.methods.raycast.search import Search
 from viewer.methods.raycast.triangle import shear_along
 from viewer.pipeline.budget import Work
 from viewer.pipeline.integers import unsigned
+from viewer.pipeline.lanes import load
 
 
 @kernel

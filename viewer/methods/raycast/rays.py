@@ -1,8 +1,8 @@
 """Rays travel in packets of sixteen, from one kernel to the next: aim, search, shade.
 
 Neighbouring rays meet much the same boxes and triangles, so the processor tests a whole packet at
-once, a ray in each of its `lanes` (Wald and others, 2001). A mask says which of them take part.
-Each ray still makes just the visits and tests that it would make alone, in the same order.
+once, a ray in each of its lanes (Wald and others, 2001): see `pipeline.lanes`. A mask says which
+take part. Each ray still makes just the visits and tests that it would alone, in the same order.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.jit import Record, inline, kernel
-from viewer.methods.raycast.lanes import (
+from viewer.pipeline.budget import Work, reach_step
+from viewer.pipeline.coverage import Area
+from viewer.pipeline.lanes import (
     FLAG,
     LANE_NUMBERS,
     LANES,
@@ -21,14 +23,13 @@ from viewer.methods.raycast.lanes import (
     lanes_record,
     lesser,
     load,
+    load_vec,
     some,
     store,
     store_vec,
     total,
     where,
 )
-from viewer.pipeline.budget import Work, reach_step
-from viewer.pipeline.coverage import Area
 from viewer.pipeline.vectors import Vec, add, scaled
 from viewer.pipeline.view import View, ray_through
 
@@ -120,6 +121,11 @@ def pass_through(packet: Packet, lane: int, end: float) -> None:
 def may_cast(work: Work, packet: Packet) -> bool:
     """Ask the budget. A pixel's first ray takes its step; later ones stop only for a cancel."""
     return some(load(packet.rays)) and reach_step(work, max(packet.step, work.steps - 1))
+
+
+@inline
+def points_at_hits(packet: Packet) -> LaneVec:
+    return add(load_vec(packet.origin), scaled(load_vec(packet.direction), load(packet.t)))
 
 
 @inline

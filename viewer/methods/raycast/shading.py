@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.jit import inline, kernel
-from viewer.methods.raycast.lanes import LANES, Mask, greater, load, some, store, total, where
 from viewer.methods.raycast.primitives import Primitives
 from viewer.methods.raycast.quadric import quadric_normal
 from viewer.methods.raycast.rays import NO_HIT, Packet, Reach, pass_through, point_at_hit, vec
 from viewer.pipeline.budget import Work
 from viewer.pipeline.canvas import Canvas
 from viewer.pipeline.integers import unsigned
+from viewer.pipeline.lanes import LANES, Mask, greater, load, some, store, total, where
 from viewer.pipeline.project import Model
 from viewer.pipeline.screen import Screen
 from viewer.pipeline.shade import (

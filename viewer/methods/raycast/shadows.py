@@ -7,8 +7,7 @@ shadow. Lines and points neither cast nor receive one.
 import numpy as np
 
 from viewer.jit import inline, kernel
-from viewer.methods.raycast.lanes import LANES, load, load_vec
-from viewer.methods.raycast.rays import NO_HIT, aim, pass_through
+from viewer.methods.raycast.rays import NO_HIT, aim, pass_through, points_at_hits
 from viewer.methods.raycast.shading import (
     UNSEEN,
     Hit,
@@ -18,8 +17,9 @@ from viewer.methods.raycast.shading import (
     true_normal,
 )
 from viewer.pipeline.budget import Work
+from viewer.pipeline.lanes import LANES, load
 from viewer.pipeline.styles import UNLIT
-from viewer.pipeline.vectors import add, dot, scaled
+from viewer.pipeline.vectors import dot
 
 _LIFT = 1e-7  # a shadow ray starts this far along, or it would meet the surface that it leaves
 _ENDLESS = 1e30
@@ -29,7 +29,7 @@ _ENDLESS = 1e30
 def aim_at_light(surfaces: Surfaces, packets: np.ndarray, feelers: np.ndarray) -> None:
     """Make a shadow ray for each hit that faces the light, in the same place in `feelers`."""
     for packet, feeler in zip(packets, feelers):
-        points = add(load_vec(packet.origin), scaled(load_vec(packet.direction), load(packet.t)))
+        points = points_at_hits(packet)
         aim(feeler, load(packet.rays), points, surfaces.shader.key, _LIFT, _ENDLESS)
         feeler.step = packet.step
         for lane in range(LANES):

@@ -5,7 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.jit import inline
-from viewer.methods.raycast.lanes import (
+from viewer.methods.raycast.rays import Packet, within_box
+from viewer.methods.raycast.tree import MAX_LEVELS
+from viewer.pipeline.integers import unsigned, wide
+from viewer.pipeline.lanes import (
     FLAG,
     LANES,
     Lanes,
@@ -16,9 +19,6 @@ from viewer.methods.raycast.lanes import (
     some,
     store,
 )
-from viewer.methods.raycast.rays import Packet, within_box
-from viewer.methods.raycast.tree import MAX_LEVELS
-from viewer.pipeline.integers import unsigned, wide
 
 PENDING = lanes_record(
     ("enter", np.float64, LANES),

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.jit import inline, routine
-from viewer.methods.raycast.lanes import Lanes, Mask, greater, lesser, load_vec, some, where
 from viewer.methods.raycast.rays import Packet, vec
+from viewer.pipeline.lanes import Lanes, Mask, greater, lesser, load_vec, some, where
 from viewer.pipeline.vectors import Vec, dot
 
 _BARELY = 1e-200

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from viewer.jit import inline
-from viewer.methods.raycast import lanes_compiled as compiled
-from viewer.methods.raycast.lanes_compiled import LANES, compiled_as
+from viewer.pipeline import lanes_compiled as compiled
+from viewer.pipeline.lanes_compiled import LANES, compiled_as
 
 Lanes = Any  # of float64 or int32
 Mask = Any  # of bool
