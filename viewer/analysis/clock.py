@@ -1,6 +1,6 @@
 """A time limit that stands still while a kernel is compiled or loaded.
 
-A larger scene or another camera may need a kernel that no warm-up frame did.
+A larger scene or another camera may need a kernel that the small warm-up frame did not.
 """
 
 import threading
