@@ -46,7 +46,8 @@ class _Compilation(_Activity):
         self._was_collecting = gc.isenabled()
         gc.disable()  # searching the compiler's many objects would take a fifth of its time
         while _preparations:
-            _preparations.pop()()
+            _preparations[0]()
+            del _preparations[0]  # only now, as Ctrl-C must not lose it
 
     def finish(self) -> None:
         if self._was_collecting:

@@ -15,7 +15,7 @@ from viewer.scene.loading import lessons
 from viewer.text import duration_text
 
 _PATIENCE = 0.35  # seconds of work before its progress shows
-_FRESH = 0.6  # seconds for which a verdict still stands while the view moves
+_FRESH = 0.8  # seconds for which a verdict still stands while the view moves
 _LAYOUT_HINTS = {
     "side": "Both pictures, whole",
     "wipe": "One picture over the other; drag the divider",

@@ -26,6 +26,7 @@ _FILE_CHECK = 0.4
 _SETTLING_FRAMES = 2
 # Every OpenGL call gives up the GIL. While Numba compiles, getting it back takes this long.
 _SWITCH_INTERVAL = 0.0002
+# Numba imports numpy.ma at the first call of a kernel.
 _NEEDED_SOON = ("viewer.app.studio", "viewer.hardware.method", "viewer.methods.zbuffer", "numpy.ma")
 
 
