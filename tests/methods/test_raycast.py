@@ -361,3 +361,11 @@ def test_a_slow_frame_shows_progress_and_can_be_cancelled():
 def test_of_coplanar_polygons_the_first_is_shown_without_speckle(method):
     scene = placed(joined([pane(0, (1, 0, 0)), pane(0, (0, 1, 0), half=0.7)]), SKEW)
     assert set(np.unique(viewer.render(scene, None, method, SIZE).face)) == {-1, 0}
+
+
+def test_polygons_on_a_quadric_have_clean_borders():
+    """Beside an edge or a corner, a point of the sphere is equally near to several polygons."""
+    face = viewer.render(placed(solids.sphere(12), SKEW), None, "raycast", (400, 400)).face
+    alike = sum(np.roll(face, shift, axis) == face for shift in (-1, 1) for axis in (0, 1))
+    inner = np.all([np.roll(face, s, axis) >= 0 for s in (-20, 20) for axis in (0, 1)], axis=0)
+    assert np.count_nonzero((alike == 0) & inner) <= 2

@@ -66,7 +66,7 @@ def visit(world: World, packet: Packet, rays: Mask, node: int, outcome: np.uint8
 
 @inline
 def _keep_nearest(world: World, packet: Packet, primitive: int, hits: Hits) -> np.uint8:
-    t, best = _rounded(hits.t), load(packet.t)
+    t, best = rounded(hits.t), load(packet.t)
     nearer = (t < best) | (t == best) & (primitive < load(packet.hit))
     in_range = hits.rays & nearer & _is_ahead(packet, t, primitive)
     culls_facing, culls_averted = _culls(world, primitive)
@@ -85,15 +85,15 @@ def _hit_quadric(
 ) -> Hits:
     """Where a ray goes in; or where it comes out, if the way in is behind it or culled."""
     enter, leave = within_quadric(packet, quadric)
-    enter, leave = _rounded(enter), _rounded(leave)
+    enter, leave = rounded(enter), rounded(leave)
     facing = _is_ahead(packet, enter, primitive) & (not culls_facing)
     no_weights = where(rays, 0.0, 0.0)
     return Hits(rays & (enter < leave), where(facing, enter, leave), facing, no_weights, no_weights)
 
 
 @inline
-def _rounded(t: Lanes) -> Lanes:
-    """Coplanar surfaces get one t, so the first listed wins and rounding does not speckle them."""
+def rounded(t: Lanes) -> Lanes:
+    """Surfaces at one distance get one t, so the first listed wins and nothing speckles."""
     return np.rint(t * _T_STEPS) * (1 / _T_STEPS)
 
 

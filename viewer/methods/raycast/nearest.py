@@ -6,6 +6,7 @@ import numpy as np
 
 from viewer.jit import inline, kernel
 from viewer.methods.raycast.hierarchy import build_hierarchy
+from viewer.methods.raycast.hits import rounded
 from viewer.methods.raycast.primitives import Primitives, triangle_boxes
 from viewer.methods.raycast.rays import may_cast, points_at_hits, vec
 from viewer.methods.raycast.tree import Tree
@@ -76,6 +77,8 @@ def _nearest(
         for triangle in polygons.forest.members[node.first : node.first + node.count]:
             corners = polygons.corners[triangle]
             gap = gap_to_triangle(points, (vec(corners[0]), vec(corners[1]), vec(corners[2])))
+            distance = rounded(np.sqrt(gap))
+            gap = distance * distance
             better = (gap < least) | (gap == least) & (triangle < best)
             least, best = where(better, gap, least), where(better, triangle, best)
         if node.child:
