@@ -13,7 +13,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import viewer
-from viewer.analysis.benchmark import SIZE, orbit
+from viewer.benchmark.timing import SIZE, orbit
 
 SCENES, FRAMES = ("knot:100000", "knot:1000000"), 9
 TOO_SLOW = ("raycast", "raycast-bounds")

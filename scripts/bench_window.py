@@ -30,14 +30,14 @@ def watch_window(scene: str, orbit_seconds: float) -> None:
     draw_frame, shown, started = application.Application.frame, set(), []
 
     def frame(app: application.Application, size: tuple[int, int], seconds: float) -> bool:
-        pictures = [pane.picture for pane in app.studio.panes]
+        pictures = [pane.picture for pane in app.scheduler.panes]
         unsettled = draw_frame(app, size, seconds)
         if not started and all(pictures):
             print(flush=True)
             started.append(time.perf_counter())
         if started and all(pictures):
             shown.update((side, picture.request.camera) for side, picture in enumerate(pictures))
-            app.workspace.camera = orbit.orbited(app.workspace.camera, seconds, 0)
+            app.settings.camera = orbit.orbited(app.settings.camera, seconds, 0)
             app.woken.set()
             if (elapsed := time.perf_counter() - started[0]) > orbit_seconds:
                 print(len(shown) / 2 / elapsed, "{}x{}".format(*pictures[1].request.size))

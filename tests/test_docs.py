@@ -8,7 +8,7 @@ import pytest
 
 import viewer
 from viewer.methods import registry
-from viewer.pipeline.job import run
+from viewer.pipeline.run import run
 from viewer.rendering import make_request
 
 ROOT = Path(__file__).resolve().parents[1]

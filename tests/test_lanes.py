@@ -4,8 +4,8 @@ import numba
 import numpy as np
 import pytest
 
-from viewer.pipeline import lanes
-from viewer.pipeline.lanes import FLAG, LANES, load, store, where
+from viewer.jit import lanes
+from viewer.jit.lanes import FLAG, LANES, load, store, where
 
 
 def arithmetic(reals, wholes, flags, out):

@@ -11,7 +11,7 @@ from tests.oracle import Oracle
 from viewer.analysis.comparison import Picture, compare, opengl_counterpart
 from viewer.analysis.history import pixel_history
 from viewer.app.orbit import orbited
-from viewer.pipeline.job import run
+from viewer.pipeline.run import run
 from viewer.rendering import make_request
 from viewer.scene.loading import lessons
 

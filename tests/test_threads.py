@@ -1,7 +1,7 @@
 import threading
 import weakref
 
-from viewer.pipeline import threads
+from viewer.jit import threads
 
 
 def test_a_task_is_let_go_on_return_even_if_the_pool_never_got_to_it(monkeypatch):

@@ -9,12 +9,13 @@ from viewer.errors import SceneError
 from viewer.limits import MAX_IMAGE_SIDE
 from viewer.methods import registry
 from viewer.pipeline.frame import Frame
-from viewer.pipeline.job import run
-from viewer.pipeline.method import Method, Options
+from viewer.pipeline.method import Method
 from viewer.pipeline.request import Request
+from viewer.pipeline.run import run
 from viewer.scene import values
 from viewer.scene.camera import Camera, distance, framing
 from viewer.scene.compose import with_setup
+from viewer.scene.options import Options
 from viewer.scene.scene import Scene
 from viewer.scene.state import State
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from viewer.pipeline.budget import Budget
+from viewer.jit.budget import Budget
 from viewer.pipeline.cull import frustum_planes
 from viewer.rendering import make_request
 from viewer.scene.camera import Camera
@@ -37,9 +37,14 @@ def hidden_lines(
     `camera.near` or beyond `camera.far` counts as hidden, and hides nothing.
     """
     # Like every method, this one is imported when it is first used.
+    from viewer.line_drawing.selection import (
+        choose_lines,
+        find_candidates,
+        points_along,
+        stretches_within,
+    )
     from viewer.methods.hidden_line.clipping import clip_lines
     from viewer.methods.hidden_line.shadow import find_occluders
-    from viewer.pipeline.lines import choose_lines, find_candidates, points_along, stretches_within
 
     options = {"edges": edges, "crease_angle": crease_angle}
     request = make_request(scene, camera, "hidden-line", options=options)

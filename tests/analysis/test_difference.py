@@ -8,12 +8,12 @@ from tests import scenes
 from tests.oracle import Oracle
 from viewer import Camera, State
 from viewer.analysis.batch import Batch
-from viewer.analysis.clock import TooSlow
 from viewer.analysis.comparison import Picture, compare
 from viewer.analysis.difference import WRONG
 from viewer.analysis.survey import survey, wrong_pixels
-from viewer.pipeline.budget import Budget
-from viewer.pipeline.job import prepared, run
+from viewer.jit.budget import Budget
+from viewer.jit.time_limit import TooSlow
+from viewer.pipeline.run import prepared, run
 from viewer.rendering import make_request
 from viewer.scene import gallery, solids
 

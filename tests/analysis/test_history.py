@@ -14,7 +14,7 @@ from viewer.analysis.batch import Batch
 from viewer.analysis.comparison import Picture, compare
 from viewer.analysis.difference import WRONG
 from viewer.analysis.history import pixel_history, why_different
-from viewer.pipeline.job import run
+from viewer.pipeline.run import run
 from viewer.rendering import make_request
 
 SIZE = (41, 41)

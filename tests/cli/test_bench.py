@@ -13,14 +13,14 @@ from numba.core.compiler_lock import global_compiler_lock
 from PIL import Image
 
 import viewer
-from viewer.analysis import benchmark_sweep, peers
 from viewer.analysis.batch import Batch
-from viewer.analysis.benchmark import Contestant, Course, benchmark, orbit
-from viewer.analysis.clock import limited
-from viewer.compiling import working_clock
+from viewer.benchmark import peers, sweep
+from viewer.benchmark.timing import Subject, Workload, benchmark, orbit
+from viewer.jit.budget import Budget
+from viewer.jit.compile_events import working_clock
+from viewer.jit.time_limit import limited
 from viewer.methods import registry
-from viewer.pipeline.budget import Budget
-from viewer.pipeline.job import run
+from viewer.pipeline.run import run
 from viewer.rendering import make_request
 
 SIZE = (64, 48)
@@ -29,8 +29,8 @@ QUICK = "--size 64x48 --frames 2 --timeout 120"
 
 def results_of(method, frames=3, time_limit=120):
     scene = viewer.load("convex")
-    course = Course(scene, orbit(scene, SIZE, frames), SIZE, time_limit)
-    return list(benchmark(course, [Contestant(method, {})], Batch(), lambda _: None))
+    workload = Workload(scene, orbit(scene, SIZE, frames), SIZE, time_limit)
+    return list(benchmark(workload, [Subject(method, {})], Batch(), lambda _: None))
 
 
 def test_each_method_is_reported_for_each_scene(cli):
@@ -126,7 +126,7 @@ def test_ray_casters_meet_the_driver_where_embree_is_missing(monkeypatch):
 
 @pytest.mark.parametrize("count", [1, 4, 32])
 def test_layers_have_the_depth_complexity_that_they_claim(count):
-    scene = benchmark_sweep.layers(count)
+    scene = sweep.layers(count)
     heat = run(replace(make_request(scene, size=SIZE), heat=True)).heat
     assert np.median(heat) == count
     assert len(scene.triangles()) == pytest.approx(10_000, rel=0.1)

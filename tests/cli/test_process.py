@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from viewer.cli.progress import COMPILING, watched
-from viewer.jit import kernel
-from viewer.pipeline.budget import take_step, work_type
+from viewer.jit.budget import take_step, work_type
+from viewer.jit.decorators import kernel
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Mesa and POSIX signals")
 
@@ -25,7 +25,7 @@ BROKEN_DRIVERS = {
 def test_doctor_passes_with_no_display(start):
     process = start("doctor --json")
     checks = {c["name"]: c["status"] for c in json.loads(process.communicate()[0])["checks"]}
-    assert (process.returncode, checks["OpenGL"], checks["Display"]) == (0, "ok", "note")
+    assert (process.returncode, checks["OpenGL"], checks["Compositor"]) == (0, "ok", "note")
 
 
 @pytest.mark.parametrize("fault", BROKEN_DRIVERS)

@@ -13,11 +13,11 @@ from viewer.analysis.batch import Batch
 from viewer.analysis.comparison import with_method
 from viewer.analysis.difference import WRONG
 from viewer.export import animation, pictures
-from viewer.export.lettering import PAPER, font, wrapped
+from viewer.export.text_layout import PAPER, font, wrapped
+from viewer.jit.budget import Cancelled
 from viewer.methods import registry
-from viewer.pipeline.budget import Cancelled
 from viewer.pipeline.explanation import on_screen
-from viewer.pipeline.job import run
+from viewer.pipeline.run import run
 from viewer.rendering import make_request
 
 WRITERS = [

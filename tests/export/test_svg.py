@@ -16,7 +16,7 @@ import viewer
 from tests import scenes
 from viewer import Camera, SceneError, State
 from viewer.export.svg import vector_methods, write_svg
-from viewer.pipeline.budget import Budget, Cancelled
+from viewer.jit.budget import Budget, Cancelled
 from viewer.rendering import make_request
 from viewer.scene import gallery, solids
 from viewer.scene.compose import joined, painted, placed, with_objects

@@ -9,9 +9,9 @@ import viewer
 from tests import scenes
 from tests.oracle import Oracle
 from viewer import Camera, State
+from viewer.jit.budget import Budget, Cancelled
 from viewer.methods.bsp import METHOD
-from viewer.pipeline.budget import Budget, Cancelled
-from viewer.pipeline.job import prepared, run
+from viewer.pipeline.run import prepared, run
 from viewer.rendering import make_request
 from viewer.scene import solids
 from viewer.scene.compose import with_objects

@@ -9,7 +9,7 @@ import viewer
 from tests import scenes
 from tests.oracle import Oracle
 from viewer import Camera
-from viewer.methods.depth_sort import rivals
+from viewer.methods.depth_sort import candidates
 from viewer.scene import solids
 from viewer.scene.compose import joined, placed
 from viewer.scene.objects import rotation
@@ -126,7 +126,7 @@ def test_a_weave_of_many_cycles_ends():
 def test_cells_spare_rectangle_tests_and_nothing_else(monkeypatch):
     scene = solids.sphere(40)
     with_cells = render(scene, scenes.OUTSIDE)
-    monkeypatch.setattr(rivals, "SHORT_LIST", 10**9)
+    monkeypatch.setattr(candidates, "SHORT_LIST", 10**9)
     without = render(scene, scenes.OUTSIDE)
     assert np.array_equal(with_cells.face, without.face)
     assert with_cells.counters["rectangles_apart"] < without.counters["rectangles_apart"] / 4

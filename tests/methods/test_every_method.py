@@ -13,9 +13,10 @@ from tests import scenes
 from tests.oracle import Oracle
 from viewer import Camera, State
 from viewer.analysis.difference import difference
+from viewer.jit.budget import Budget, Cancelled
 from viewer.methods import registry
-from viewer.pipeline.budget import Budget, Cancelled
-from viewer.pipeline.job import PIPELINE_COUNTERS, prepared, run
+from viewer.pipeline.job import PIPELINE_COUNTERS
+from viewer.pipeline.run import prepared, run
 from viewer.rendering import make_request
 from viewer.scene import gallery, solids
 from viewer.scene.compose import with_objects

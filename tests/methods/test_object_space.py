@@ -7,7 +7,7 @@ import viewer
 from tests import scenes
 from tests.oracle import Oracle
 from viewer import Camera, SceneError, limits
-from viewer.pipeline.budget import Budget
+from viewer.jit.budget import Budget
 from viewer.pipeline.job import Job
 from viewer.rendering import make_request
 from viewer.scene import solids
@@ -22,7 +22,7 @@ SQUARE = solids.polygon([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)])
 def visible_shares(scene, camera, size=(100, 100)):
     """How much of the picture each polygon's pieces cover."""
     request = make_request(scene, camera, "object-space", size)
-    shapes = request.method.shapes(Job(request, Budget()))
+    shapes = request.method.shapes(Job(request.inputs, Budget()))
     assert shapes.disjoint
     shares = np.zeros(scene.face_count)
     for ring, triangle in zip(np.split(shapes.points, shapes.starts[1:-1]), shapes.triangles):

@@ -9,10 +9,10 @@ import viewer
 from tests import scenes
 from tests.oracle import Oracle
 from viewer import Camera, Scene, State, limits
+from viewer.jit.budget import Budget
 from viewer.methods.octree import METHOD, prepare
 from viewer.methods.octree.solids import OPEN, closed_solids
 from viewer.methods.octree.voxels import cube_of
-from viewer.pipeline.budget import Budget
 from viewer.scene import solids
 from viewer.scene.compose import joined, painted, placed
 from viewer.scene.objects import rotation, scaling, translation

@@ -9,10 +9,11 @@ import viewer
 from tests import scenes
 from tests.oracle import Oracle
 from viewer import SceneError, State, limits
+from viewer.jit.budget import Budget
 from viewer.methods.pieces import cutting
 from viewer.methods.pieces.polygons import flat_polygons
-from viewer.pipeline.budget import Budget
-from viewer.pipeline.job import Job, prepared, run
+from viewer.pipeline.job import Job
+from viewer.pipeline.run import prepared, run
 from viewer.rendering import make_request
 from viewer.scene import solids
 from viewer.scene.compose import joined, painted, with_objects
@@ -24,7 +25,7 @@ each_method = pytest.mark.parametrize("method", ["bsp", "depth-sort"])
 
 def shapes_of(scene, camera, method, size=SIZE):
     request, budget = make_request(scene, camera, method, size), Budget()
-    return request.method.shapes(Job(request, budget, prepared(request, budget)[0]))
+    return request.method.shapes(Job(request.inputs, budget, prepared(request, budget)[0]))
 
 
 def rings_of(shapes):

@@ -11,12 +11,12 @@ import viewer
 from tests import scenes
 from tests.oracle import Oracle
 from viewer import Camera, SceneError, State, limits
+from viewer.jit import threads
+from viewer.jit.budget import Budget, Cancelled
 from viewer.methods import registry
 from viewer.methods.raycast import tree
 from viewer.methods.raycast.planes import NO_AXIS
-from viewer.pipeline import threads
-from viewer.pipeline.budget import Budget, Cancelled
-from viewer.pipeline.job import prepared, run
+from viewer.pipeline.run import prepared, run
 from viewer.pipeline.shade import AMBIENT, FILL_DIRECTION, FILL_LIGHT, KEY_DIRECTION, KEY_LIGHT
 from viewer.pipeline.view import distance_at, ray_through
 from viewer.rendering import make_request

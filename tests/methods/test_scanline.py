@@ -7,8 +7,8 @@ import viewer
 from tests import scenes
 from tests.oracle import Oracle
 from viewer import Camera, State
+from viewer.jit import threads
 from viewer.methods.scanline.explain import PSEUDOCODE
-from viewer.pipeline import threads
 from viewer.scene import solids
 
 SIZE = (161, 150)  # three bands

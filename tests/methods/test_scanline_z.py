@@ -8,7 +8,7 @@ import pytest
 import viewer
 from tests import scenes
 from viewer import State
-from viewer.pipeline.scanning import BAND_LINES
+from viewer.methods.shared.scan_lines import BAND_LINES
 from viewer.scene.compose import joined, with_objects
 from viewer.scene.state import CHOICES, object_overrides
 

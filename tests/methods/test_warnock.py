@@ -6,9 +6,9 @@ import pytest
 import viewer
 from tests import scenes
 from viewer import Camera
+from viewer.jit.budget import Budget, Cancelled
 from viewer.methods import warnock
-from viewer.pipeline.budget import Budget, Cancelled
-from viewer.pipeline.job import run
+from viewer.pipeline.run import run
 from viewer.rendering import make_request
 from viewer.scene import solids
 

@@ -7,8 +7,8 @@ import viewer
 from tests import scenes
 from tests.oracle import Oracle
 from viewer import Camera, State
+from viewer.jit.budget import Budget
 from viewer.methods.zbuffer_hier import METHOD, geometry, pyramid, tree
-from viewer.pipeline.budget import Budget
 from viewer.pipeline.coverage import Area
 from viewer.pipeline.depth import depth_format
 from viewer.scene import solids
@@ -90,11 +90,11 @@ def test_each_cell_holds_the_farthest_depth_below_it(size):
 
 def test_running_out_of_room_changes_nothing(monkeypatch):
     scene, state = solids.knot(2000), State(polygon_mode="line", shading="smooth")
-    roomy = render(scene, state=state)
+    larger = render(scene, state=state)
     monkeypatch.setattr(geometry, "_FIRST_CAPACITY", 1)
     tight = render(scene, state=state)
-    assert np.array_equal(tight.color, roomy.color)
-    assert (tight.counters, tight.steps) == (roomy.counters, roomy.steps)
+    assert np.array_equal(tight.color, larger.color)
+    assert (tight.counters, tight.steps) == (larger.counters, larger.steps)
 
 
 @pytest.mark.parametrize("state", [State(depth_bits=16), State(clear_depth=0.6)])

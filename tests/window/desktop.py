@@ -52,7 +52,7 @@ class Viewer:
 
     def __enter__(self):
         try:
-            self.wait_for("space.scene is not None")
+            self.wait_for("settings.scene is not None")
             self.window = self.xdotool("search", "--name", " - hsr-viewer").split()[0]
             self.xdotool("windowmove", self.window, 0, 0, "mousemove", 5, 5)
             self.sync()
@@ -160,4 +160,4 @@ class Viewer:
 
     def verdict(self):
         self.settle()
-        return self.ask("bars.verdict_line(studio)[0]")
+        return self.ask("verdict.verdict_line(scheduler)[0]")

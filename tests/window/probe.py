@@ -9,14 +9,15 @@ import threading
 
 import glfw
 
-from viewer.app import application, bars
+from viewer.app import application
 from viewer.app.gui import widgets
 from viewer.app.panel import state_controls
+from viewer.app.strips import verdict
 from viewer.cli.main import main
 
 lock = threading.Lock()
 names = {
-    "bars": bars,
+    "verdict": verdict,
     "state_controls": state_controls,
     "widgets": widgets,
     "glfw": glfw,
@@ -29,9 +30,11 @@ draw_frame, act_on = application.Application.frame, application.Application._act
 def frame(app, *arguments):
     with lock:
         unsettled = draw_frame(app, *arguments)
-        names.update(app=app, space=app.workspace, studio=app.studio, frames=names["frames"] + 1)
-        busy = app.studio.moving or app.woken.is_set() or any(w.busy for w in app.workers)
-        names["settled"] = not (busy or app.events or app.sources.wish)
+        names.update(
+            app=app, settings=app.settings, scheduler=app.scheduler, frames=names["frames"] + 1
+        )
+        busy = app.scheduler.moving or app.woken.is_set() or any(w.busy for w in app.workers)
+        names["settled"] = not (busy or app.events or app.sources.pending)
         return unsettled
 
 

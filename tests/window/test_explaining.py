@@ -6,7 +6,7 @@ import viewer
 from tests.window.test_viewing import differing, expected
 from viewer.scene.loading import lessons
 
-STEP = "studio.stepped.picture.frame.steps"
+STEP = "scheduler.stepped.picture.frame.steps"
 
 
 def test_stepping(launch):
@@ -29,7 +29,7 @@ def test_stepping(launch):
         assert window.ask(STEP) == 7
         window.click("speed", 0.95)
         window.click("Play")
-        window.wait_for(f"{STEP} == 14 and not space.playback.playing")
+        window.wait_for(f"{STEP} == 14 and not settings.playback.playing")
         assert 0 < differing(window.panes()[1], finished) < 0.03  # the last polygon's outline
 
 
@@ -39,21 +39,23 @@ def test_every_method_can_be_stepped_inspected_and_observed(launch):
         for method in viewer.methods()[1:]:
             window.choose("right pane", method)
             window.click("Steps")
-            window.wait_for("studio.total_steps")
+            window.wait_for("scheduler.total_steps")
             window.click("scrub", 0.6)
             window.settle()
-            assert window.ask("studio.stepped.picture.frame.explanation.summary")
+            assert window.ask("scheduler.stepped.picture.frame.explanation.summary")
             window.click_at(*window.centre(1))
             window.settle()
             if method.startswith("raycast"):
                 assert "(229, 307)" in window.ask(
-                    "studio.stepped.picture.frame.explanation.summary"
+                    "scheduler.stepped.picture.frame.explanation.summary"
                 )
                 window.click("Pixel")
                 window.click_at(*window.centre(1))
                 window.settle()
-            assert window.ask("studio.inspection.result.pictures[1].request.method.name") == method
-            assert not window.ask("space.error or any(w.failure for w in app.workers)")
+            assert (
+                window.ask("scheduler.inspection.result.pictures[1].request.method.name") == method
+            )
+            assert not window.ask("settings.error or any(w.failure for w in app.workers)")
 
 
 def test_the_inspector_says_why_the_panes_differ(launch):
@@ -64,11 +66,11 @@ def test_the_inspector_says_why_the_panes_differ(launch):
         left, top, _, _ = window.ask("app.layout.panes[0]")
         window.click_at(left + x, top + y)
         window.settle()
-        assert window.ask("studio.inspection.result.pixel") == [x, y]
-        assert "painted over" in window.ask("studio.inspection.result.sentence")
+        assert window.ask("scheduler.inspection.result.pixel") == [x, y]
+        assert "painted over" in window.ask("scheduler.inspection.result.sentence")
         window.press("Right", "Up", "Up")
         window.settle()
-        assert window.ask("studio.inspection.result.pixel") == [x + 1, y - 2]
+        assert window.ask("scheduler.inspection.result.pixel") == [x + 1, y - 2]
 
 
 def test_the_observer_has_a_camera_of_its_own(launch):
@@ -97,13 +99,13 @@ def test_compare_all(launch):
     with launch("cyclic-overlap") as window:
         window.click("Compare all")
         window.settle()
-        wrong = window.ask("{name: entry.wrong for name, entry in studio.entries.items()}")
+        wrong = window.ask("{name: entry.wrong for name, entry in scheduler.entries.items()}")
         assert set(wrong) == set(viewer.methods())
         assert wrong["painter"] > 0 == wrong["bsp"]
         before = window.screen()
         window.click("survey/4")
         window.click("survey/4")
-        assert window.ask("space.sorting") == [4, True]
+        assert window.ask("settings.sorting") == [4, True]
         assert differing(before[:, :360], window.screen()[:, :360]) > 0.01
         window.click("tile/warnock")
         assert np.array_equal(window.panes()[1], expected(window, "cyclic-overlap", "warnock"))
@@ -117,11 +119,11 @@ def test_the_lessons_follow_each_other(launch):
             else:
                 window.choose("lesson", name)
             window.wait_for(f"app.sources.source == {name!r}")
-            window.wait_for("not app.studio.panes[1].worker.busy or studio.animating")
-            assert window.ask("space.lesson.title")
-            assert not window.ask("space.error or any(w.failure for w in app.workers)")
+            window.wait_for("not app.scheduler.panes[1].worker.busy or scheduler.animating")
+            assert window.ask("settings.lesson.title")
+            assert not window.ask("settings.error or any(w.failure for w in app.workers)")
         window.click("Close")
         assert window.ask("app.layout.lesson.height") == 0
         window.choose("scene", "convex")
-        window.wait_for("space.scene.name == 'convex'")
-        assert window.ask("[space.methods[0], space.page]") == ["gl", "controls"]
+        window.wait_for("settings.scene.name == 'convex'")
+        assert window.ask("[settings.methods[0], settings.page]") == ["gl", "controls"]

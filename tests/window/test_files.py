@@ -39,25 +39,25 @@ def test_picker_and_drop_open_files_and_a_bad_one_leaves_the_scene(launch, tmp_p
         window.click("file/models/")
         window.click(f"file/{odd}")
         window.click("confirm")
-        window.wait_for("space.scene.face_count == 1")
+        window.wait_for("settings.scene.face_count == 1")
         before = window.panes()[1]
 
         window.press("ctrl+o")
         window.type(str(tmp_path / "bad.obj"))
         window.press("Return")
-        error = window.wait_for("space.error")
+        error = window.wait_for("settings.error")
         assert "bad.obj" in error and "line 5" in error
         assert np.array_equal(window.panes()[1], before)
 
         # xdotool cannot drag a file, so this enters where GLFW's callback does.
         (tmp_path / "box.toml").write_text(BOX.format("sky"))
         window.ask("app.events.add('drop', None, ['box.toml'])")
-        window.wait_for("space.scene.face_count == 6 and not space.error")
+        window.wait_for("settings.scene.face_count == 6 and not settings.error")
 
 
 def test_a_bad_file_at_start_leaves_the_window_open(launch):
     with launch("missing.obj") as window:
-        assert "missing.obj" in window.ask("space.error")
+        assert "missing.obj" in window.ask("settings.error")
         assert window.verdict().startswith("The pictures agree")
 
 
@@ -68,10 +68,10 @@ def test_a_changed_file_is_reloaded_and_the_camera_stays(launch, tmp_path):
         window.drag(window.centre(0), (50, 20))
         red = window.panes()[1]
         rewrite(path, BOX.format("#ff0000") + "colour = 1\n")
-        assert "color" in window.wait_for("space.error")
+        assert "color" in window.wait_for("settings.error")
         assert np.array_equal(window.panes()[1], red)
         rewrite(path, BOX.format("#00ff00"))
-        window.wait_for("not space.error")
+        window.wait_for("not settings.error")
         covered = red[..., 1] == 0
         assert np.array_equal(window.panes()[1][covered], red[covered][:, [1, 0, 2]])
 
@@ -79,7 +79,7 @@ def test_a_changed_file_is_reloaded_and_the_camera_stays(launch, tmp_path):
 def test_a_saved_view_gives_the_same_pixels_after_its_folder_moves(launch, tmp_path):
     (tmp_path / "first").mkdir()
     with launch("moving", "--method", "painter", "--fog", "exp") as window:
-        window.wait_for("space.time > 0.3")
+        window.wait_for("settings.time > 0.3")
         window.choose("painter.key", "nearest")
         window.drag(window.centre(1), (70, 25))
         window.press("space")
@@ -108,7 +108,7 @@ def test_exports(launch, tmp_path):
         save(window, "steps", "c.gif")
         assert Image.open(tmp_path / "c.gif").n_frames > 3
         save(window, "figure", "d.svg")
-        assert "object-space" in window.ask("space.error")
+        assert "object-settings" in window.ask("settings.error")
         window.click("Dismiss")
         window.choose("method", "bsp")
         save(window, "figure", "d.svg")
@@ -121,7 +121,7 @@ def test_an_own_method_reloads_shows_its_errors_and_can_be_stopped(launch, tmp_p
     with launch("convex", "--method-file", path) as window:
         assert "differ in polygon" in window.verdict()
         rewrite(path, OWN_METHOD.format("1 / 0"))
-        failure = window.wait_for("studio.panes[1].worker.failure")
+        failure = window.wait_for("scheduler.panes[1].worker.failure")
         assert "line 3" in failure and "ZeroDivisionError" in failure
         rewrite(path, OWN_METHOD.format("while True: pass"))
         window.place("cancel right pane")
@@ -133,15 +133,17 @@ def test_files_that_failed_to_open_are_opened_once_mended(launch, tmp_path):
     scene, method = tmp_path / "box.toml", tmp_path / "mine.py"
     scene.write_text("version = 1\n")
     with launch(scene, "--method-file", method) as window:
-        assert "box.toml" in window.ask("space.error") and "mine.py" in window.ask("space.error")
+        assert "box.toml" in window.ask("settings.error") and "mine.py" in window.ask(
+            "settings.error"
+        )
         rewrite(scene, BOX.format("#ff0000"))
-        window.wait_for("space.scene.name == 'box'")
+        window.wait_for("settings.scene.name == 'box'")
         rewrite(method, OWN_METHOD.format("pass"))
-        window.wait_for("space.own_method and space.method() is space.own_method")
+        window.wait_for("settings.user_method and settings.method() is settings.user_method")
         window.press("n")
-        assert window.ask("space.methods[1]") == "zbuffer"
+        assert window.ask("settings.methods[1]") == "zbuffer"
         window.press("b")
-        assert window.ask("space.method() is space.own_method")
+        assert window.ask("settings.method() is settings.user_method")
 
 
 def test_a_view_is_saved_whatever_the_hidden_size_field_holds(launch, tmp_path):

@@ -19,8 +19,8 @@ def differing(a, b):
 
 def expected(window, scene, method):
     """The same view, drawn through the public interface."""
-    camera = viewer.Camera(**window.ask("vars(space.camera)"))
-    state = viewer.State(**window.ask("vars(space.state)"))
+    camera = viewer.Camera(**window.ask("vars(settings.camera)"))
+    state = viewer.State(**window.ask("vars(settings.state)"))
     size = window.ask("app.layout.panes[1].size")
     return viewer.render(viewer.load(scene), camera, method, size, state).color[..., :3]
 
@@ -66,7 +66,7 @@ def test_views_show_the_frames_own_numbers(launch):
     with launch("piercing", "--method", "painter") as window:
         window.press("2")
         depth = window.panes()[0][40:, :, 0]
-        stored = np.array(window.ask("studio.panes[0].picture.frame.depth"))[40:]
+        stored = np.array(window.ask("scheduler.panes[0].picture.frame.depth"))[40:]
         assert np.abs(depth - 255 * stored).max() <= 1
         window.choose("view", "difference")
         orange = (np.abs(window.panes()[0] - np.array([255, 106, 0])).max(axis=2) <= 1).sum()
@@ -100,7 +100,7 @@ def test_every_state_field_has_a_control_that_changes_it(launch):
         window.choose("fog", "linear")
         for name in ("fog_start", "fog_end", "fog_color"):
             window.click(f"{name}.auto")
-        state = viewer.State(**window.ask("vars(space.state)"))
+        state = viewer.State(**window.ask("vars(settings.state)"))
         assert [f.name for f in fields(state) if getattr(state, f.name) == f.default] == []
         assert window.verdict().startswith(AGREE)
 
@@ -120,7 +120,7 @@ def test_camera_controls(launch):
         window.click("along Z")
         window.click("fov", 0.6)
         window.drag(np.add(window.place("near")[:2], 9), (40, 0))
-        camera = viewer.Camera(**window.ask("vars(space.camera)"))
+        camera = viewer.Camera(**window.ask("vars(settings.camera)"))
         assert camera.up == (0, 0, 1) and camera.eye[:2] == camera.target[:2]
         assert 70 < camera.fov < 100 and camera.near > 0
         assert np.array_equal(window.panes()[1], expected(window, "concave", "zbuffer"))
@@ -133,11 +133,11 @@ def test_a_typed_number_counts_only_when_it_is_complete(launch):
             window.xdotool("keydown", "ctrl")
             window.click(name)
             window.xdotool("keyup", "ctrl")
-            before = window.ask(f"space.camera.{name}")
+            before = window.ask(f"settings.camera.{name}")
             window.type(typed)
-            assert window.ask(f"[space.camera.{name}, space.error]") == [before, ""]
+            assert window.ask(f"[settings.camera.{name}, settings.error]") == [before, ""]
             window.press("Return")
-            assert window.ask(f"[space.camera.{name}, space.view]") == [float(typed), "color"]
+            assert window.ask(f"[settings.camera.{name}, settings.view]") == [float(typed), "color"]
 
 
 def test_screenshots_never_overwrite(launch, tmp_path):
@@ -186,7 +186,7 @@ def test_the_interface_grows_on_a_4k_screen(tmp_path):
 
 def test_objects_move_until_paused(launch):
     with launch("moving") as window:
-        window.wait_for("space.time > 0.3 and studio.verdict.result is not None")
+        window.wait_for("settings.time > 0.3 and scheduler.verdict.result is not None")
         window.press("space")
         first = window.panes()[1]
         assert np.array_equal(first, window.panes()[1])
@@ -198,12 +198,12 @@ def test_a_slow_method_shows_progress_and_can_be_cancelled(launch):
     with launch("knot:400000") as window:
         window.settle()
         window.choose("method", "raycast")
-        window.wait_for("(b := studio.panes[1].worker.batch) and b.progress")
-        assert window.ask("studio.panes[1].recent is None and studio.verdict.result is None")
-        camera = window.ask("space.camera.eye")
+        window.wait_for("(b := scheduler.panes[1].worker.batch) and b.progress")
+        assert window.ask("scheduler.panes[1].recent is None and scheduler.verdict.result is None")
+        camera = window.ask("settings.camera.eye")
         window.drag(window.centre(0), (60, 0))
-        assert window.ask("space.camera.eye") != camera
-        window.wait_for("studio.panes[0].finished is not None and not studio.moving")
+        assert window.ask("settings.camera.eye") != camera
+        window.wait_for("scheduler.panes[0].finished is not None and not scheduler.moving")
         window.place("cancel right pane")
         window.click("cancel right pane")
         assert window.verdict().startswith("No verdict")
@@ -216,7 +216,7 @@ def test_a_slow_method_draws_drafts_while_the_camera_moves_and_then_refines(laun
         window.settle()
         full = window.ask("app.layout.panes[1].size")
         deadline = time.monotonic() + 60
-        while window.ask("studio.panes[1].picture.request.size") == full:
+        while window.ask("scheduler.panes[1].picture.request.size") == full:
             assert time.monotonic() < deadline
             window.xdotool("key", "Left")
         assert np.array_equal(window.panes()[1], expected(window, "knot:5000", "raycast"))
@@ -227,11 +227,11 @@ def test_the_verdict_never_rests_on_a_frame_without_ids(launch):
         window.settle()
         for _ in range(40):
             window.xdotool("key", "Left")
-            assert window.ask("studio.verdict.result.difference.agree")
+            assert window.ask("scheduler.verdict.result.difference.agree")
         assert window.verdict().startswith("The pictures agree")
-        assert window.ask("studio.panes[0].picture.frame.face.max()") > 0
+        assert window.ask("scheduler.panes[0].picture.frame.face.max()") > 0
 
 
 def test_the_calls_in_force_are_those_of_a_line_drawing(launch):
     with launch("convex", "--method", "gl", "--edges", "all") as window:
-        assert "GL_LINES" in window.ask("state_controls.calls_in_force(space)")
+        assert "GL_LINES" in window.ask("state_controls.calls_in_force(settings)")

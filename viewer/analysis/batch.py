@@ -1,10 +1,10 @@
 """Work of any number of frames that another thread can watch and cancel."""
 
-from viewer.analysis.clock import limited
-from viewer.pipeline.budget import Budget
+from viewer.jit.budget import Budget
+from viewer.jit.time_limit import limited
 from viewer.pipeline.frame import Frame
-from viewer.pipeline.job import run
 from viewer.pipeline.request import Request
+from viewer.pipeline.run import run
 
 
 class Batch:

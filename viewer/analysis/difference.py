@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel, routine
-from viewer.pipeline.budget import Budget
+from viewer.jit.budget import Budget
+from viewer.jit.decorators import inline, kernel, routine
 from viewer.pipeline.depth import DepthFormat, depth_format, window_plane
 from viewer.pipeline.frame import Frame
 from viewer.pipeline.job import Job
@@ -85,7 +85,7 @@ class _Meeting(NamedTuple):
 
 def difference(request: Request, a: Frame, b: Frame, subpixel_bits: int = 8) -> Difference:
     """Compare frame `a`, drawn for `request`, with any frame `b` of the same scene and view."""
-    job = Job(replace(request, steps=None), Budget())
+    job = Job(replace(request, steps=None).inputs, Budget())
     geometry = _Geometry(
         job.project(keep_corners=True),
         job.shader,

@@ -7,11 +7,12 @@ import numpy as np
 
 from viewer.analysis.comparison import Picture
 from viewer.analysis.difference import COLOR, EDGE, SAME, TIE
-from viewer.jit import kernel
-from viewer.pipeline.budget import Budget
+from viewer.jit.budget import Budget
+from viewer.jit.decorators import kernel
 from viewer.pipeline.coverage import Area, span, touches
 from viewer.pipeline.depth import DepthFormat, depth_format, passes, quantised, window_plane
 from viewer.pipeline.job import Job
+from viewer.pipeline.method import Method
 from viewer.pipeline.screen import CULLED, Screen, depth_of
 from viewer.pipeline.shade import Shader
 from viewer.pipeline.view import depth_at, distance_at, ray_through
@@ -52,12 +53,14 @@ def pixel_history(picture: Picture, x: int, y: int) -> list[Surface]:
     The frame says which is shown. The other fates come from replaying the shared pipeline, and the
     depth test for the methods that have one.
     """
-    job = Job(picture.request, Budget())
+    job = Job(picture.request.inputs, Budget())
     screen, mesh = job.project(), job.mesh
     shown = int(picture.frame.face[y, x])
     fragments = _fragments(job, screen, x, y)
-    has_depth_test = not ("depth_func" in job.request.method.ignores or job.request.draws_lines)
-    fates = _replay(job, fragments, shown) if has_depth_test else _outcomes(job, fragments, shown)
+    if "depth_func" in picture.request.method.ignores or picture.request.draws_lines:
+        fates = _outcomes(job, picture.request.method, fragments, shown)
+    else:
+        fates = _replay(job, fragments, shown)
 
     def surface(triangle: int, ahead: float, depth: float | None, fate: Fate, why: str) -> Surface:
         name = mesh.objects[mesh.object_of[triangle]].name
@@ -138,7 +141,7 @@ def _replay(job: Job, fragments: list[_Fragment], shown: int) -> list[tuple[Fate
     for number, fragment in enumerate(fragments):
         style, face = job.shader.styles[fragment.style], job.mesh.face[fragment.triangle]
         if not passes(style["depth_passes"], np.float32(fragment.depth), stored):
-            fates.append(("failed", _failure(job.request.states[fragment.style], fragment, stored)))
+            fates.append(("failed", _failure(job.inputs.states[fragment.style], fragment, stored)))
             continue
         if top is not None:
             verb = "blended" if style["blend"] else "painted"
@@ -161,22 +164,24 @@ def _failure(state: State, fragment: _Fragment, stored: np.float32) -> str:
     return f"failed the depth test: {fragment.depth:.8f} {sign} {stored:.8f} is false"
 
 
-def _outcomes(job: Job, fragments: list[_Fragment], shown: int) -> list[tuple[Fate, str]]:
+def _outcomes(
+    job: Job, method: Method, fragments: list[_Fragment], shown: int
+) -> list[tuple[Fate, str]]:
     """The fates under a method with no depth test."""
     faces = [job.mesh.face[fragment.triangle] for fragment in fragments]
     winner = min((f.ahead for f, face in zip(fragments, faces) if face == shown), default=np.inf)
-    glass = shown >= 0 and job.mesh.colors[shown, 3] < 1 and "blend" in job.request.method.ignores
+    glass = shown >= 0 and job.mesh.colors[shown, 3] < 1 and "blend" in method.ignores
     fates: list[tuple[Fate, str]] = []
     for fragment, face in zip(fragments, faces):
         if face == shown and fragment.ahead == winner:
             fates.append(_SHOWN)
-        elif job.request.method.paints_over:
+        elif method.paints_over:
             fates.append(("painted over", f"was painted over by {_named(shown)}"))
         elif fragment.ahead >= winner:
             behind = f"lies behind {'see-through ' if glass else ''}polygon {shown}"
             fates.append(("hidden", behind))
         else:
-            fates.append(("not covered" if job.request.draws_lines else "hidden", _MISSED))
+            fates.append(("not covered" if job.inputs.draws_lines else "hidden", _MISSED))
     return fates
 
 
@@ -184,7 +189,7 @@ _MISSED = "is not drawn at this pixel by this method"
 
 
 def _why_no_fragment(job: Job, screen: Screen, triangle: int, ahead: float) -> tuple[Fate, str]:
-    state = job.request.states[job.mesh.style_of(triangle)]
+    state = job.inputs.states[job.mesh.style_of(triangle)]
     if ahead < job.view.near:
         return "clipped", "was clipped by the near plane"
     if ahead > job.view.far:

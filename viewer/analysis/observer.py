@@ -7,15 +7,16 @@ import numpy as np
 
 from viewer.analysis.batch import Batch
 from viewer.analysis.comparison import Picture, with_method
-from viewer.pipeline.budget import Budget
-from viewer.pipeline.explanation import ring_segments
-from viewer.pipeline.job import Job, run
+from viewer.geometry.sections import ring_segments
+from viewer.jit.budget import Budget
+from viewer.pipeline.job import Job
 from viewer.pipeline.request import Request
+from viewer.pipeline.run import run
 from viewer.pipeline.screen import CLIPPED, CULLED, OUTSIDE
 from viewer.pipeline.view import View, clip_points, eye_side, from_screen, screen_points
 from viewer.scene import gallery
 from viewer.scene.camera import Camera, axes, framing
-from viewer.scene.compose import with_own_mesh
+from viewer.scene.compose import with_private_mesh
 from viewer.scene.state import State
 
 # A polygon takes the first of these that holds for any of its triangles.
@@ -51,7 +52,7 @@ def unclipped(view: View) -> View:
 
 def observe(picture: Picture, camera: Camera, size: tuple[int, int], batch: Batch) -> Picture:
     """Draw the scene from `camera`, with each polygon coloured by its fate in `picture`."""
-    scene = with_own_mesh(picture.request.scene)
+    scene = with_private_mesh(picture.request.scene)
     mesh = scene.mesh
     mesh.colors = _COLORS[classify(picture)]
     mesh.colors.flags.writeable = False  # as every scene's are, or the kernels would compile again
@@ -64,7 +65,7 @@ def observe(picture: Picture, camera: Camera, size: tuple[int, int], batch: Batc
 
 def classify(picture: Picture) -> np.ndarray:
     """Each polygon's class, from `VISIBLE` to `BEYOND`."""
-    job = Job(picture.request, Budget())
+    job = Job(picture.request.inputs, Budget())
     mesh, view, fates = job.mesh, job.view, job.project().fates
     a, b, c, d = mesh.planes.T
     facing = eye_side(view, (a, b, c), d) > 0

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from viewer.analysis.batch import Batch
-from viewer.analysis.clock import TooSlow
 from viewer.analysis.comparison import Picture, compare, with_method
-from viewer.analysis.warming import compile_kernels
+from viewer.analysis.precompile import compile_kernels
 from viewer.errors import OpenGLError, SceneError
+from viewer.jit.time_limit import TooSlow
 from viewer.methods import registry
 from viewer.pipeline.frame import Frame
 from viewer.pipeline.method import DEPTH_FIELDS, Method
 from viewer.pipeline.request import Request
-from viewer.scene.compose import with_own_mesh
+from viewer.scene.compose import with_private_mesh
 from viewer.scene.state import State
 from viewer.text import bytes_text, duration_text
 
@@ -94,7 +94,7 @@ def _frame_of_polygons(picture: Picture, batch: Batch, seconds: float) -> Frame:
     if not (request.options.get("analytic") and any(item.quadric for item in objects)):
         return picture.frame
     # A mesh keeps one structure for each method. A copy spares the one that is being timed.
-    scene = with_own_mesh(request.scene)
+    scene = with_private_mesh(request.scene)
     options = {**request.options, "analytic": False}
     return batch.frame(replace(request, scene=scene, options=options, heat=False), seconds)
 

@@ -1,25 +1,21 @@
 """One frame of the window: take the input, ask for pictures, and draw everything."""
 
-import threading
 import time
 from typing import Any
 
 import glfw
 
-from viewer.app import bars, grid, keys, stage
-from viewer.app.dialogs import Dialogs
-from viewer.app.display import Display
+from viewer.app import keys
+from viewer.app.controller import Controller
 from viewer.app.events import Event, Events
-from viewer.app.exports import Exports
-from viewer.app.gui import draw_lists, lettering, widgets
+from viewer.app.gui import draw_lists, text_layout, widgets
 from viewer.app.gui.backend import backend, imgui
 from viewer.app.layout import Rect, arrange, interface_scale
 from viewer.app.panel import panel
+from viewer.app.pictures import panes, survey_grid
+from viewer.app.pictures.compositor import Compositor
 from viewer.app.pointer import Pointer
-from viewer.app.sources import Sources
-from viewer.app.studio import Studio
-from viewer.app.worker import Worker
-from viewer.app.workspace import RIGHT, Workspace
+from viewer.app.strips import captions, lesson_text, toolbar, verdict
 
 _HINT_DELAY = 0.3
 _MODIFIER_KEYS = {
@@ -29,115 +25,80 @@ _MODIFIER_KEYS = {
 }
 
 
-class Application:
+class Application(Controller):
     def __init__(self, window: Any) -> None:
-        self.window = window
-        self.woken = threading.Event()  # a worker has news
+        super().__init__(window, keys.help_rows())
         self.events = Events(window)
-        self.workspace: Workspace = Workspace()
-        self.studio = Studio(self.workspace, self._wake)
-        self.sources = Sources(self.workspace, self._wake)
-        self.exports = Exports(self.workspace, self._wake)
-        self.dialogs: Dialogs = Dialogs(self)
-        self.display = Display()
-        self.pointer = Pointer(self.workspace)
-        self.layout = arrange(glfw.get_framebuffer_size(window), 1.0, 0, False)
+        self.compositor = Compositor()
+        self.pointer = Pointer(self.settings)
         self.hint_due = False  # hints wait until the pointer has come to rest
         self._last_input = 0.0
         self._title = ""
-        self._wants_screenshot = False
         backend.start(self._paste, self.copy)
-
-    @property
-    def workers(self) -> list[Worker[Any]]:
-        return [*self.studio.workers, *self.sources.loaders, self.exports.worker]
-
-    @property
-    def aspect(self) -> float:
-        width, height = self.layout.panes[RIGHT].size
-        return width / height
-
-    @property
-    def is_playing(self) -> bool:
-        studio = self.studio
-        return studio.animating or (studio.stepping and self.workspace.playback.playing)
 
     def frame(self, size: tuple[int, int], seconds: float) -> bool:
         """Returns whether ImGui needs more frames to settle."""
-        space = self.workspace
+        settings = self.settings
         events = list(self.events.for_one_frame())
         for event in events:
             self._tell_imgui(event)
             self._last_input = time.monotonic()
         content_scale = max(glfw.get_window_content_scale(self.window))
-        scale = interface_scale(size, content_scale, space.zoom)
+        scale = interface_scale(size, content_scale, settings.zoom)
         was_typing = imgui.get_io().want_text_input
         self.hint_due = time.monotonic() - self._last_input < _HINT_DELAY
         widgets.begin_frame(size, scale, seconds, hints=not self.hint_due)
         for event in events:
-            with space.reporting():
+            with settings.reporting():
                 self._act_on(event, was_typing)
 
         self._arrange(size, scale)
         self.sources.update(lambda: self._arrange(size, scale))
         self.exports.update()
-        self.display.begin(size)
-        with space.reporting():
+        self.compositor.begin(size)
+        with settings.reporting():
             self._draw_interface(Rect(0, 0, *size))
         self._arrange(size, scale)
-        with space.reporting():
-            self.studio.update(self.layout, seconds)
-        with space.reporting():
+        with settings.reporting():
+            self.scheduler.update(self.layout, seconds)
+        with settings.reporting():
             self._draw_pictures()
         draw_lists.draw(backend.draw_lists(), size[1])
 
-        if self._wants_screenshot:
-            self._wants_screenshot = False
-            self.exports.save_screenshot(self.display.read(size))
+        if self.wants_screenshot:
+            self.wants_screenshot = False
+            self.exports.save_screenshot(self.compositor.read(size))
         self._update_title()
         return any(event.kind != "move" for event in events)
-
-    def copy(self, text: str) -> None:
-        glfw.set_clipboard_string(self.window, text)
-
-    def ask_for_screenshot(self) -> None:
-        self._wants_screenshot = True
-
-    def quit(self) -> None:
-        glfw.set_window_should_close(self.window, True)
-
-    def _wake(self) -> None:
-        self.woken.set()
-        glfw.post_empty_event()
 
     def _paste(self) -> str:
         return (glfw.get_clipboard_string(self.window) or b"").decode(errors="replace")
 
     def _arrange(self, size: tuple[int, int], scale: float) -> float:
-        """Lay the window out for the workspace as it is now. Returns the panes' aspect."""
-        width = arrange(size, scale, 0, False).stage.width
-        lesson = min(bars.lesson_height(self.workspace, width), size[1] // 3)
-        self.layout = arrange(size, scale, lesson, self.workspace.layout == "wipe")
+        """Lay the window out for the settings as it is now. Returns the panes' aspect."""
+        width = arrange(size, scale, 0, False).pictures.width
+        lesson = min(lesson_text.height(self.settings, width), size[1] // 3)
+        self.layout = arrange(size, scale, lesson, self.settings.layout == "wipe")
         return self.aspect
 
     def _draw_interface(self, window: Rect) -> None:
         panel.draw(self)
-        if bars.toolbar(self.workspace, self.layout.toolbar):
+        if toolbar.draw(self.settings, self.layout.toolbar):
             self.dialogs.toggle_help()
-        bars.lesson(self.workspace, self.sources, self.layout.lesson)
-        bars.captions(self.studio, self.layout)
-        bars.verdict(self.studio, self.layout.verdict)
+        lesson_text.draw(self.settings, self.sources, self.layout.lesson)
+        captions.draw(self.scheduler, self.layout)
+        verdict.draw(self.scheduler, self.layout.verdict)
         self.dialogs.draw(window)
 
     def _draw_pictures(self) -> None:
-        if self.workspace.layout == "all":
-            grid.draw(self.display, self.studio, self.layout.stage)
+        if self.settings.layout == "all":
+            survey_grid.draw(self.compositor, self.scheduler, self.layout.pictures)
         else:
-            stage.draw(self.display, self.studio, self.layout)
+            panes.draw(self.compositor, self.scheduler, self.layout)
 
     def _update_title(self) -> None:
-        scene = self.workspace.scene
-        title = f"{lettering.printable(scene.name)} - hsr-viewer" if scene else "hsr-viewer"
+        scene = self.settings.scene
+        title = f"{text_layout.printable(scene.name)} - hsr-viewer" if scene else "hsr-viewer"
         if title != self._title:
             self._title = title
             glfw.set_window_title(self.window, title)
@@ -173,7 +134,7 @@ class Application:
                 self.sources.open(path)
             case ("move", (x, y)):
                 self.pointer.move(*self._in_pixels(x, y), self.layout)
-            case (kind, _) if kind != "key" and self.workspace.scene is None:
+            case (kind, _) if kind != "key" and self.settings.scene is None:
                 pass
             case ("button", (button, glfw.PRESS, _)) if over_pictures:
                 self.pointer.press(button, self.layout)
@@ -189,5 +150,5 @@ class Application:
                 held = modifiers & (glfw.MOD_CONTROL | glfw.MOD_SUPER | glfw.MOD_ALT)
                 if held in (glfw.MOD_CONTROL, glfw.MOD_SUPER) and not name:
                     keys.press(self, f"Ctrl+{(glfw.get_key_name(key, code) or '').upper()}")
-                elif name == "Esc" or (self.workspace.scene and not is_typing):
+                elif name == "Esc" or (self.settings.scene and not is_typing):
                     keys.press(self, name, action == glfw.REPEAT)

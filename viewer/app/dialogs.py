@@ -2,21 +2,18 @@
 
 import os
 import re
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from viewer.app import keys
-from viewer.app.exports import KINDS
+from viewer.app.exports import KINDS, Exports
 from viewer.app.gui import tables, theme, widgets
 from viewer.app.layout import Rect
-from viewer.app.workspace import RIGHT
+from viewer.app.scheduler import Scheduler
+from viewer.app.sources import Sources
 from viewer.errors import SceneError
 from viewer.files import unused_path
 from viewer.limits import MAX_IMAGE_SIDE, MAX_PAGE_SIDE
 from viewer.scene.loading import SUFFIXES
-
-if TYPE_CHECKING:
-    from viewer.app.application import Application
 
 _MOST_ENTRIES = 1000
 
@@ -53,7 +50,7 @@ class Browser:
         """Returns whether a file was chosen: by Enter, or by a second click."""
         chosen = False
         widgets.note(self._problem or str(self.folder), theme.ERROR if self._problem else theme.DIM)
-        with widgets.colored(child_bg=theme.STAGE), widgets.scrolling("files", rows_below + 1):
+        with widgets.colored(child_bg=theme.BACKGROUND), widgets.scrolling("files", rows_below + 1):
             for entry in self._entries[:_MOST_ENTRIES]:
                 if not widgets.selectable(f"file/{entry}", entry, entry == self.name):
                     continue
@@ -75,9 +72,16 @@ class Browser:
 
 
 class Dialogs:
-    def __init__(self, app: "Application") -> None:
+    def __init__(
+        self,
+        scheduler: Scheduler,
+        sources: Sources,
+        exports: Exports,
+        shortcuts: Sequence[tuple[str, str]],
+    ) -> None:
         self.showing: str | None = None
-        self._app = app
+        self._settings, self._scheduler = scheduler.settings, scheduler
+        self._sources, self._exports, self._shortcuts = sources, exports, shortcuts
         self._browsers = {"open": Browser(), "save": Browser()}  # each remembers its folder
         self._kind = "view"
         self._size = self._page = self._problem = ""
@@ -88,17 +92,17 @@ class Dialogs:
         return self._browsers["open" if self.showing == "open" else "save"]
 
     def ask_to_open(self) -> None:
-        scene = self._app.workspace.scene
-        users = scene and scene.files and self._app.sources.source == str(scene.files[0])
+        scene = self._settings.scene
+        users = scene and scene.files and self._sources.source == str(scene.files[0])
         self.showing, self._browser.name = "open", ""
         self._browser.show(
             scene.files[0].parent if scene and users else self._browser.folder, SUFFIXES
         )
 
-    def ask_to_save(self) -> None:
-        if self._app.workspace.scene:
-            self.showing, self._size = "save", "{}x{}".format(*self._app.layout.panes[RIGHT].size)
-            self._choose_kind("figure" if self._app.workspace.method().draws_lines else self._kind)
+    def ask_to_save(self, size: tuple[int, int]) -> None:
+        if self._settings.scene:
+            self.showing, self._size = "save", "{}x{}".format(*size)
+            self._choose_kind("figure" if self._settings.method().draws_lines else self._kind)
 
     def toggle_help(self) -> None:
         self.showing = None if self.showing == "help" else "help"
@@ -119,7 +123,7 @@ class Dialogs:
         widgets.heading("Open a model or a scene file")
         chosen = self._browser.draw(rows_below=1)
         if self._confirmed("Open", chosen) and not self._browser.entered_folder():
-            self._app.sources.open(str(self._browser.path))
+            self._sources.open(str(self._browser.path))
             self.close()
 
     def _save(self) -> None:
@@ -147,28 +151,30 @@ class Dialogs:
                 self._problem = str(error)
 
     def _start_saving(self, path: Path) -> None:
-        app = self._app
-        if app.exports.worker.busy:
+        if self._exports.worker.busy:
             raise SceneError("Another file is still being saved. Wait for it, or cancel it.")
         if path.suffix.lower() != (suffix := KINDS[self._kind].suffix):
             raise SceneError(f"This is saved as {suffix}. Change the name, or what to save.")
         if os.path.lexists(path) and path != self._replacing:
             self._replacing = path
             raise SceneError(f"{path.name} exists. Replace it?")
-        width, height = app.layout.panes[RIGHT].size
-        if self._kind != "view":
-            width, height = map(round, _pair("size", self._size, MAX_IMAGE_SIDE))
+        size = "1x1" if self._kind == "view" else self._size  # a scene file has none
+        width, height = map(round, _pair("size", size, MAX_IMAGE_SIDE))
         wants_page = self._kind == "figure" and self._page.strip()
         page = _pair("page", self._page, MAX_PAGE_SIDE) if wants_page else None
-        steps = app.workspace.playback.step(app.studio.total_steps) if app.studio.stepping else None
-        app.exports.start(self._kind, path, (width, height), steps, page)
+        steps = (
+            self._settings.playback.step(self._scheduler.total_steps)
+            if self._scheduler.stepping
+            else None
+        )
+        self._exports.start(self._kind, path, (width, height), steps, page)
         self.close()
 
     def _choose_kind(self, kind: str) -> None:
-        space, suffix = self._app.workspace, KINDS[kind].suffix
-        assert space.scene
+        settings, suffix = self._settings, KINDS[kind].suffix
+        assert settings.scene
         self._kind, self._problem, self._replacing = kind, "", None
-        stem = re.sub(r"[^\w-]+", "-", f"{space.scene.name[:60]}-{kind}")
+        stem = re.sub(r"[^\w-]+", "-", f"{settings.scene.name[:60]}-{kind}")
         self._browser.show(self._browser.folder, (suffix,))
         self._browser.name = unused_path(self._browser.folder / f"{stem}{suffix}").name
 
@@ -182,7 +188,7 @@ class Dialogs:
     def _help(self) -> None:
         widgets.heading("Mouse and keys")
         with widgets.scrolling("shortcuts", rows_below=1):
-            tables.table(("", ""), keys.help_rows())
+            tables.table(("", ""), self._shortcuts)
         if widgets.button("close dialog", "Close"):
             self.close()
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.analysis.batch import Batch
+from viewer.app.settings import RIGHT, Settings
 from viewer.app.worker import Worker
-from viewer.app.workspace import RIGHT, Workspace
 from viewer.files import atomic_write, unused_path
 
 
@@ -34,9 +34,9 @@ KINDS = {
 
 
 class Exports:
-    def __init__(self, workspace: Workspace, wake: Callable[[], None]) -> None:
+    def __init__(self, settings: Settings, wake: Callable[[], None]) -> None:
         self.worker: Worker[Path] = Worker(wake)
-        self._workspace = workspace
+        self._settings = settings
 
     def start(
         self,
@@ -46,10 +46,10 @@ class Exports:
         steps: int | None = None,
         page_mm: tuple[float, float] | None = None,
     ) -> None:
-        space = self._workspace
-        assert space.scene
-        scene, setup = space.scene, space.setup()
-        request = replace(space.request(RIGHT, size), heat=False)
+        settings = self._settings
+        assert settings.scene
+        scene, setup = settings.scene, settings.setup()
+        request = replace(settings.request(RIGHT, size), heat=False)
         if kind in ("picture", "arrays"):
             request = replace(request, steps=steps)
 
@@ -72,11 +72,11 @@ class Exports:
     def save_screenshot(self, pixels: np.ndarray) -> None:
         from PIL import Image
 
-        with self._workspace.reporting():
+        with self._settings.reporting():
             path = unused_path(Path("hsr-viewer-screenshot.png").absolute())
             with atomic_write(path) as file:
                 Image.fromarray(pixels).save(file, "PNG")
-            self._workspace.notice = f"Saved {path}"
+            self._settings.notice = f"Saved {path}"
 
     def finish(self) -> None:
         """The window has closed, but a file that is being saved should not be lost."""
@@ -90,7 +90,7 @@ class Exports:
         if self.worker.key is None or self.worker.busy:
             return
         if path := self.worker.current:
-            self._workspace.notice, self._workspace.error = f"Saved {path}", ""
+            self._settings.notice, self._settings.error = f"Saved {path}", ""
         else:
-            self._workspace.notice, self._workspace.error = "", self.worker.failure
+            self._settings.notice, self._settings.error = "", self.worker.failure
         self.worker.forget()

@@ -2,18 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import glfw
 
 from viewer.app import orbit
+from viewer.app.controller import Controller
 from viewer.app.layout import interface_scale
-from viewer.app.workspace import LAYOUTS, RIGHT, VIEWS
+from viewer.app.settings import LAYOUTS, RIGHT, VIEWS
 from viewer.methods import registry
 from viewer.scene.state import CHOICES
-
-if TYPE_CHECKING:
-    from viewer.app.application import Application
 
 
 class Binding(NamedTuple):
@@ -21,7 +19,7 @@ class Binding(NamedTuple):
 
     keys: tuple[str, ...]
     description: str
-    act: Callable[["Application", int], object]
+    act: Callable[[Controller, int], object]
     repeats: bool = False
 
 
@@ -45,79 +43,79 @@ MOUSE = (
 )
 
 
-def _refit(app: "Application", _: int) -> None:
-    space = app.workspace
-    space.move_camera(orbit.refitted(space.camera, space.posed_scene().mesh, app.aspect))
-    space.observer = None
+def _refit(app: Controller, _: int) -> None:
+    settings = app.settings
+    settings.move_camera(orbit.refitted(settings.camera, settings.posed_scene().mesh, app.aspect))
+    settings.observer = None
 
 
-def _look_along(app: "Application", axis: int) -> None:
-    app.workspace.move_camera(orbit.along_axis(app.workspace.camera, axis))
+def _look_along(app: Controller, axis: int) -> None:
+    app.settings.move_camera(orbit.along_axis(app.settings.camera, axis))
 
 
-def _switch_projection(app: "Application", _: int) -> None:
-    camera = app.workspace.camera
-    app.workspace.move_camera(orbit.with_projection(camera, not camera.orthographic))
+def _switch_projection(app: Controller, _: int) -> None:
+    camera = app.settings.camera
+    app.settings.move_camera(orbit.with_projection(camera, not camera.orthographic))
 
 
-def _next_value(app: "Application", key: int) -> None:
-    name, state = ("depth_test", "cull", "polygon_mode")[key], app.workspace.state
+def _next_value(app: Controller, key: int) -> None:
+    name, state = ("depth_test", "cull", "polygon_mode")[key], app.settings.state
     values = CHOICES.get(name, (True, False))
     following = values[(values.index(getattr(state, name)) + 1) % len(values)]
-    app.workspace.state = replace(state, **{name: following})
+    app.settings.state = replace(state, **{name: following})
 
 
-def _next_method(app: "Application", key: int) -> None:
-    space = app.workspace
-    names = registry.names_with(space.own_method)[1:]
-    place = names.index(space.methods[RIGHT]) if space.methods[RIGHT] in names else 0
-    space.methods[RIGHT] = names[(place + (-1, 1)[key]) % len(names)]
+def _next_method(app: Controller, key: int) -> None:
+    settings = app.settings
+    names = registry.names_with(settings.user_method)[1:]
+    place = names.index(settings.methods[RIGHT]) if settings.methods[RIGHT] in names else 0
+    settings.methods[RIGHT] = names[(place + (-1, 1)[key]) % len(names)]
 
 
-def _next_layout(app: "Application", _: int) -> None:
+def _next_layout(app: Controller, _: int) -> None:
     layouts = list(LAYOUTS)
-    app.workspace.arrange(layouts[(layouts.index(app.workspace.layout) + 1) % len(layouts)])
+    app.settings.arrange(layouts[(layouts.index(app.settings.layout) + 1) % len(layouts)])
 
 
-def _arrow(app: "Application", key: int) -> None:
-    space = app.workspace
+def _arrow(app: Controller, key: int) -> None:
+    settings = app.settings
     dx, dy = ((-1, 0), (1, 0), (0, -1), (0, 1))[key]
-    size, total = app.layout.panes[RIGHT].size, app.studio.total_steps
-    if space.page == "pixel" and (pixel := space.pixel(size)):
-        space.pick(pixel[0] + dx, pixel[1] + dy, size)
-    elif app.studio.stepping:
-        space.playback.move_to(space.playback.step(total) + dx - 10 * dy, total)
+    size, total = app.layout.panes[RIGHT].size, app.scheduler.total_steps
+    if settings.page == "pixel" and (pixel := settings.pixel(size)):
+        settings.pick(pixel[0] + dx, pixel[1] + dy, size)
+    elif app.scheduler.stepping:
+        settings.playback.move_to(settings.playback.step(total) + dx - 10 * dy, total)
     else:
-        space.move_camera(orbit.orbited(space.camera, -0.08 * dx, 0.08 * dy))
+        settings.move_camera(orbit.orbited(settings.camera, -0.08 * dx, 0.08 * dy))
 
 
-def _play(app: "Application", _: int) -> None:
-    if app.studio.stepping:
-        app.workspace.playback.toggle(app.studio.total_steps)
-    elif app.workspace.scene and app.workspace.scene.moves:
-        app.workspace.animating = not app.workspace.animating
+def _play(app: Controller, _: int) -> None:
+    if app.scheduler.stepping:
+        app.settings.playback.toggle(app.scheduler.total_steps)
+    elif app.settings.scene and app.settings.scene.moves:
+        app.settings.animating = not app.settings.animating
     else:
-        app.workspace.turn_to("steps")
+        app.settings.turn_to("steps")
 
 
-def _resize_text(app: "Application", key: int) -> None:
-    size, now = (app.layout.verdict.right, app.layout.panel.height), app.workspace.zoom
+def _resize_text(app: Controller, key: int) -> None:
+    size, now = (app.layout.verdict.right, app.layout.panel.height), app.settings.zoom
     content_scale = max(glfw.get_window_content_scale(app.window))
     zoom = now + (0.125, -0.125)[key]
     if interface_scale(size, content_scale, zoom) != interface_scale(size, content_scale, now):
-        app.workspace.zoom = zoom
+        app.settings.zoom = zoom
 
 
-def _escape(app: "Application", _: int) -> None:
+def _escape(app: Controller, _: int) -> None:
     if app.dialogs.showing:
         app.dialogs.close()
-    elif app.sources.wish and app.workspace.scene:
+    elif app.sources.pending and app.settings.scene:
         app.sources.give_up()
-    elif slow := [w for w in (*app.studio.cancellable, app.exports.worker) if w.age > 0.3]:
+    elif slow := [w for w in (*app.scheduler.cancellable, app.exports.worker) if w.age > 0.3]:
         for worker in slow:
             worker.cancel()
     else:
-        app.workspace.turn_to("controls")
+        app.settings.turn_to("controls")
 
 
 BINDINGS = (
@@ -129,7 +127,7 @@ BINDINGS = (
     Binding(
         tuple("123456"),
         "Colour, depth, linear depth, id, work, difference",
-        lambda app, key: setattr(app.workspace, "view", list(VIEWS)[key]),
+        lambda app, key: setattr(app.settings, "view", list(VIEWS)[key]),
     ),
     Binding(("L",), "Next layout", _next_layout),
     Binding(("Space",), "Play or pause the steps, or the motion", _play),
@@ -138,16 +136,20 @@ BINDINGS = (
     Binding(("+", "-"), "Larger or smaller text", _resize_text),
     Binding(("S", "F12"), "Save a screenshot", lambda app, _: app.ask_for_screenshot()),
     Binding(("Ctrl+O",), "Open a file", lambda app, _: app.dialogs.ask_to_open()),
-    Binding(("Ctrl+S",), "Save or export", lambda app, _: app.dialogs.ask_to_save()),
+    Binding(
+        ("Ctrl+S",),
+        "Save or export",
+        lambda app, _: app.dialogs.ask_to_save(app.layout.panes[RIGHT].size),
+    ),
     Binding(("Ctrl+Q",), "Quit", lambda app, _: app.quit()),
     Binding(("H", "?", "F1"), "This list", lambda app, _: app.dialogs.toggle_help()),
 )
 
 
-def press(app: "Application", key: str, is_repeat: bool = False) -> None:
+def press(app: Controller, key: str, is_repeat: bool = False) -> None:
     for binding in BINDINGS:
         if key in binding.keys and (binding.repeats or not is_repeat):
-            with app.workspace.reporting():
+            with app.settings.reporting():
                 binding.act(app, binding.keys.index(key))
 
 

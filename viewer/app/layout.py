@@ -50,7 +50,7 @@ class Layout(NamedTuple):
     toolbar: Rect
     lesson: Rect
     captions: tuple[Rect, Rect]
-    stage: Rect
+    pictures: Rect
     panes: tuple[Rect, Rect]  # the same one twice under a wipe
     verdict: Rect
 
@@ -69,13 +69,13 @@ def arrange(size: tuple[int, int], scale: float, lesson_height: int, wipe: bool)
     toolbar, rest = rest.cut_top(bar)
     lesson, rest = rest.cut_top(lesson_height)
     captions, rest = rest.cut_top(bar)
-    stage, verdict = rest.cut_top(max(rest.height - bar, 1))
+    pictures, verdict = rest.cut_top(max(rest.height - bar, 1))
     return Layout(
         Rect(0, 0, panel_width, size[1]),
         toolbar,
         lesson,
         captions.halves(line),
-        stage,
-        (stage, stage) if wipe else stage.halves(line),
+        pictures,
+        (pictures, pictures) if wipe else pictures.halves(line),
         verdict,
     )

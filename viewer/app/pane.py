@@ -8,11 +8,11 @@ from dataclasses import replace
 
 from viewer.analysis.batch import Batch
 from viewer.analysis.comparison import Picture
-from viewer.analysis.warming import compile_kernels
+from viewer.analysis.precompile import compile_kernels
 from viewer.app.worker import Worker
-from viewer.compiling import compilations
-from viewer.pipeline.job import prepared
+from viewer.jit.compile_events import compilations
 from viewer.pipeline.request import Request
+from viewer.pipeline.run import prepared
 
 _SMOOTH = 0.08  # seconds a frame; slower methods draw drafts while the view moves
 _DRAFT = 0.035  # what a draft should take

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from viewer.analysis.batch import Batch
+from viewer.app.settings import RIGHT, Settings
 from viewer.app.worker import Worker
-from viewer.app.workspace import RIGHT, Workspace
 from viewer.errors import SceneError
 from viewer.resources import ASSETS
 from viewer.scene import gallery
@@ -19,21 +19,21 @@ Adjust = Callable[[Scene], Scene]
 Stamps = dict[Path, tuple[int, int] | None]
 
 
-class _Wish(NamedTuple):
+class _Load(NamedTuple):
     source: str
     adjust: Adjust | None
     is_reload: bool
 
 
 class Sources:
-    def __init__(self, workspace: Workspace, wake: Callable[[], None]) -> None:
+    def __init__(self, settings: Settings, wake: Callable[[], None]) -> None:
         # Reading cannot be interrupted, so a load that is given up is left to end on its own.
         self.loaders: list[Worker[Scene]] = [Worker(wake)]
         self._wake = wake
         self.source = ""  # of the scene that is shown
-        self.wish: _Wish | None = None  # what is being loaded
-        self._workspace = workspace
-        self._watched: list[tuple[_Wish, Stamps]] = []  # the scene shown, and one that failed since
+        self.pending: _Load | None = None  # what is being loaded
+        self._settings = settings
+        self._watched: list[tuple[_Load, Stamps]] = []  # the scene shown, and one that failed since
         self._method_stamps: Stamps = {}
 
     @property
@@ -41,7 +41,7 @@ class Sources:
         return self.loaders[-1]
 
     def give_up(self) -> None:
-        self.wish = None
+        self.pending = None
         self.loader.cancel()
         self.loaders = [*(loader for loader in self.loaders if loader.busy), Worker(self._wake)]
 
@@ -53,58 +53,62 @@ class Sources:
             return scene
 
         self.give_up()
-        self.wish = _Wish(source, adjust, is_reload)
+        self.pending = _Load(source, adjust, is_reload)
         self.loader.ask(source, read)
 
     def open_method(self, path: Path) -> None:
-        from viewer.analysis.own import load_method
+        from viewer.exercises.user_method import load_method
 
-        space = self._workspace
+        settings = self._settings
         self._method_stamps = _stamps([path])
-        with space.reporting():
-            method, old = load_method(path), space.own_method
-            space.methods = [method.name if old and n == old.name else n for n in space.methods]
-            space.own_method, space.error = method, ""
+        with settings.reporting():
+            method, old = load_method(path), settings.user_method
+            settings.methods = [
+                method.name if old and n == old.name else n for n in settings.methods
+            ]
+            settings.user_method, settings.error = method, ""
             if old is None:
-                space.methods[RIGHT] = method.name
+                settings.methods[RIGHT] = method.name
 
     def update(self, aspect: Callable[[], float]) -> None:
-        """Hand a scene that has arrived to the workspace."""
-        wish, space = self.wish, self._workspace
-        if wish is None or self.loader.busy:
+        """Hand a scene that has arrived to the settings."""
+        pending, settings = self.pending, self._settings
+        if pending is None or self.loader.busy:
             return
-        self.wish, scene, failure = None, self.loader.current, self.loader.failure
+        self.pending, scene, failure = None, self.loader.current, self.loader.failure
         self.loader.forget()
-        earlier = space.error if space.scene is None else ""  # about the command line's method
+        earlier = (
+            settings.error if settings.scene is None else ""
+        )  # about the command line's method
         if scene is not None:
             try:
-                if wish.is_reload:
-                    space.reload(scene)
+                if pending.is_reload:
+                    settings.reload(scene)
                 else:
                     built_in = not scene.files or ASSETS in scene.files[0].parents
-                    space.open(scene, aspect, built_in)
+                    settings.open(scene, aspect, built_in)
             except SceneError as error:
-                failure = f"{wish.source}: {error}"
+                failure = f"{pending.source}: {error}"
             else:
-                self.source = wish.source
-                self._watched = [(wish._replace(is_reload=True), _stamps(scene.files))]
-        if failure and not wish.is_reload:
+                self.source = pending.source
+                self._watched = [(pending._replace(is_reload=True), _stamps(scene.files))]
+        if failure and not pending.is_reload:
             shown = [entry for entry in self._watched if entry[0].is_reload]
-            self._watched = [*shown, (wish, _stamps([Path(wish.source)]))]
-        if failure and space.scene is None:
-            space.open(gallery.build(gallery.OPENING_SCENE), aspect, built_in=True)
+            self._watched = [*shown, (pending, _stamps([Path(pending.source)]))]
+        if failure and settings.scene is None:
+            settings.open(gallery.build(gallery.OPENING_SCENE), aspect, built_in=True)
             self.source = gallery.OPENING_SCENE
-        space.error = "\n".join(filter(None, [failure, earlier]))
-        if space.own_method and not wish.is_reload and scene and not scene.setup.lesson:
-            space.methods[RIGHT] = space.own_method.name
+        settings.error = "\n".join(filter(None, [failure, earlier]))
+        if settings.user_method and not pending.is_reload and scene and not scene.setup.lesson:
+            settings.methods[RIGHT] = settings.user_method.name
 
     def check_files(self) -> bool:
         """Reload what was saved since the last check. Returns whether anything was."""
         changed = False
-        for wish, stamps in self._watched:
-            if self.wish is None and (now := _stamps(stamps)) != stamps:
+        for pending, stamps in self._watched:
+            if self.pending is None and (now := _stamps(stamps)) != stamps:
                 stamps.update(now)
-                self.open(*wish)
+                self.open(*pending)
                 changed = True
         if _stamps(self._method_stamps) != self._method_stamps:
             self.open_method(next(iter(self._method_stamps)))

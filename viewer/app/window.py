@@ -27,7 +27,12 @@ _SETTLING_FRAMES = 2
 # Every OpenGL call gives up the GIL. While Numba compiles, getting it back takes this long.
 _SWITCH_INTERVAL = 0.0002
 # Numba imports numpy.ma at the first call of a kernel.
-_NEEDED_SOON = ("viewer.app.studio", "viewer.hardware.method", "viewer.methods.zbuffer", "numpy.ma")
+_NEEDED_SOON = (
+    "viewer.app.scheduler",
+    "viewer.hardware.method",
+    "viewer.methods.zbuffer",
+    "numpy.ma",
+)
 
 
 def open_window(
@@ -77,12 +82,12 @@ def _create_window(size: tuple[int, int] | None) -> tuple[Any, Any]:
     context.open_beside_window()
     if size is None:
         monitor = glfw.get_primary_monitor()
-        room = glfw.get_monitor_workarea(monitor)[2:] if monitor else _USUAL_SIZE
+        available = glfw.get_monitor_workarea(monitor)[2:] if monitor else _USUAL_SIZE
         scale = glfw.get_monitor_content_scale(monitor)[0] if monitor else 1
         scale = 1 if sys.platform == "darwin" else scale  # its window units are scaled already
         size = (
-            min(int(_USUAL_SIZE[0] * scale), room[0]),
-            min(int(_USUAL_SIZE[1] * scale), room[1]),
+            min(int(_USUAL_SIZE[0] * scale), available[0]),
+            min(int(_USUAL_SIZE[1] * scale), available[1]),
         )
     glfw.window_hint(glfw.DEPTH_BITS, 0)
     glfw.window_hint(glfw.STENCIL_BITS, 0)
@@ -127,12 +132,12 @@ def _run(glfw: Any, app: "Application") -> None:
 
 def _pause(app: "Application", owed: int) -> float:
     """How long after the last frame the next one is due."""
-    if app.studio.nearly_done:  # a frame now would only take the cores from the pictures
+    if app.scheduler.nearly_done:  # a frame now would only take the cores from the pictures
         return _PROGRESS_FRAME
     if app.events or app.woken.is_set():
         return _SHORTEST_FRAME
     if owed or app.is_playing:
         return _PLAYING_FRAME
-    if app.hint_due or app.studio.moving or any(worker.busy for worker in app.workers):
+    if app.hint_due or app.scheduler.moving or any(worker.busy for worker in app.workers):
         return _PROGRESS_FRAME
     return float("inf")

@@ -8,7 +8,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from viewer.analysis.batch import Batch
 from viewer.errors import OpenGLError, SceneError
-from viewer.pipeline.budget import Cancelled
+from viewer.jit.budget import Cancelled
 
 T = TypeVar("T")
 

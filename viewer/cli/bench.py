@@ -6,24 +6,24 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-from viewer.analysis import benchmark_sweep
 from viewer.analysis.batch import Batch
-from viewer.analysis.benchmark import (
+from viewer.benchmark import sweep
+from viewer.benchmark.sweep import AXES, Point, Sweep
+from viewer.benchmark.timing import (
     FRAMES,
     SIZE,
     TIME_LIMIT,
-    Contestant,
-    Course,
     Result,
+    Subject,
+    Workload,
     benchmark,
     orbit,
 )
-from viewer.analysis.benchmark_sweep import AXES, Point, Sweep
 from viewer.cli import flags
 from viewer.cli.bench_report import as_chart, as_csv, as_table
 from viewer.cli.console import print_json, say
 from viewer.cli.options import option_values
-from viewer.cli.overrides import Overrides, open_scene, own_method, report_ignored
+from viewer.cli.overrides import Overrides, open_scene, report_ignored, user_method
 from viewer.cli.parser import Parser, whole_number
 from viewer.cli.progress import watched
 from viewer.errors import SceneError, unknown
@@ -31,9 +31,9 @@ from viewer.export.output import check_output
 from viewer.export.pictures import save_png
 from viewer.files import unused_path
 from viewer.hardware import context
+from viewer.jit.threads import CORES
 from viewer.limits import MAX_IMAGE_SIDE
 from viewer.methods import registry
-from viewer.pipeline.threads import CORES
 from viewer.rendering import make_request
 from viewer.scene import values
 
@@ -60,9 +60,9 @@ def add_arguments(parser: Parser) -> None:
         "--frames",
         type=whole_number(1, 10_000),
         metavar="N",
-        help=f"how many to time (default: {FRAMES}; {benchmark_sweep.FRAMES} in a sweep)",
+        help=f"how many to time (default: {FRAMES}; {sweep.FRAMES} in a sweep)",
     )
-    defaults = f"default: {TIME_LIMIT:g}; {benchmark_sweep.TIME_LIMIT:g} in a sweep"
+    defaults = f"default: {TIME_LIMIT:g}; {sweep.TIME_LIMIT:g} in a sweep"
     flags.add_timeout(parser, f"a longer frame is reported as too slow ({defaults})")
     parser.add_argument(
         "--sweep",
@@ -84,19 +84,19 @@ def run(arguments: Namespace) -> int:
     overrides = Overrides(arguments, arguments.size[0] / arguments.size[1])
     report: dict[str, Any] = {}
     with watched() as batch:
-        contestants = _contestants(arguments, overrides.options)
+        subjects = _contestants(arguments, overrides.options)
         overrides.options = {}
         machine = _machine()
         if arguments.sweep:
             out = report["out"] = str(arguments.out or unused_path(DEFAULT_CHART))
             check_output(out, (".png",))
-            points = _sweep(arguments, overrides, contestants, batch)
+            points = _sweep(arguments, overrides, subjects, batch)
             about = "{}x{} unless varied; ".format(*arguments.size) + _machine_text(machine)
             save_png(out, as_chart(points, about), batch)
             results = [point.result for point in points]
             records = [{"axis": axis, "value": x, **asdict(result)} for axis, x, result in points]
         else:
-            results = _scenes(arguments, overrides, contestants, batch)
+            results = _scenes(arguments, overrides, subjects, batch)
             records = [asdict(result) for result in results]
     if arguments.json:
         print_json({"machine": machine, "results": records, **report})
@@ -124,57 +124,57 @@ def _check(arguments: Namespace) -> None:
         raise SceneError(f"a sweep of resolution enlarges --size, so a side is at most {largest}")
 
 
-def _contestants(arguments: Namespace, options: dict[str, str]) -> list[Contestant]:
+def _contestants(arguments: Namespace, options: dict[str, str]) -> list[Subject]:
     """Each option goes to every method that has one of that name."""
     methods = [registry.find(name.strip()) for name in dict.fromkeys(arguments.methods)]
     if arguments.method_file is not None:
-        methods.append(own_method(arguments.method_file))
+        methods.append(user_method(arguments.method_file))
     methods = methods or [registry.find(name) for name in registry.names()]
     known = dict.fromkeys(option.name for method in methods for option in method.options)
     for name in options:
         if name not in known:
             raise SceneError(f"for the chosen methods: {unknown('option', name, known)}")
-    contestants = []
+    subjects = []
     for method in methods:
         texts = {o.name: options[o.name] for o in method.options if o.name in options}
-        contestants.append(Contestant(method, option_values(method, texts)))
-    return contestants
+        subjects.append(Subject(method, option_values(method, texts)))
+    return subjects
 
 
 def _scenes(
-    arguments: Namespace, overrides: Overrides, contestants: list[Contestant], batch: Batch
+    arguments: Namespace, overrides: Overrides, subjects: list[Subject], batch: Batch
 ) -> list[Result]:
-    courses = []
+    workloads = []
     for source in arguments.scenes or [DEFAULT_SCENE]:  # all first, in case one does not open
         scene = open_scene(source, overrides)
         as_placed = "eye" in overrides.camera
         cameras = orbit(scene, arguments.size, arguments.frames or FRAMES, closer=not as_placed)
-        courses.append(Course(scene, cameras, arguments.size, arguments.timeout or TIME_LIMIT))
-        for method, options in contestants:
+        workloads.append(Workload(scene, cameras, arguments.size, arguments.timeout or TIME_LIMIT))
+        for method, options in subjects:
             report_ignored(make_request(scene, method=method, options=options))
     results: list[Result] = []
 
     def announce(scene: str, method: str) -> None:
         done = sum(not result.is_peer for result in results)
-        batch.reached(f"{scene}: {method}", done, len(courses) * len(contestants))
+        batch.reached(f"{scene}: {method}", done, len(workloads) * len(subjects))
 
-    for course in courses:
-        for result in benchmark(course, contestants, batch, partial(announce, course.scene.name)):
+    for workload in workloads:
+        for result in benchmark(workload, subjects, batch, partial(announce, workload.scene.name)):
             results.append(result)
     return results
 
 
 def _sweep(
-    arguments: Namespace, overrides: Overrides, contestants: list[Contestant], batch: Batch
+    arguments: Namespace, overrides: Overrides, subjects: list[Subject], batch: Batch
 ) -> list[Point]:
-    sweep = Sweep(
+    plan = Sweep(
         list(dict.fromkeys(arguments.sweep)),
         arguments.size,
-        arguments.frames or benchmark_sweep.FRAMES,
-        arguments.timeout or benchmark_sweep.TIME_LIMIT,
+        arguments.frames or sweep.FRAMES,
+        arguments.timeout or sweep.TIME_LIMIT,
         overrides.adjust,
     )
-    return list(sweep.points(contestants, batch))
+    return list(plan.points(subjects, batch))
 
 
 def _machine() -> dict[str, Any]:

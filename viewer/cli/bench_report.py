@@ -8,9 +8,9 @@ from typing import Any
 
 from PIL import Image
 
-from viewer.analysis.benchmark import Result
-from viewer.analysis.benchmark_sweep import AXES, Point
-from viewer.analysis.peers import DRIVER, EMBREE
+from viewer.benchmark.peers import DRIVER, EMBREE
+from viewer.benchmark.sweep import AXES, Point
+from viewer.benchmark.timing import Result
 from viewer.cli.console import table
 from viewer.export.chart import Column, Row, chart
 from viewer.methods import registry

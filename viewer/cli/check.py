@@ -4,10 +4,10 @@ import argparse
 import textwrap
 from pathlib import Path
 
-from viewer.analysis.own.grading import TIME_LIMIT, Grade, grade
-from viewer.analysis.own.pictures import save_picture
 from viewer.cli.console import print_json, say
 from viewer.errors import SceneError
+from viewer.exercises.grading import TIME_LIMIT, Grade, grade
+from viewer.exercises.pictures import save_picture
 from viewer.resources import ASSETS
 from viewer.scene import values
 from viewer.text import printable

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from viewer.analysis import difference
-from viewer.analysis.warming import compile_everything
+from viewer.analysis.precompile import compile_everything
 from viewer.cli import flags
 from viewer.cli.console import PROGRAM, print_json, say, table
 from viewer.cli.parser import Parser
 from viewer.errors import OpenGLError
 from viewer.hardware import context
-from viewer.pipeline.threads import CORES
+from viewer.jit.threads import CORES
 from viewer.rendering import render
 from viewer.scene import gallery
 from viewer.text import counted
@@ -111,7 +111,7 @@ def _display() -> Finding:
         remedy = (
             "The window needs a desktop, or `ssh -X`. On Linux, every command works without one."
         )
-        return Finding("Display", NOTE, f"none ({context.cause_of(error)})", remedy)
+        return Finding("Compositor", NOTE, f"none ({context.cause_of(error)})", remedy)
     try:
         glfw.window_hint(glfw.VISIBLE, False)
         glfw.window_hint(glfw.CONTEXT_VERSION_MAJOR, context.BASELINE[0])
@@ -119,8 +119,8 @@ def _display() -> Finding:
         glfw.destroy_window(glfw.create_window(1, 1, "", None, None))
     except glfw.GLFWError as error:
         detail = f"no OpenGL window opens ({context.cause_of(error)})"
-        return Finding("Display", PROBLEM, detail, context.remedy())
-    return Finding("Display", OK, "a window with OpenGL opens")
+        return Finding("Compositor", PROBLEM, detail, context.remedy())
+    return Finding("Compositor", OK, "a window with OpenGL opens")
 
 
 def _cache() -> Finding:

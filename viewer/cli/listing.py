@@ -9,9 +9,10 @@ from viewer.cli.console import print_json
 from viewer.cli.options import allowed_values
 from viewer.cli.parser import Parser
 from viewer.methods import registry
-from viewer.pipeline.method import Method, Option
+from viewer.pipeline.method import Method
 from viewer.scene import gallery
 from viewer.scene.loading import lessons, load
+from viewer.scene.options import Option
 
 TOPICS = ("methods", "scenes", "lessons")
 _INDENT, _WIDTH = 25, 100

@@ -8,7 +8,8 @@ from typing import Any
 from viewer.cli.parser import Parser
 from viewer.errors import SceneError, unknown
 from viewer.methods import registry
-from viewer.pipeline.method import Method, Option
+from viewer.pipeline.method import Method
+from viewer.scene.options import Option
 
 _SWITCH_WORDS = {"true": True, "on": True, "yes": True, "1": True}
 _SWITCH_WORDS |= {"false": False, "off": False, "no": False, "0": False}

@@ -71,7 +71,7 @@ def request_from(arguments: Namespace) -> Request:
     overrides = Overrides(arguments, width / height)
     own, options = None, None
     if arguments.method_file is not None:
-        own = own_method(arguments.method_file)
+        own = user_method(arguments.method_file)
         options, overrides.options = option_values(own, overrides.options), {}
     scene = open_scene(arguments.scene, overrides)
     request = make_request(scene, None, own, arguments.size, None, arguments.steps, options)
@@ -79,8 +79,8 @@ def request_from(arguments: Namespace) -> Request:
     return request
 
 
-def own_method(path: str) -> Method:
-    from viewer.analysis.own import load_method
+def user_method(path: str) -> Method:
+    from viewer.exercises.user_method import load_method
 
     method: Method = load_method(Path(path))
     return method

@@ -12,7 +12,7 @@ from typing import Any
 
 from viewer.analysis.batch import Batch
 from viewer.cli.console import say, write_status
-from viewer.compiling import compilations
+from viewer.jit.compile_events import compilations
 from viewer.text import printable
 
 COMPILING = "compiling kernels; this is needed only the first time that each is used"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from PIL import Image, ImageDraw
 
-from viewer.export.lettering import FAINT_INK, INK, PAPER, Color, font, shortened
+from viewer.export.text_layout import FAINT_TEXT, PAPER, TEXT, Color, font, shortened
 
 # After Okabe and Ito. Each also has a marker of its own, so that colour is never the only clue.
 _COLORS = (
@@ -66,11 +66,11 @@ def chart(title: str, subtitle: str, columns: Sequence[Column], rows: Sequence[R
     top = 250 + legend_lines * _LEGEND_LINE
     image = Image.new("RGB", (width, top + len(rows) * (_PANEL[1] + _BELOW)), PAPER)
     draw = ImageDraw.Draw(image)
-    draw.text((40, 30), title, INK, font(44, bold=True))
-    draw.text((40, 92), shortened(subtitle, font(28), width - 80), FAINT_INK, font(28))
+    draw.text((40, 30), title, TEXT, font(44, bold=True))
+    draw.text((40, 92), shortened(subtitle, font(28), width - 80), FAINT_TEXT, font(28))
     for place, column in enumerate(columns):
         left, pens = _LEFT + place * step, _pens(column)
-        draw.text((left, 170), column.title, INK, font(34, bold=True))
+        draw.text((left, 170), column.title, TEXT, font(34, bold=True))
         _legend(draw, pens, left, 240, step - _GAP)
         for number, row in enumerate(rows):
             y = top + number * (_PANEL[1] + _BELOW)
@@ -94,7 +94,7 @@ def _legend(draw: ImageDraw.ImageDraw, pens: dict[str, _Pen], x: int, y: int, wi
         _line(draw, (left, middle), (left + 56, middle), pen)
         _marker(draw, (left + 28, middle), pen)
         text = shortened(name, font(28), width // 2 - 80)
-        draw.text((left + 70, middle), text, INK, font(28), "lm")
+        draw.text((left + 70, middle), text, TEXT, font(28), "lm")
 
 
 def _panel(
@@ -114,12 +114,12 @@ def _panel(
         draw.line((left, upwards(seconds), right, upwards(seconds)), _GRID, 2)
         if with_times:
             text = f"{seconds:g} s" if seconds >= 1 else f"{seconds * 1e3:g} ms"
-            draw.text((left - 14, upwards(seconds)), text, FAINT_INK, font(26), "rm")
+            draw.text((left - 14, upwards(seconds)), text, FAINT_TEXT, font(26), "rm")
     for x in sorted(set(xs)):
         draw.line((across(x), top, across(x), bottom), _GRID, 2)
-        draw.text((across(x), bottom + 12), _short(x), FAINT_INK, font(26), "ma")
+        draw.text((across(x), bottom + 12), _short(x), FAINT_TEXT, font(26), "ma")
     draw.rectangle(box, None, _YARDSTICK, 2)
-    draw.text(((left + right) / 2, bottom + 50), row.label, INK, font(28), "ma")
+    draw.text(((left + right) / 2, bottom + 50), row.label, TEXT, font(28), "ma")
     for name, pen in reversed(pens.items()):
         points = [(across(x), upwards(seconds)) for x, seconds in row.curves.get(name, ())]
         for start, stop in pairwise(points):

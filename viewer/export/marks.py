@@ -2,7 +2,7 @@
 
 from PIL import Image, ImageDraw
 
-from viewer.export.lettering import font, line_height, shortened, wrapped, write
+from viewer.export.text_layout import font, line_height, shortened, wrapped, write
 from viewer.pipeline.explanation import Mark, on_screen
 from viewer.pipeline.view import View
 
@@ -22,13 +22,13 @@ def draw_marks(image: Image.Image, marks: list[Mark], view: View) -> None:
         lines = [s for m in marks if m.role == role for s in on_screen(m.segments, view).tolist()]
         # A dark outline keeps a light line visible on a light surface.
         strokes = [(_OUTLINE, (width + 2) * unit)] * (role != "context") + [(color, width * unit)]
-        for ink, stroke in strokes:
+        for color, stroke in strokes:
             for (x0, y0), (x1, y1) in lines:
                 if abs(x1 - x0) + abs(y1 - y0) < 1:
                     radius = stroke / 2 + (unit if role != "context" else 0)
-                    pen.ellipse((x0 - radius, y0 - radius, x0 + radius, y0 + radius), ink)
+                    pen.ellipse((x0 - radius, y0 - radius, x0 + radius, y0 + radius), color)
                 else:
-                    pen.line((round(x0), round(y0), round(x1), round(y1)), ink, stroke)
+                    pen.line((round(x0), round(y0), round(x1), round(y1)), color, stroke)
 
 
 def draw_caption(image: Image.Image, title: str, summary: str, progress: float) -> None:
@@ -41,10 +41,10 @@ def draw_caption(image: Image.Image, title: str, summary: str, progress: float) 
     count = min(3, int(0.25 * height - margin) // line_height(face))
     pen = ImageDraw.Draw(image, "RGBA")
     if count > 0:
-        top, room = height - bar - count * line_height(face) - margin, width - 2 * margin
+        top, available = height - bar - count * line_height(face) - margin, width - 2 * margin
         pen.rectangle((0, top, width, height), (*_OUTLINE, 170))
-        lines = [(shortened(title, bold, room), bold)]
-        lines += [(line, face) for line in wrapped(summary, face, room, count - 1)]
+        lines = [(shortened(title, bold, available), bold)]
+        lines += [(line, face) for line in wrapped(summary, face, available, count - 1)]
         for number, (text, style) in enumerate(lines):
             y = top + margin * 0.7 + number * line_height(face)
             write(image, margin, y, text, (255, 255, 255), style)

@@ -9,9 +9,9 @@ from viewer.analysis.batch import Batch
 from viewer.analysis.comparison import Picture, SideBySide, side_by_side
 from viewer.analysis.difference import COLOR, EDGE, KIND_COLORS, SAME, WRONG, Difference
 from viewer.analysis.survey import TIME_LIMIT, Entry, survey
-from viewer.export.board import Board, Caption, Tile
-from viewer.export.lettering import ALARM_INK, FAINT_INK, INK
 from viewer.export.output import Destination, check_output, write_encoded
+from viewer.export.picture_grid import Caption, PictureGrid, Tile
+from viewer.export.text_layout import FAINT_TEXT, TEXT, WARNING_TEXT
 from viewer.hardware import context
 from viewer.limits import MAX_IMAGE_SIDE
 from viewer.methods import registry
@@ -54,8 +54,10 @@ def write_comparison(path: Destination, request: Request, batch: Batch) -> SideB
         Tile(request.method.title, _image(cpu.frame), [Caption(_method_text(cpu))]),
         Tile("Difference", difference_image(opengl.frame, difference), _legend(difference)),
     ]
-    verdict = Caption(difference.verdict(), INK if difference.agree else ALARM_INK)
-    save_png(path, Board(request.size, len(tiles)).draw(verdict, _view_text(request), tiles), batch)
+    verdict = Caption(difference.verdict(), TEXT if difference.agree else WARNING_TEXT)
+    save_png(
+        path, PictureGrid(request.size, len(tiles)).draw(verdict, _view_text(request), tiles), batch
+    )
     return found
 
 
@@ -75,8 +77,8 @@ def write_sheet(
         picture = _image(entry.frame).reduce(shrink) if entry.frame else None
         tiles.append(Tile(entry.method, picture, _figures(entry)))
         entries.append(entry.figures_only())
-    board = Board((math.ceil(width / shrink), math.ceil(height / shrink)), columns)
-    heading = Caption("Every method on one view", INK)
+    board = PictureGrid((math.ceil(width / shrink), math.ceil(height / shrink)), columns)
+    heading = Caption("Every method on one view", TEXT)
     save_png(path, board.draw(heading, _view_text(request), tiles), batch)
     return entries
 
@@ -131,7 +133,7 @@ def _figures(entry: Entry) -> list[Caption]:
     captions = [Caption(time), Caption(memory), *[Caption(f"{work} work")] * bool(work)]
     if wrong:
         text = counted(entry.wrong or 0, "wrong pixel")
-        captions.append(Caption(text, ALARM_INK if entry.wrong else FAINT_INK))
+        captions.append(Caption(text, WARNING_TEXT if entry.wrong else FAINT_TEXT))
     return captions
 
 

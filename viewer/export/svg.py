@@ -5,11 +5,12 @@ from viewer.export import svg_fills, svg_lines
 from viewer.export.output import Destination, check_output
 from viewer.export.svg_text import Page, document, fit_page
 from viewer.files import atomic_write
+from viewer.jit.budget import Budget
 from viewer.methods import hidden_line, registry
-from viewer.pipeline.budget import Budget
-from viewer.pipeline.job import Job, prepared
+from viewer.pipeline.job import Job
 from viewer.pipeline.method import Method
 from viewer.pipeline.request import Request
+from viewer.pipeline.run import prepared
 
 
 def vector_methods() -> list[str]:
@@ -31,8 +32,10 @@ def write_svg(
     page = fit_page(request.size, page_mm)
     check_output(path)
     budget = budget or Budget(request.steps)
-    job = Job(request, budget, prepared(request, budget)[0])
-    text = document(page, request.scene.name, request.scene.setup.caption, _body(job, page))
+    job = Job(request.inputs, budget, prepared(request, budget)[0])
+    text = document(
+        page, request.scene.name, request.scene.setup.caption, _body(request.method, job, page)
+    )
     budget.check()
     with atomic_write(path) as file:
         file.write(text.encode())
@@ -42,7 +45,7 @@ def _has_vector_form(method: Method) -> bool:
     return method.shapes is not None or method is hidden_line.METHOD
 
 
-def _body(job: Job, page: Page) -> list[str]:
-    if job.request.method.shapes:
-        return svg_fills.figure(job, job.request.method.shapes(job), page)
+def _body(method: Method, job: Job, page: Page) -> list[str]:
+    if method.shapes:
+        return svg_fills.figure(job, method.shapes(job), page)
     return svg_lines.figure(job, hidden_line.drawing(job), page)

@@ -13,8 +13,8 @@ import numpy as np
 from viewer.export.svg_paint import paints
 from viewer.export.svg_paths import Paths, outlines
 from viewer.export.svg_text import Page, as_text, background, path_data, picture_size
+from viewer.jit.budget import Budget
 from viewer.methods.object_space.clipping import clip_polygons
-from viewer.pipeline.budget import Budget
 from viewer.pipeline.job import Job
 from viewer.pipeline.screen import TRIANGLE
 from viewer.pipeline.shapes import Shapes
@@ -76,7 +76,7 @@ def _less_overpainted(job: Job, shapes: Shapes) -> Shapes:
     corners[..., :2] = shapes.points[np.column_stack([shapes.starts[shape], second, second + 1])]
     sheets["z"], corners[..., 2] = -shape, -shape[:, None]
     if job.budget.limit is not None:  # these are none of the method's steps
-        job = Job(job.request, Budget())
+        job = Job(job.inputs, Budget())
     left = clip_polygons(job, shapes.screen._replace(triangles=sheets, corners=corners)).shapes
     return left._replace(triangles=shapes.triangles[shape[left.triangles]], screen=shapes.screen)
 

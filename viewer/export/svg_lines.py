@@ -6,13 +6,13 @@ import numpy as np
 
 from viewer.export.svg_paths import GRID, Paths, strokes
 from viewer.export.svg_text import Page, background, hex_color, path_data
-from viewer.jit import kernel
+from viewer.geometry.vectors import mix
+from viewer.jit.decorators import kernel
+from viewer.line_drawing.selection import KINDS, points_along
+from viewer.line_drawing.style import DASH_PERIOD, HIDDEN_STRENGTH, cued_styles, is_dark
 from viewer.methods.hidden_line.clipping import Drawing
-from viewer.pipeline.ink import DASH_PERIOD, HIDDEN_STRENGTH, cued_styles, is_dark
 from viewer.pipeline.job import Job
-from viewer.pipeline.lines import KINDS, points_along
 from viewer.pipeline.shade import fogged
-from viewer.pipeline.vectors import mix
 from viewer.pipeline.view import clip_points, screen_points
 from viewer.scene.polygons import offsets, runs
 
@@ -74,7 +74,7 @@ def _in_shades(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Divide segments as fog thickens. Gives the pieces, their segments, and their shades."""
     mesh, view = job.mesh, job.view
-    styles = cued_styles(job.request)
+    styles = cued_styles(job.inputs)
     style = mesh.style_of(triangles)
 
     def fade(points: np.ndarray, style: np.ndarray) -> np.ndarray:

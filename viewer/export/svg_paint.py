@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.export.svg_paths import GRID
-from viewer.jit import kernel
+from viewer.jit.decorators import kernel
 from viewer.pipeline.job import Job
 from viewer.pipeline.screen import Screen
 from viewer.pipeline.shade import Shader, fragment_color

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel
-from viewer.pipeline.boxtree import ROOT, build_tree, including, next_overlap, point_box, widened
-from viewer.pipeline.budget import Budget, Work, take_step
-from viewer.pipeline.room import FULL, UNCOUNTED, with_enough_room
-from viewer.pipeline.vectors import row
+from viewer.geometry.box_tree import ROOT, build_tree, including, next_overlap, point_box, widened
+from viewer.geometry.vectors import row
+from viewer.jit.budget import Budget, Work, take_step
+from viewer.jit.buffers import FULL, UNCOUNTED, with_growing_buffer
+from viewer.jit.decorators import inline, kernel
 from viewer.scene.polygons import offsets
 
 GRID = 1000  # steps to a pixel; points are whole numbers of them
@@ -150,12 +150,12 @@ def _points_on(
     found = []
 
     def search(_part: None, work: Work) -> None:
-        def attempt(room: int) -> np.ndarray | None:
-            pairs = np.empty((room, 2), np.int64)
+        def attempt(capacity: int) -> np.ndarray | None:
+            pairs = np.empty((capacity, 2), np.int64)
             count = _search(tree, points, sides, reach, pairs, work)
             return None if count == FULL else pairs[:count].T
 
-        found.append(with_enough_room(attempt, work, len(sides) + 1, 16, "the figure's paths"))
+        found.append(with_growing_buffer(attempt, work, len(sides) + 1, 16, "the figure's paths"))
 
     budget.run_uncounted(search, [None], UNCOUNTED, len(sides), "Joining paths")
     return found[0]

@@ -31,8 +31,8 @@ def fit_page(size: tuple[int, int], page_mm: object) -> Page:
     if page_mm is None:
         return Page(size, None, 1.0)
     paper = values.numbers("page size", page_mm, 2, 1, MAX_PAGE_SIDE)
-    room = np.subtract(paper, 2 * _MARGIN * min(paper))
-    return Page(size, paper, float((size / room).max()))
+    available = np.subtract(paper, 2 * _MARGIN * min(paper))
+    return Page(size, paper, float((size / available).max()))
 
 
 def document(page: Page, title: str, caption: str, body: list[str]) -> str:

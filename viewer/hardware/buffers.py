@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from OpenGL import GL
 
-from viewer.pipeline.normals import corner_normals
+from viewer.geometry.normals import corner_normals
 from viewer.scene.mesh import Mesh
 
 # Triangles share no vertex here, as colours, flat normals and edge flags differ among neighbours.

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from viewer.pipeline.ink import DASH_PERIOD, cued, in_dash
+from viewer.line_drawing.style import DASH_PERIOD, cued, in_dash
+from viewer.pipeline.inputs import Inputs
 from viewer.pipeline.request import Request
 from viewer.pipeline.styles import Fog, fit_fog
 from viewer.scene.state import State
@@ -109,10 +110,10 @@ def line_pass_calls(hidden: bool, dashed: bool = False) -> list[Call]:
     ]
 
 
-def line_color_calls(state: State, request: Request, unit: float = 1.0) -> list[Call]:
+def line_color_calls(state: State, inputs: Inputs, unit: float = 1.0) -> list[Call]:
     """Fog distances are in multiples of `unit`, itself in mesh coordinates."""
-    state = cued(replace(state, shading="none", blend=False), request)
-    return color_calls(state, fit_fog(state, request.scene.mesh, request.view).in_units(unit))
+    state = cued(replace(state, shading="none", blend=False), inputs)
+    return color_calls(state, fit_fog(state, inputs.scene.mesh, inputs.view).in_units(unit))
 
 
 def stipple_call(first_pixel: int) -> Call:
@@ -132,7 +133,7 @@ def line_listing(request: Request) -> str:
         *depth_pass_calls(state),
         _call("glDrawArrays", "GL_TRIANGLES", 0, "3 * triangles"),
         "// the lines' colours",
-        *line_color_calls(state, request, unit=request.scene.mesh.scale),
+        *line_color_calls(state, request.inputs, unit=request.scene.mesh.scale),
     ]
     if hidden != "removed":
         calls += ["// the hidden parts", *line_pass_calls(True, hidden == "dashed")]

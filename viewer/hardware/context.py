@@ -31,13 +31,13 @@ class Driver(NamedTuple):
     float_depth: bool
 
 
-class _Home(NamedTuple):
+class _ContextThread(NamedTuple):
     thread: ThreadPoolExecutor
     driver: Driver
 
 
 _lock = threading.Lock()
-_homes: dict[int, _Home] = {}  # by process, since a fork inherits no threads
+_homes: dict[int, _ContextThread] = {}  # by process, since a fork inherits no threads
 
 
 def call(task: Callable[[], T]) -> T:
@@ -100,7 +100,7 @@ def start_glfw() -> Any:
     return glfw
 
 
-def _home(ways: tuple[Callable[[], tuple[str, Callable[[], object]]], ...] = ()) -> _Home:
+def _home(ways: tuple[Callable[[], tuple[str, Callable[[], object]]], ...] = ()) -> _ContextThread:
     with _lock:
         if os.getpid() in _homes:
             return _homes[os.getpid()]
@@ -110,7 +110,7 @@ def _home(ways: tuple[Callable[[], tuple[str, Callable[[], object]]], ...] = ())
             try:
                 kind, make_current = way()
                 thread.submit(make_current).result()
-                home = _Home(thread, thread.submit(_describe, kind).result())
+                home = _ContextThread(thread, thread.submit(_describe, kind).result())
             except Exception as error:  # each library and loader fails in a way of its own
                 thread.shutdown()
                 causes.append(cause_of(error))

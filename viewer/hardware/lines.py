@@ -12,16 +12,16 @@ from OpenGL import GL
 
 from viewer.hardware import calls
 from viewer.hardware.renderer import Renderer, execute, load_matrices, object_runs, start_counting
-from viewer.pipeline.cull import frustum_planes
-from viewer.pipeline.ink import DASH_PERIOD, HIDDEN_STRENGTH, ink_colors
-from viewer.pipeline.job import Job
-from viewer.pipeline.lines import (
+from viewer.line_drawing.selection import (
     choose_lines,
     find_candidates,
     points_along,
     stretches_within,
     unculled,
 )
+from viewer.line_drawing.style import DASH_PERIOD, HIDDEN_STRENGTH, line_colors
+from viewer.pipeline.cull import frustum_planes
+from viewer.pipeline.job import Job
 from viewer.pipeline.view import clip_points, screen_points
 from viewer.scene.state import State
 
@@ -76,11 +76,11 @@ class LinePasses:
         background = self.job.state.background
         execute(calls.clear_calls(State(background=background)))
         self._draw_depths()
-        ink = ink_colors(self.job.mesh.colors, background)
+        plain = line_colors(self.job.mesh.colors, background)
         with self.renderer.counting_writes():
             for behind in self.sides:
                 strength = HIDDEN_STRENGTH[self.hidden] if behind else 1.0
-                mixed = strength * ink + np.multiply(background, 1 - strength)
+                mixed = strength * plain + np.multiply(background, 1 - strength)
                 self._draw_lines(behind, mixed.astype(np.float32), fog=True)
         GL.glDisable(GL.GL_FOG)
 
@@ -120,7 +120,7 @@ class LinePasses:
         for start, stop in pairwise(starts):
             style, first_pixel = divmod(int(runs[start]), DASH_PERIOD)
             if fog:
-                execute(calls.line_color_calls(self.job.request.states[style], self.job.request))
+                execute(calls.line_color_calls(self.job.inputs.states[style], self.job.inputs))
             if dashed:
                 execute([calls.stipple_call(first_pixel)])
             GL.glDrawArrays(GL.GL_LINES, 2 * start, 2 * (stop - start))

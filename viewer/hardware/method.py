@@ -5,9 +5,10 @@ from functools import partial
 
 from viewer.errors import OpenGLError
 from viewer.hardware import context
-from viewer.pipeline.ink import CREASE_ANGLE, DEPTH_CUE, EDGES, HIDDEN
+from viewer.line_drawing.style import CREASE_ANGLE, DEPTH_CUE, EDGES, HIDDEN
 from viewer.pipeline.job import Job
-from viewer.pipeline.method import Method, Option
+from viewer.pipeline.method import Method
+from viewer.scene.options import Option
 
 _EDGES = Option(
     "edges",
@@ -19,7 +20,7 @@ _EDGES = Option(
 
 def draw(job: Job) -> None:
     driver = context.driver()
-    if max(job.request.size) > driver.largest_side:
+    if max(job.inputs.size) > driver.largest_side:
         raise OpenGLError(f"{driver.renderer} draws at most {driver.largest_side} pixels a side")
     if job.state.depth_bits == 32 and not driver.float_depth:
         raise OpenGLError(f"{driver.renderer} has no float depth buffer. Choose 16 or 24 bits.")
@@ -27,7 +28,7 @@ def draw(job: Job) -> None:
     from viewer.hardware.renderer import Passes, Renderer, SurfacePasses, current_renderer
 
     passes: Callable[[Renderer, Job], Passes] = SurfacePasses
-    if job.request.draws_lines:
+    if job.inputs.draws_lines:
         from viewer.hardware.lines import LinePasses, find_strokes
 
         # Finding the lines may take a while, and should not hold up the context's thread.

@@ -54,7 +54,7 @@ class Renderer:
 
     def draw(self, job: Job, passes: Passes) -> None:
         """One pass gives the colours and depths, and a second the polygon at each pixel."""
-        self.framebuffer.bind(job.request.size, job.state.depth_bits)
+        self.framebuffer.bind(job.inputs.size, job.state.depth_bits)
         started = time.perf_counter()
         passes.colors()
         GL.glFinish()
@@ -64,10 +64,10 @@ class Renderer:
         np.bitwise_or(self.framebuffer.read_color(), shade.OPAQUE, out=canvas.color)
         canvas.depth[:] = self.framebuffer.read_depth()
         job.budget.check()
-        if job.request.faces:
+        if job.inputs.faces:
             passes.ids()
             np.subtract(self.framebuffer.read_color().view(np.int32), 1, out=canvas.shown)
-        if job.request.heat:
+        if job.inputs.heat:
             passes.fragments()
             canvas.heat[:] = self.framebuffer.read_color() & 255
         job.counters["writes"] = GL.glGetQueryObjectuiv(self._query, GL.GL_QUERY_RESULT)
@@ -192,7 +192,7 @@ def object_runs(job: Job) -> Iterator[tuple[State, int, int]]:
     starts = mesh.object_starts[cuts].tolist()
     for style, start, stop in zip(styles[cuts[:-1]], starts, starts[1:]):
         if style >= 0:
-            yield job.request.states[style], start, stop - start
+            yield job.inputs.states[style], start, stop - start
 
 
 def _set_up_lights() -> None:

@@ -10,15 +10,15 @@ The test itself is `viewer.pipeline.cull.faces_eye`, since every other method ca
 
 from dataclasses import replace
 
-from viewer.pipeline.explanation import Explanation, triangle_mark
-from viewer.pipeline.job import Job
-from viewer.pipeline.method import Method, ignoring_depth_state
-from viewer.pipeline.painting import (
+from viewer.methods.shared.painting import (
     PAINT_COUNTERS,
     PolygonList,
     paint_polygons,
     polygons_on_screen,
 )
+from viewer.pipeline.explanation import Explanation, triangle_mark
+from viewer.pipeline.job import Job
+from viewer.pipeline.method import Method, ignoring_depth_state
 from viewer.pipeline.screen import Screen
 from viewer.pipeline.view import eye_side
 from viewer.scene.state import State

@@ -9,19 +9,20 @@ Fails  One number cannot stand for a whole polygon's depth. It goes wrong beside
 
 import numpy as np
 
-from viewer.jit import kernel
-from viewer.pipeline.explanation import Explanation, Table, excerpt, triangle_mark
-from viewer.pipeline.job import Job
-from viewer.pipeline.method import Method, Option, ignoring_depth_state
-from viewer.pipeline.painting import (
+from viewer.geometry.vectors import dot, row, subtract
+from viewer.jit.decorators import kernel
+from viewer.methods.shared.painting import (
     PAINT_COUNTERS,
     PolygonList,
     paint_polygons,
     polygons_on_screen,
 )
+from viewer.pipeline.explanation import Explanation, Table, excerpt, triangle_mark
+from viewer.pipeline.job import Job
+from viewer.pipeline.method import Method, ignoring_depth_state
 from viewer.pipeline.screen import Screen
-from viewer.pipeline.vectors import dot, row, subtract
 from viewer.pipeline.view import View
+from viewer.scene.options import Option
 from viewer.scene.polygons import Polygons
 
 KEYS = ("farthest", "centre", "nearest")
@@ -32,7 +33,7 @@ def draw(job: Job) -> None:
     polygons = polygons_on_screen(job, screen)
     depths = np.empty(len(polygons.faces))
     key = KEYS.index(job.options["key"])
-    _measure(job.mesh.vertices, job.request.scene.polygons, polygons.faces, job.view, key, depths)
+    _measure(job.mesh.vertices, job.inputs.scene.polygons, polygons.faces, job.view, key, depths)
     order = _farthest_first(depths)
     polygons = polygons.reordered(order)
     paint_polygons(job, screen, polygons)

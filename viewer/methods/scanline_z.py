@@ -14,8 +14,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline, kernel
-from viewer.pipeline.budget import Work, take_step, work_type
+from viewer.jit.budget import Work, take_step, work_type
+from viewer.jit.decorators import Record, inline, kernel
+from viewer.methods.shared.scan_lines import (
+    Buckets,
+    bucketed,
+    count_at,
+    line_mark,
+    scan_bands,
+    starting_at,
+    triangles_in,
+)
 from viewer.pipeline.canvas import Canvas, add_heat, paint_span
 from viewer.pipeline.coverage import Area, span
 from viewer.pipeline.depth import DepthFormat, depth_format, passes, quantised, window_plane
@@ -29,15 +38,6 @@ from viewer.pipeline.explanation import (
 )
 from viewer.pipeline.job import Job
 from viewer.pipeline.method import Method
-from viewer.pipeline.scanning import (
-    Buckets,
-    bucketed,
-    count_at,
-    line_mark,
-    scan_bands,
-    starting_at,
-    triangles_in,
-)
 from viewer.pipeline.screen import Screen
 from viewer.pipeline.shade import Shader
 

@@ -13,16 +13,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel, prefetch
-from viewer.pipeline.budget import Work, reach_step, work_type
+from viewer.jit.budget import Work, reach_step, work_type
+from viewer.jit.decorators import inline, kernel
+from viewer.jit.intrinsics import prefetch
 from viewer.pipeline.canvas import Canvas, add_heat, paint_span
 from viewer.pipeline.coverage import Area, bands, rows_within, span, touches
 from viewer.pipeline.depth import DepthFormat, depth_format, passes, quantised, window_plane
 from viewer.pipeline.explanation import Explanation, Inset, area_mark, triangle_mark
 from viewer.pipeline.job import Job
-from viewer.pipeline.method import Method, Option
+from viewer.pipeline.method import Method
 from viewer.pipeline.screen import Screen
 from viewer.pipeline.shade import Shader
+from viewer.scene.options import Option
 
 COUNTERS = {
     "fragments": "pixels covered by a polygon, hidden or not",

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel, routine
+from viewer.jit.casts import unsigned
+from viewer.jit.decorators import inline, kernel, routine
 from viewer.pipeline.coverage import Area
-from viewer.pipeline.integers import unsigned
 from viewer.pipeline.screen import Screen, depth_of
 from viewer.pipeline.shade import OPAQUE, Shader, blended, clamped, fragment_color
 

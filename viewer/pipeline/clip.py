@@ -6,7 +6,7 @@ outside the picture: scan conversion skips what lies between, and coordinates st
 
 import numpy as np
 
-from viewer.jit import inline, routine
+from viewer.jit.decorators import inline, routine
 from viewer.pipeline.view import ClipPoint
 
 GUARD_BAND = 2.0  # times the picture's size

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline
+from viewer.jit.decorators import Record, inline
+from viewer.jit.threads import CORES
 from viewer.pipeline.screen import SUBPIXELS, Triangle
-from viewer.pipeline.threads import CORES
 
 
 class Area(NamedTuple):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from viewer.jit import Record, inline
-from viewer.pipeline.vectors import row
+from viewer.geometry.vectors import row
+from viewer.jit.decorators import Record, inline
 from viewer.pipeline.view import View, eye_side
 from viewer.scene.mesh import Mesh
 

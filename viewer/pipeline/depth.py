@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline
+from viewer.jit.decorators import Record, inline
 from viewer.pipeline.screen import Triangle
 from viewer.pipeline.styles import EQUAL, GREATER, LESS
 

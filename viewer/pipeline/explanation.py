@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from viewer.geometry.sections import ring_segments
 from viewer.pipeline.coverage import Area
 from viewer.pipeline.screen import SUBPIXELS, Screen
 from viewer.pipeline.view import View, clip_points, screen_points
@@ -48,12 +49,6 @@ class Explanation:
     insets: Sequence[Inset] = ()
 
 
-def ring_segments(rings: np.ndarray) -> np.ndarray:
-    """The sides of (..., corners, dimensions) polygons, as (n, 2, dimensions) segments."""
-    sides = np.stack([rings, np.roll(rings, -1, axis=-2)], axis=-2)
-    return sides.reshape(-1, 2, rings.shape[-1]).astype(float)
-
-
 def triangle_mark(role: Role, screen: Screen, indices: int | Sequence[int] | np.ndarray) -> Mark:
     """The outlines of screen triangles, less the sides that two of them share."""
     triangles = screen.triangles[np.atleast_1d(indices).astype(int)]
@@ -68,13 +63,6 @@ def triangle_mark(role: Role, screen: Screen, indices: int | Sequence[int] | np.
 def area_mark(role: Role, areas: Area | Sequence[Area] | np.ndarray) -> Mark:
     edges = np.reshape(areas, (-1, 4)) - 0.5
     return Mark(role, ring_segments(edges[:, [[0, 1], [2, 1], [2, 3], [0, 3]]]))
-
-
-def box_segments(boxes: np.ndarray) -> np.ndarray:
-    """The twelve edges of each of (n, 2, 3) boxes, given by their low and high corners."""
-    corners = np.array(list(np.ndindex(2, 2, 2)))
-    edges = [(a, a | bit) for a in range(8) for bit in (1, 2, 4) if not a & bit]
-    return boxes[:, corners[edges], np.arange(3)].reshape(-1, 2, 3).astype(float)
 
 
 def excerpt(count: int, current: int, length: int = 10) -> range:

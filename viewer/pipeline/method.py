@@ -2,21 +2,16 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from viewer.errors import SceneError, unknown
-from viewer.scene import values
+from viewer.jit.budget import Budget
+from viewer.pipeline.job import Job
+from viewer.pipeline.shapes import Shapes
+from viewer.scene.mesh import Mesh
+from viewer.scene.options import Option, Options, checked_options
 from viewer.scene.state import State
-
-if TYPE_CHECKING:
-    from viewer.pipeline.budget import Budget
-    from viewer.pipeline.job import Job
-    from viewer.pipeline.shapes import Shapes
-    from viewer.scene.mesh import Mesh
-
-Options = Mapping[str, Any]
 
 DEPTH_FIELDS = (
     "depth_test",
@@ -30,34 +25,14 @@ DEPTH_FIELDS = (
 _DEFAULTS = State()
 
 
-@dataclass(frozen=True)
-class Option:
-    """A switch, a choice among words, or a number within limits, as its default shows."""
-
-    name: str
-    default: bool | str | int | float
-    summary: str
-    choices: tuple[str, ...] = ()
-    limits: tuple[float, float] = (0, 1)
-    rebuilds: bool = False  # whether `prepare` reads it
-
-    def checked(self, value: object) -> Any:
-        if isinstance(self.default, bool):
-            return values.switch(self.name, value)
-        if self.choices:
-            return values.choice(self.name, value, self.choices)
-        check = values.whole if isinstance(self.default, int) else values.number
-        return check(self.name, value, *self.limits)
-
-
 @dataclass(frozen=True, eq=False)
 class Method:
     name: str
     title: str
     summary: str
-    draw: Callable[["Job"], None]
+    draw: Callable[[Job], None]
     # Builds what does not depend on the view. It is kept with the mesh and given as `job.prepared`.
-    prepare: Callable[["Mesh", Options, "Budget"], Any] | None = None
+    prepare: Callable[[Mesh, Options, Budget], Any] | None = None
     options: tuple[Option, ...] = ()
     counters: Mapping[str, str] = field(default_factory=dict)  # name: meaning
     work: tuple[str, ...] = ()  # the counters of tests and fragments, whose sum is its work
@@ -70,22 +45,14 @@ class Method:
     steps_are_pixels: bool = False  # whether step n is pixel n, in reading order
     pseudocode: tuple[str, ...] = ()
     # One level of the prepared planes, cells or boxes, as (n, 2, 3) segments; empty past the last.
-    structure: Callable[[Any, "Mesh", int], np.ndarray] | None = None
+    structure: Callable[[Any, Mesh, int], np.ndarray] | None = None
     # Runs the method as far as polygons, for those that have a vector form.
-    shapes: Callable[["Job"], "Shapes"] | None = None
+    shapes: Callable[[Job], Shapes] | None = None
     # The options with which `gl` draws the counterpart of this method's picture.
     gl_options: Callable[[Options], Options] | None = None
 
     def checked_options(self, given: Options) -> dict[str, Any]:
-        """Every option's value: as given, or its default."""
-        known = {option.name: option for option in self.options}
-        for name in given:
-            if name not in known:
-                raise SceneError(f"{self.name}: {unknown('option', name, known)}")
-        return {
-            name: option.checked(given[name]) if name in given else option.default
-            for name, option in known.items()
-        }
+        return checked_options(self.name, self.options, given)
 
     def obeyed(self, state: State) -> State:
         """The state as this method takes it: what it ignores is back at its default."""

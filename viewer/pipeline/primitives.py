@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from viewer.jit import inline, routine
+from viewer.jit.decorators import inline, routine
 from viewer.pipeline.clip import LIGHT, OWN_EDGE, W, X, Y, Z
 from viewer.pipeline.screen import Corner, Screen, Surface, plane_through, store_triangle
 from viewer.pipeline.styles import FILL, LINE

@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel, routine
+from viewer.geometry.normals import corner_normals
+from viewer.geometry.vectors import row, scaled
+from viewer.jit.casts import unsigned
+from viewer.jit.decorators import inline, kernel, routine
+from viewer.jit.threads import chunks, in_parallel
 from viewer.pipeline import clip
 from viewer.pipeline.cull import faces_eye, is_culled, objects_in_view
-from viewer.pipeline.integers import unsigned
-from viewer.pipeline.normals import corner_normals
 from viewer.pipeline.primitives import store_polygon, triangle_count
 from viewer.pipeline.screen import (
     BOX,
@@ -29,8 +31,6 @@ from viewer.pipeline.screen import (
 )
 from viewer.pipeline.shade import Shader, illumination, pack
 from viewer.pipeline.styles import FILL, FLAT, SMOOTH
-from viewer.pipeline.threads import chunks, in_parallel
-from viewer.pipeline.vectors import row, scaled
 from viewer.pipeline.view import View, to_clip, to_screen
 from viewer.scene.mesh import Mesh
 

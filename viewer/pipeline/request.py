@@ -3,10 +3,12 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from viewer.pipeline.method import Method, Options
+from viewer.pipeline.inputs import Inputs
+from viewer.pipeline.method import Method
 from viewer.pipeline.styles import object_states
 from viewer.pipeline.view import View, fit_view
 from viewer.scene.camera import Camera
+from viewer.scene.options import Options
 from viewer.scene.scene import Scene
 from viewer.scene.state import State
 
@@ -38,3 +40,19 @@ class Request:
     def states(self) -> list[State]:
         """The state that the method obeys for each of the mesh's styles."""
         return [self.method.obeyed(state) for state in object_states(self.scene.mesh, self.state)]
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        return Inputs(
+            self.scene,
+            self.camera,
+            self.size,
+            self.view,
+            self.method.obeyed(self.state),
+            self.states,
+            self.options,
+            tuple(self.method.counters),
+            self.draws_lines,
+            self.heat,
+            self.faces,
+        )

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline
-from viewer.pipeline.vectors import Vec
+from viewer.geometry.vectors import Vec
+from viewer.jit.decorators import Record, inline
 from viewer.pipeline.view import View
 
 SUBPIXELS = 256  # corners snap to this grid, as in hardware, so that coverage is exact

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline
+from viewer.geometry.vectors import Vec, dot, mix, scaled
+from viewer.jit.decorators import Record, inline
 from viewer.pipeline.screen import Screen, depth_of
 from viewer.pipeline.styles import EXP, LINEAR, NO_FOG, SMOOTH
-from viewer.pipeline.vectors import Vec, dot, mix, scaled
 from viewer.pipeline.view import View, distance_at
 from viewer.scene.camera import unit
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline
-from viewer.pipeline.vectors import Vec, add, dot, scaled, subtract
+from viewer.geometry.vectors import Vec, add, dot, scaled, subtract
+from viewer.jit.decorators import inline
 from viewer.scene.camera import Camera, axes, distance
 from viewer.scene.mesh import Mesh
 

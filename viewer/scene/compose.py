@@ -78,11 +78,10 @@ def with_setup(scene: Scene, setup: Setup) -> Scene:
     return changed
 
 
-def with_own_mesh(scene: Scene) -> Scene:
+def with_private_mesh(scene: Scene) -> Scene:
     """A twin whose mesh shares the arrays, but takes attributes and keeps structures of its own."""
     twin = copy.copy(scene)
-    mesh = vars(twin)["mesh"] = copy.copy(scene.mesh)
-    mesh.derived = {}
+    vars(twin)["mesh"] = copy.copy(scene.mesh)
     return twin
 
 

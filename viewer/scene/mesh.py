@@ -62,6 +62,10 @@ class Mesh:
         # What renderers derive from this mesh and keep for as long as it lives, such as trees.
         self.derived: dict[Any, Any] = {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy or a pickle builds its own structures: they are large, and some hold locks."""
+        return {**vars(self), "derived": {}}
+
     def kept(self, key: object, make: Callable[[], T]) -> T:
         """What `make` gave when this key was first asked for."""
         if key not in self.derived:

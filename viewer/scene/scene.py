@@ -129,6 +129,11 @@ class Scene:
     def mesh(self) -> Mesh:
         return Mesh(self.vertices, self.triangulation, self.colors, self.objects)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        for array in (self.vertices, self.colors, *self.polygons):  # unpickling thaws them
+            array.flags.writeable = False
+
     def __repr__(self) -> str:
         return f"<Scene {self.name!r}: {self.face_count:,} polygons>"
 

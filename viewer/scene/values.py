@@ -52,4 +52,8 @@ def choice(name: str, value: object, choices: Sequence[T]) -> T:
     for valid in choices:
         if np.isscalar(value) and value == valid:
             return valid
+    for valid in choices:
+        if str(value) == str(valid):  # it reads the same, so only its type is wrong
+            kind = "text" if isinstance(valid, str) else "a number"
+            raise SceneError(f"{name} must be {kind}: write {valid!r}, not {value!r}")
     raise SceneError(unknown(name, value, map(str, choices)))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from viewer.app.gui import lettering, theme, widgets
+from viewer.app.gui import text_layout, theme, widgets
 from viewer.app.layout import Rect
 
 
@@ -26,7 +26,7 @@ def listing(lines: Sequence[str], lit: int | None) -> None:
     for number, line in enumerate(lines):
         indent = widgets.scaled(6) * (len(line) - len(line.lstrip()))
         _line(
-            [(indent, lettering.shortened(line.strip(), widgets.free_width() - indent))],
+            [(indent, text_layout.shortened(line.strip(), widgets.free_width() - indent))],
             number == lit,
         )
 
@@ -47,7 +47,7 @@ def table(
         for number, row in enumerate(cells):
             if number or (any(header) and not sortable):
                 fitted = [
-                    (start, lettering.shortened(cell, stop - start - widgets.scaled(4)))
+                    (start, text_layout.shortened(cell, stop - start - widgets.scaled(4)))
                     for cell, start, stop in zip(row, starts, starts[1:])
                 ]
                 _line(fitted, number - 1 == lit, theme.TEXT if number else theme.DIM)
@@ -57,7 +57,7 @@ def table(
 def _column_starts(cells: list[list[str]]) -> list[float]:
     """Narrow columns keep their width; the widest give way if the table does not fit."""
     padding, free = widgets.scaled(8), widgets.free_width()
-    widths = np.array([max(lettering.text_size(c)[0] for c in column) for column in zip(*cells)])
+    widths = np.array([max(text_layout.text_size(c)[0] for c in column) for column in zip(*cells)])
     widths += padding
     while widths.sum() > max(free, len(widths)):
         widths[widths.argmax()] -= 1
@@ -77,7 +77,7 @@ def _title_buttons(name: str, header: Sequence[str], starts: list[float]) -> int
 
 def _line(cells: Sequence[tuple[float, str]], lit: bool, color: theme.Color = theme.TEXT) -> None:
     x, y = widgets.cursor()
-    height, inset = lettering.text_size("x")[1], widgets.scaled(3)
+    height, inset = text_layout.text_size("x")[1], widgets.scaled(3)
     if lit:
         band = Rect(
             int(x), int(y) - inset + 1, int(widgets.free_width()), int(height) + 2 * inset - 2

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from viewer.app.gui import theme
 from viewer.app.gui.backend import backend, imgui
-from viewer.app.gui.lettering import literal, printable, shortened, wrapped
+from viewer.app.gui.text_layout import literal, printable, shortened, wrapped
 from viewer.app.gui.theme import Color
 from viewer.app.layout import Rect
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from viewer.app import orbit
 from viewer.app.gui import numbers, widgets
-from viewer.app.workspace import RIGHT, Workspace
+from viewer.app.settings import RIGHT, Settings
 from viewer.scene.camera import Camera
 
 _PLANES = {
@@ -13,8 +13,8 @@ _PLANES = {
 }
 
 
-def camera_controls(space: Workspace, aspect: float) -> None:
-    camera = space.camera
+def camera_controls(settings: Settings, aspect: float) -> None:
+    camera = settings.camera
     with widgets.row("Projection", "Whether distant things look smaller"):
         kinds = ("perspective", "orthographic")
         kind = widgets.choice("projection", kinds[camera.orthographic], kinds)
@@ -22,8 +22,8 @@ def camera_controls(space: Workspace, aspect: float) -> None:
     with widgets.row("Field of view", "The picture's height, in degrees"):
         camera = replace(camera, fov=numbers.slider("fov", camera.fov, 5, 140, "%.0f°"))
     for name, explanation in _PLANES.items():
-        with widgets.row(f"{name.capitalize()} plane", explanation), space.reporting():
-            camera = _plane(space, camera, name)
+        with widgets.row(f"{name.capitalize()} plane", explanation), settings.reporting():
+            camera = _plane(settings, camera, name)
     with widgets.row("Up", "The axis that stays upright while orbiting"):
         now = next((name for name, axis in orbit.UP_AXES.items() if axis == camera.up), None)
         if chosen := widgets.buttons(list(orbit.UP_AXES), now, prefix="up "):
@@ -32,15 +32,15 @@ def camera_controls(space: Workspace, aspect: float) -> None:
         if chosen := widgets.buttons("XYZ", prefix="along "):
             camera = orbit.along_axis(camera, "XYZ".index(chosen))
     if widgets.button("Fit the scene"):
-        camera = orbit.refitted(camera, space.posed_scene().mesh, aspect)
-    if camera != space.camera:
-        with space.reporting():
-            space.move_camera(camera)
-            space.error = ""
+        camera = orbit.refitted(camera, settings.posed_scene().mesh, aspect)
+    if camera != settings.camera:
+        with settings.reporting():
+            settings.move_camera(camera)
+            settings.error = ""
 
 
-def _plane(space: Workspace, camera: Camera, name: str) -> Camera:
-    request = space.request(RIGHT, (1, 1))
+def _plane(settings: Settings, camera: Camera, name: str) -> Camera:
+    request = settings.request(RIGHT, (1, 1))
     mesh = request.scene.mesh
     now = getattr(request.view, name) / mesh.scale
     automatic = widgets.checkbox(f"{name}.auto", getattr(camera, name) is None, "auto")

@@ -3,45 +3,47 @@
 from typing import Any
 
 from viewer.app.gui import numbers, tables, theme, widgets
-from viewer.app.studio import Studio
-from viewer.app.workspace import LEFT, RIGHT, Workspace
+from viewer.app.scheduler import Scheduler
+from viewer.app.settings import LEFT, RIGHT, Settings
 from viewer.methods import registry
 from viewer.pipeline.job import PIPELINE_COUNTERS
-from viewer.pipeline.method import Option
+from viewer.scene.options import Option
 from viewer.text import bytes_text, duration_text
 
 
-def method_choice(space: Workspace, side: int, name: str, width: float = -1) -> None:
+def method_choice(settings: Settings, side: int, name: str, width: float = -1) -> None:
     families = {title: list(family) for title, family in registry.FAMILIES.items()}
-    if space.own_method:
-        families["Your own"] = [space.own_method.name]
-    space.methods[side] = widgets.choice(
+    if settings.user_method:
+        families["Your own"] = [settings.user_method.name]
+    settings.methods[side] = widgets.choice(
         name,
-        space.methods[side],
+        settings.methods[side],
         families,
         lambda method: "OpenGL" if method == "gl" else method,
-        lambda method: f"{space.method_named(method).title}: {space.method_named(method).summary}",
+        lambda method: (
+            f"{settings.method_named(method).title}: {settings.method_named(method).summary}"
+        ),
         width,
     )
 
 
-def method_controls(space: Workspace) -> None:
-    method = space.method()
+def method_controls(settings: Settings) -> None:
+    method = settings.method()
     with widgets.row("Method", "The algorithm in the right pane"):
-        method_choice(space, RIGHT, "method")
+        method_choice(settings, RIGHT, "method")
     widgets.note(f"{method.title}. {method.summary}")
-    option_controls(space, RIGHT)
-    other = space.method(LEFT)
+    option_controls(settings, RIGHT)
+    other = settings.method(LEFT)
     if other.name not in ("gl", method.name) and other.options:
         widgets.note(f"In the left pane, {other.name}:")
-        option_controls(space, LEFT)
+        option_controls(settings, LEFT)
 
 
-def option_controls(space: Workspace, side: int) -> None:
-    method = space.method(side)
-    chosen = space.options.setdefault(method.name, {})
+def option_controls(settings: Settings, side: int) -> None:
+    method = settings.method(side)
+    chosen = settings.options.setdefault(method.name, {})
     for option in method.options:
-        with widgets.row(option.name.replace("_", " "), option.summary), space.reporting():
+        with widgets.row(option.name.replace("_", " "), option.summary), settings.reporting():
             value = chosen.get(option.name, option.default)
             chosen[option.name] = option.checked(
                 _edit(f"{method.name}.{option.name}", option, value)
@@ -61,10 +63,10 @@ def _edit(name: str, option: Option, value: Any) -> Any:
     return numbers.whole_slider(name, value, int(low), int(high))
 
 
-def counters(studio: Studio) -> None:
-    lesson = studio.workspace.lesson
+def counters(scheduler: Scheduler) -> None:
+    lesson = scheduler.settings.lesson
     stressed = str(lesson.show.get("counters", "")).split() if lesson else []
-    for pane in reversed(studio.panes):
+    for pane in reversed(scheduler.panes):
         if (picture := pane.recent) is None:
             widgets.text("Waiting for a picture…", theme.DIM)
             continue

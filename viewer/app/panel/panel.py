@@ -1,22 +1,20 @@
 """The scene and messages at the top, then one of the pages."""
 
 from functools import cache
-from typing import TYPE_CHECKING
 
-from viewer.app import bars, grid
+from viewer.app.controller import Controller
 from viewer.app.gui import numbers, theme, widgets
 from viewer.app.panel import state_controls
 from viewer.app.panel.camera_controls import camera_controls
 from viewer.app.panel.method_controls import counters, method_controls
 from viewer.app.panel.pixel_page import pixel_page
 from viewer.app.panel.steps_page import steps_page
+from viewer.app.pictures import survey_grid
+from viewer.app.progress_bar import progress_bar
+from viewer.app.settings import PAGES, RIGHT
 from viewer.app.worker import CANCELLED
-from viewer.app.workspace import PAGES
 from viewer.scene import gallery
 from viewer.scene.loading import lessons, load
-
-if TYPE_CHECKING:
-    from viewer.app.application import Application
 
 _LONGEST_MESSAGE = 700
 _SIZES = {
@@ -26,34 +24,34 @@ _SIZES = {
 }
 
 
-def draw(app: "Application") -> None:
-    space = app.workspace
+def draw(app: Controller) -> None:
+    settings = app.settings
     with widgets.window("panel", app.layout.panel):
         _scene_row(app)
         _messages(app)
-        if space.scene is None:
+        if settings.scene is None:
             return
-        chosen = widgets.buttons(list(PAGES.values()), PAGES[space.page])
+        chosen = widgets.buttons(list(PAGES.values()), PAGES[settings.page])
         for page, title in PAGES.items():
             if title == chosen:
-                space.turn_to(page)
+                settings.turn_to(page)
         widgets.gap()
-        if space.page == "steps":
-            steps_page(app.studio)
-        elif space.page == "pixel":
-            pixel_page(app.studio)
+        if settings.page == "steps":
+            steps_page(app.scheduler)
+        elif settings.page == "pixel":
+            pixel_page(app.scheduler)
         else:
-            with widgets.scrolling(f"{space.page} {hash(app.sources.source)}"):
-                if space.page == "controls":
+            with widgets.scrolling(f"{settings.page} {hash(app.sources.source)}"):
+                if settings.page == "controls":
                     _controls_page(app)
-                elif space.layout == "all":
-                    grid.table(app.studio)
+                elif settings.layout == "all":
+                    survey_grid.table(app.scheduler)
                 else:
-                    counters(app.studio)
+                    counters(app.scheduler)
 
 
-def _scene_row(app: "Application") -> None:
-    scene, button_width = app.workspace.scene, widgets.scaled(58)
+def _scene_row(app: Controller) -> None:
+    scene, button_width = app.settings.scene, widgets.scaled(58)
     width = (widgets.free_width() - 2 * button_width - widgets.scaled(18)) / 2
     shown = scene.name if scene else ""
     if app.sources.source in lessons():
@@ -74,7 +72,7 @@ def _scene_row(app: "Application") -> None:
     widgets.hint("Open a model or a scene file. You can also drop one on the window.")
     widgets.same_line()
     if widgets.button("Save", width=button_width) and scene:
-        app.dialogs.ask_to_save()
+        app.dialogs.ask_to_save(app.layout.panes[RIGHT].size)
     widgets.hint("Save this view as a scene file, a picture, a vector figure or an animation.")
 
 
@@ -84,46 +82,46 @@ def _lesson_title(name: str) -> str:
     return f"{list(lessons()).index(name) + 1}. {lesson.title}" if lesson else "Lessons"
 
 
-def _messages(app: "Application") -> None:
-    space, wish = app.workspace, app.sources.wish
-    if wish and (app.sources.loader.age > 0.2 or space.scene is None):
-        widgets.note(f"Loading {wish.source}…", theme.GOOD)
-        if space.scene and widgets.button("cancel loading", "Cancel"):
+def _messages(app: Controller) -> None:
+    settings, pending = app.settings, app.sources.pending
+    if pending and (app.sources.loader.age > 0.2 or settings.scene is None):
+        widgets.note(f"Loading {pending.source}…", theme.GOOD)
+        if settings.scene and widgets.button("cancel loading", "Cancel"):
             app.sources.give_up()
-    bars.progress(app.exports.worker, "export")
-    failures = [w.failure for w in app.studio.workers if w.failure and w.failure != CANCELLED]
-    for message in dict.fromkeys(filter(None, (space.error, *failures))):
+    progress_bar(app.exports.worker, "export")
+    failures = [w.failure for w in app.scheduler.workers if w.failure and w.failure != CANCELLED]
+    for message in dict.fromkeys(filter(None, (settings.error, *failures))):
         widgets.note(message[:_LONGEST_MESSAGE], theme.ERROR)
-    if space.notice:
-        widgets.note(space.notice, theme.GOOD)
-    if (space.error or space.notice) and widgets.button("Dismiss"):
-        space.error = space.notice = ""
+    if settings.notice:
+        widgets.note(settings.notice, theme.GOOD)
+    if (settings.error or settings.notice) and widgets.button("Dismiss"):
+        settings.error = settings.notice = ""
 
 
-def _controls_page(app: "Application") -> None:
-    space = app.workspace
-    assert space.scene
+def _controls_page(app: Controller) -> None:
+    settings = app.settings
+    assert settings.scene
     _about_scene(app)
     widgets.gap()
-    method_controls(space)
+    method_controls(settings)
     widgets.gap()
-    state_controls.main_switches(space)
+    state_controls.main_switches(settings)
     if widgets.button("Reset"):
-        state_controls.reset(space)
+        state_controls.reset(settings)
     widgets.hint("Put every OpenGL setting back to its default.")
     widgets.gap()
     if widgets.section("More OpenGL state"):
-        state_controls.more_state(space)
+        state_controls.more_state(settings)
     if widgets.section("Camera"):
-        camera_controls(space, app.aspect)
+        camera_controls(settings, app.aspect)
     if widgets.section("OpenGL calls in force"):
-        state_controls.call_list(space, app.copy)
+        state_controls.call_list(settings, app.copy)
 
 
-def _about_scene(app: "Application") -> None:
-    space = app.workspace
-    assert space.scene
-    scene = space.scene
+def _about_scene(app: Controller) -> None:
+    settings = app.settings
+    assert settings.scene
+    scene = settings.scene
     if scene.setup.caption:
         widgets.note(scene.setup.caption[:_LONGEST_MESSAGE], theme.TEXT)
     widgets.note(f"{scene.face_count:,} polygons, {len(scene.mesh.triangles):,} triangles")
@@ -131,9 +129,9 @@ def _about_scene(app: "Application") -> None:
         widgets.note(note[:_LONGEST_MESSAGE], theme.WARNING)
     if scene.moves:
         with widgets.row("Motion", "Let the scene's objects move"):
-            space.animating = widgets.checkbox("motion", space.animating)
+            settings.animating = widgets.checkbox("motion", settings.animating)
             widgets.same_line()
-            space.time = numbers.field("time", space.time, 0.02)
+            settings.time = numbers.field("time", settings.time, 0.02)
     kind, _, size = app.sources.source.partition(":")
     if not scene.files and kind in _SIZES:
         with widgets.row("Size", "Build the scene smaller or larger"):

@@ -2,18 +2,18 @@
 
 from viewer.analysis.comparison import Picture
 from viewer.analysis.history import Surface
-from viewer.app.gui import lettering, theme, widgets
+from viewer.app.gui import text_layout, theme, widgets
 from viewer.app.layout import Rect
-from viewer.app.studio import Studio
+from viewer.app.scheduler import Scheduler
 
 _REACH = 5  # pixels to each side of the picked one
 _MOST_SURFACES = 40
 _FATE_COLORS = {"shown": theme.GOOD, "failed": theme.TEXT, "painted over": theme.WARNING}
 
 
-def pixel_page(studio: Studio) -> None:
-    inspection = studio.inspection.result
-    if studio.workspace.picked is None:
+def pixel_page(scheduler: Scheduler) -> None:
+    inspection = scheduler.inspection.result
+    if scheduler.settings.picked is None:
         widgets.text("Click either picture to see what lies behind that pixel.", theme.DIM)
         return
     if inspection is None:
@@ -25,7 +25,7 @@ def pixel_page(studio: Studio) -> None:
     halves = Rect(left, top, int(widgets.free_width()), 0).halves(widgets.scaled(8))
     cell = min(halves[0].width, widgets.scaled(135)) // (2 * _REACH + 1)
     for half, picture in zip(halves, inspection.pictures):
-        widgets.write(half.x, top, lettering.shortened(picture.request.method.title, half.width))
+        widgets.write(half.x, top, text_layout.shortened(picture.request.method.title, half.width))
         _magnifier(picture, x, y, Rect(half.x, top + widgets.scaled(21), cell, cell))
     widgets.skip(cell * (2 * _REACH + 1) + widgets.scaled(24))
     with widgets.scrolling("surfaces"):

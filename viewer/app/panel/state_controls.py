@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from viewer.app.gui import numbers, theme, widgets
-from viewer.app.workspace import LEFT, RIGHT, Workspace
+from viewer.app.settings import LEFT, RIGHT, Settings
 from viewer.hardware import calls
 from viewer.pipeline.styles import Fog, fit_fog, object_states
 from viewer.scene.state import CHOICES, SWITCHES, State
@@ -63,45 +63,45 @@ _CAPTIONS = {
 }
 
 
-def main_switches(space: Workspace) -> None:
-    _controls(space, (*MAIN, *_FOG_FIELDS[space.state.fog]))
+def main_switches(settings: Settings) -> None:
+    _controls(settings, (*MAIN, *_FOG_FIELDS[settings.state.fog]))
 
 
-def more_state(space: Workspace) -> None:
-    _controls(space, MORE)
+def more_state(settings: Settings) -> None:
+    _controls(settings, MORE)
 
 
-def reset(space: Workspace) -> None:
-    space.state = State()
+def reset(settings: Settings) -> None:
+    settings.state = State()
 
 
-def call_list(space: Workspace, copy: Callable[[str], None]) -> None:
-    listing = calls_in_force(space)
+def call_list(settings: Settings, copy: Callable[[str], None]) -> None:
+    listing = calls_in_force(settings)
     if widgets.button("Copy"):
         copy(listing + "\n")
-        space.notice = "Copied the OpenGL calls."
+        settings.notice = "Copied the OpenGL calls."
     widgets.note(listing, theme.TEXT)
 
 
-def calls_in_force(space: Workspace) -> str:
-    request = space.request(LEFT if space.methods[LEFT] == "gl" else RIGHT, (1, 1))
+def calls_in_force(settings: Settings) -> str:
+    request = settings.request(LEFT if settings.methods[LEFT] == "gl" else RIGHT, (1, 1))
     if request.draws_lines:
         return calls.line_listing(request)
-    assert space.scene
-    fog = _fog_in_scene_units(space, space.state)
-    listing = calls.listing(space.state, fog)
-    mesh = space.scene.mesh
-    for style, own in enumerate(object_states(mesh, space.state)[:_MOST_STYLES]):
+    assert settings.scene
+    fog = _fog_in_scene_units(settings, settings.state)
+    listing = calls.listing(settings.state, fog)
+    mesh = settings.scene.mesh
+    for style, own in enumerate(object_states(mesh, settings.state)[:_MOST_STYLES]):
         if changes := calls.override_listing(
-            space.state, own, fog, _fog_in_scene_units(space, own)
+            settings.state, own, fog, _fog_in_scene_units(settings, own)
         ):
             name = mesh.objects[int((mesh.object_style == style).argmax())].name
             listing += f"\n// for {name!r}, and any object like it:\n{changes}"
     return listing
 
 
-def _controls(space: Workspace, names: tuple[str, ...]) -> None:
-    methods = [space.method(side) for side in (RIGHT, LEFT)]
+def _controls(settings: Settings, names: tuple[str, ...]) -> None:
+    methods = [settings.method(side) for side in (RIGHT, LEFT)]
     reasons = []
     for name in names:
         call, explanation = CONTROLS[name]
@@ -111,16 +111,16 @@ def _controls(space: Workspace, names: tuple[str, ...]) -> None:
             reasons.append(why)
             call, explanation = f"{call} *", f"{explanation}\n{why}"
         with widgets.row(call, explanation, theme.WARNING if ignoring else theme.TEXT):
-            value = _edit(space, name)
-        if value != getattr(space.state, name):
-            with space.reporting():
-                space.state, space.error = replace(space.state, **{name: value}), ""
+            value = _edit(settings, name)
+        if value != getattr(settings.state, name):
+            with settings.reporting():
+                settings.state, settings.error = replace(settings.state, **{name: value}), ""
     for why in dict.fromkeys(reasons):
         widgets.note(f"* {why}", theme.WARNING)
 
 
-def _edit(space: Workspace, name: str) -> Any:
-    value = getattr(space.state, name)
+def _edit(settings: Settings, name: str) -> Any:
+    value = getattr(settings.state, name)
     if name in SWITCHES:
         return widgets.checkbox(name, value)
     if name in CHOICES:
@@ -128,7 +128,7 @@ def _edit(space: Workspace, name: str) -> Any:
             name, value, CHOICES[name], lambda v: _CAPTIONS.get((name, v), f"GL_{v}".upper())
         )
     if name.startswith("fog_"):
-        return _edit_fog(space, name, value)
+        return _edit_fog(settings, name, value)
     if name == "background":
         return widgets.color_swatch(name, value)
     if name == "clear_depth":
@@ -143,12 +143,12 @@ def _edit(space: Workspace, name: str) -> Any:
     return factor, numbers.field(f"{name}.units", value[1], 1.0)
 
 
-def _edit_fog(space: Workspace, name: str, value: Any) -> Any:
-    assert space.scene
-    fitted = getattr(_fog_in_scene_units(space, space.state), name.removeprefix("fog_"))
+def _edit_fog(settings: Settings, name: str, value: Any) -> Any:
+    assert settings.scene
+    fitted = getattr(_fog_in_scene_units(settings, settings.state), name.removeprefix("fog_"))
     automatic = widgets.checkbox(f"{name}.auto", value is None, "auto")
     widgets.same_line()
-    radius = space.scene.mesh.scene_radius
+    radius = settings.scene.mesh.scene_radius
     if name == "fog_color":
         edited = widgets.color_swatch(name, fitted)
     elif name == "fog_density":
@@ -158,7 +158,7 @@ def _edit_fog(space: Workspace, name: str, value: Any) -> Any:
     return None if automatic and edited == fitted else edited
 
 
-def _fog_in_scene_units(space: Workspace, state: State) -> Fog:
-    request = space.request(RIGHT, (1, 1))
+def _fog_in_scene_units(settings: Settings, state: State) -> Fog:
+    request = settings.request(RIGHT, (1, 1))
     mesh = request.scene.mesh
     return fit_fog(state, mesh, request.view).in_units(mesh.scale)

@@ -4,33 +4,33 @@ import math
 
 from viewer.app.gui import numbers, tables, theme, widgets
 from viewer.app.panel.method_controls import method_choice, option_controls
-from viewer.app.studio import Studio
-from viewer.app.workspace import RIGHT
+from viewer.app.scheduler import Scheduler
+from viewer.app.settings import RIGHT
 
 _MOST_ROWS = 16
 
 
-def steps_page(studio: Studio) -> None:
-    space = studio.workspace
+def steps_page(scheduler: Scheduler) -> None:
+    settings = scheduler.settings
     with widgets.row("Method", "The algorithm in the right pane"):
-        method_choice(space, RIGHT, "method")
-    if not studio.stepping:
+        method_choice(settings, RIGHT, "method")
+    if not scheduler.stepping:
         widgets.text("OpenGL draws out of sight. Choose a CPU method to step through.", theme.DIM)
         return
-    if space.method().options and widgets.section("Options"):
-        option_controls(space, RIGHT)
-    if studio.total_steps == 0:
-        counting = studio.panes[RIGHT].worker.busy
+    if settings.method().options and widgets.section("Options"):
+        option_controls(settings, RIGHT)
+    if scheduler.total_steps == 0:
+        counting = scheduler.panes[RIGHT].worker.busy
         words = "Counting the steps of the whole frame…" if counting else "There are no steps here."
         widgets.text(words, theme.DIM)
         return
-    _transport(studio)
-    if space.method().steps_are_pixels:
+    _transport(scheduler)
+    if settings.method().steps_are_pixels:
         widgets.note("Click a pixel to go to its ray.")
-    picture = studio.stepped.recent
+    picture = scheduler.stepped.recent
     explanation = picture.frame.explanation if picture else None
     with widgets.scrolling("step details"):
-        tables.listing(space.method().pseudocode, explanation.line if explanation else None)
+        tables.listing(settings.method().pseudocode, explanation.line if explanation else None)
         widgets.gap()
         if explanation is None:
             widgets.text("Nothing has been drawn yet.", theme.DIM)
@@ -44,8 +44,8 @@ def steps_page(studio: Studio) -> None:
             tables.table(table.header, table.rows[:_MOST_ROWS], table.current)
 
 
-def _transport(studio: Studio) -> None:
-    playback, total = studio.workspace.playback, studio.total_steps
+def _transport(scheduler: Scheduler) -> None:
+    playback, total = scheduler.settings.playback, scheduler.total_steps
     step = playback.step(total)
     play = "Pause" if playback.playing else "Play"
     clicked = widgets.buttons(("Start", "Back", play, "Step", "End"))

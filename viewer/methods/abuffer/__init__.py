@@ -10,13 +10,14 @@ Fails  Detail finer than the 8 x 4 samples of a mask can still be missed.
 lists.py is the first pass and composite.py the second.
 """
 
+from viewer.jit.budget import Work, work_type
 from viewer.methods.abuffer.composite import Inputs, composite, new_scratch
-from viewer.methods.abuffer.explain import PSEUDOCODE, Census, explain, take_census
+from viewer.methods.abuffer.explain import PSEUDOCODE, ListSummary, explain, take_census
 from viewer.methods.abuffer.lists import FRAGMENT, PIXEL, add_triangles, enlarged, new_buffer
-from viewer.pipeline.budget import Work, work_type
 from viewer.pipeline.coverage import Area, bands
 from viewer.pipeline.job import Job
-from viewer.pipeline.method import Method, Option, ignoring_depth_state
+from viewer.pipeline.method import Method, ignoring_depth_state
+from viewer.scene.options import Option
 
 COUNTERS = {
     "fragments": "pieces of a triangle in one pixel, hidden or not",
@@ -33,7 +34,7 @@ _ROWS = 16  # of a band, whose lists then stay in the processor's cache
 
 def draw(job: Job) -> None:
     screen, canvas = job.project(), job.canvas
-    censuses: dict[Area, Census] = {}
+    censuses: dict[Area, ListSummary] = {}
 
     def draw_band(band: Area, work: Work) -> None:
         buffer = new_buffer(band, job.options["antialias"])

@@ -4,14 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline, kernel, routine, see_other_threads
+from viewer.geometry.vectors import Vec, add, scaled
+from viewer.jit.budget import Work
+from viewer.jit.decorators import Record, inline, kernel, routine
+from viewer.jit.intrinsics import see_other_threads
 from viewer.methods.abuffer.lists import FULL_OPACITY, NONE, ABuffer
 from viewer.methods.abuffer.masks import CENTRE, GRID, SAMPLES, sample_count, sample_point
-from viewer.pipeline.budget import Work
 from viewer.pipeline.canvas import NOTHING, Canvas
 from viewer.pipeline.screen import Screen, depth_of
 from viewer.pipeline.shade import OPAQUE, Shader, fragment_color, pack, unpack
-from viewer.pipeline.vectors import Vec, add, scaled
 
 _ENTRY = np.dtype([("depth", np.float64), ("fragment", np.int64)])
 # Samples that lie behind the same layers, and the share of light that those let through.

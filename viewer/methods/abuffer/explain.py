@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import kernel
+from viewer.jit.decorators import kernel
 from viewer.methods.abuffer.lists import FULL_OPACITY, NONE, ABuffer
 from viewer.methods.abuffer.masks import COLUMNS, ROWS, SAMPLES, sample_count
 from viewer.pipeline.coverage import Area
@@ -24,7 +24,7 @@ PSEUDOCODE = (
 )
 
 
-class Census(NamedTuple):
+class ListSummary(NamedTuple):
     """What is kept of a band's lists, for explaining."""
 
     lengths: np.ndarray  # of each pixel's list; 1 for one surface
@@ -32,20 +32,20 @@ class Census(NamedTuple):
     fragments: np.ndarray  # that list
 
 
-def take_census(buffer: ABuffer, index: int) -> Census:
+def take_census(buffer: ABuffer, index: int) -> ListSummary:
     fragments, heads = buffer.fragments, buffer.pixels["head"].ravel()
     lengths = (buffer.pixels["surface"] != NONE).astype(int)
     _add_lengths(fragments, heads, lengths.ravel())
     listed = np.flatnonzero(heads != NONE)
     listed = listed[fragments["surface"][heads[listed]] == index]
     if len(listed) == 0:
-        return Census(lengths, None, fragments[:0].copy())
+        return ListSummary(lengths, None, fragments[:0].copy())
     place = listed[lengths.ravel()[listed].argmax()]
     chain = [heads[place]]
     while fragments["next"][chain[-1]] != NONE:
         chain.append(fragments["next"][chain[-1]])
     y, x = divmod(int(place), buffer.band.right)
-    return Census(lengths, (x, y + buffer.band.top), fragments[chain[::-1]])
+    return ListSummary(lengths, (x, y + buffer.band.top), fragments[chain[::-1]])
 
 
 @kernel
@@ -57,7 +57,9 @@ def _add_lengths(fragments: np.ndarray, heads: np.ndarray, lengths: np.ndarray) 
             at = fragments[at].next
 
 
-def explain(screen: Screen, index: int, works: np.ndarray, bands: Sequence[Census]) -> Explanation:
+def explain(
+    screen: Screen, index: int, works: np.ndarray, bands: Sequence[ListSummary]
+) -> Explanation:
     triangle, drew_it = screen.triangles[index], works[works["steps"] == index + 1]
     fragments, hidden, listed = (
         int(drew_it[f"last_{name}"].sum()) for name in ("fragments", "hidden", "listed")

@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline, kernel
+from viewer.jit.budget import Work, reach_step
+from viewer.jit.buffers import check_memory
+from viewer.jit.decorators import Record, inline, kernel
 from viewer.methods.abuffer.masks import (
     FULL,
     REACH_X,
@@ -15,10 +17,8 @@ from viewer.methods.abuffer.masks import (
     reach,
     row_cover,
 )
-from viewer.pipeline.budget import Work, reach_step
 from viewer.pipeline.canvas import Canvas, add_heat
 from viewer.pipeline.coverage import Area
-from viewer.pipeline.room import check_room
 from viewer.pipeline.screen import Screen, depth_of
 
 NONE = -1
@@ -67,7 +67,7 @@ def new_buffer(band: Area, antialias: bool) -> ABuffer:
 
 
 def enlarged(buffer: ABuffer) -> ABuffer:
-    check_room(2 * buffer.fragments.nbytes, f"the fragment lists of {len(buffer.pixels)} rows")
+    check_memory(2 * buffer.fragments.nbytes, f"the fragment lists of {len(buffer.pixels)} rows")
     fragments = np.empty(2 * len(buffer.fragments), FRAGMENT)
     fragments.view(np.uint8)[: buffer.fragments.nbytes] = buffer.fragments.view(np.uint8)
     return buffer._replace(fragments=fragments)

@@ -7,7 +7,7 @@ fill rule, so triangles that share an edge share no sample and miss none.
 
 from typing import NamedTuple
 
-from viewer.jit import Record, inline
+from viewer.jit.decorators import Record, inline
 from viewer.pipeline.coverage import Area, Outline, span
 from viewer.pipeline.screen import SUBPIXELS, Triangle
 

@@ -8,21 +8,22 @@ Cost   Building is slow and multiplies the polygons, but is done once. A frame t
 Fails  When anything moves, the tree must be built again. No plane of a convex solid divides it, so
        its tree is a chain, and the time to build it grows with the square of its polygons.
 
-`building` makes the tree, in the arrays of `site`, and `walking` orders its pieces.
+`building` makes the tree, in the arrays of `arrays`, and `walking` orders its pieces.
 """
 
+from viewer.jit.budget import Budget
 from viewer.methods.bsp.building import Tree, build
 from viewer.methods.bsp.explain import explain, planes_at
 from viewer.methods.bsp.walking import walk
 from viewer.methods.pieces.lines import paint_list
 from viewer.methods.pieces.outlines import piece_shapes
 from viewer.methods.pieces.painting import paint_pieces
-from viewer.pipeline.budget import Budget
+from viewer.methods.shared.painting import PAINT_COUNTERS
 from viewer.pipeline.job import Job
-from viewer.pipeline.method import Method, Option, Options, ignoring_depth_state
-from viewer.pipeline.painting import PAINT_COUNTERS
+from viewer.pipeline.method import Method, ignoring_depth_state
 from viewer.pipeline.shapes import Shapes
 from viewer.scene.mesh import Mesh
+from viewer.scene.options import Option, Options
 
 COUNTERS = {
     "builds": "trees built for this arrangement of the objects; moving the camera adds none",

@@ -7,8 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline, kernel
-from viewer.methods.bsp.site import Site, held_first, measure_new_pieces, new_site, with_room
+from viewer.geometry.vectors import row
+from viewer.jit.budget import Budget, Work, reach_step, work_type
+from viewer.jit.casts import unsigned, wide
+from viewer.jit.decorators import Record, inline, kernel
+from viewer.methods.bsp.build_arrays import (
+    BuildArrays,
+    enlarged,
+    held_first,
+    measure_new_pieces,
+    new_arrays,
+)
 from viewer.methods.pieces.cutting import (
     ACROSS,
     BEHIND,
@@ -16,17 +25,14 @@ from viewer.methods.pieces.cutting import (
     IN_PLANE,
     corner_count,
     cut,
-    has_room,
+    has_capacity,
     height_above,
     plane_of,
     side_of,
 )
 from viewer.methods.pieces.polygons import NONE, FlatPolygons, flat_polygons
-from viewer.pipeline.budget import Budget, Work, reach_step, work_type
-from viewer.pipeline.integers import unsigned, wide
-from viewer.pipeline.method import Options
-from viewer.pipeline.vectors import row
 from viewer.scene.mesh import Mesh
+from viewer.scene.options import Options
 
 _WORK = work_type(
     ("nodes", "held", "lists", "waiting", "levels", "measured", "cuts_next", "corners_next")
@@ -54,20 +60,20 @@ def build(mesh: Mesh, options: Options, budget: Budget) -> Tree:
     count = len(polygons.planes)
     root = options["root"]
     choice = _Choice(options["candidates"] if root == "fewest-splits" else 1, root != "first")
-    site = new_site(mesh, polygons)
+    arrays = new_arrays(mesh, polygons)
 
     def build_all(_: None, work: Work) -> None:
-        nonlocal site
+        nonlocal arrays
         work["lists"], work["waiting"] = 1, count
         while work["lists"]:
             budget.check()
-            site = with_room(site, int(work["cuts_next"]), int(work["corners_next"]))
-            _divide_lists(site, choice, work)
+            arrays = enlarged(arrays, int(work["cuts_next"]), int(work["corners_next"]))
+            _divide_lists(arrays, choice, work)
 
     work = budget.run_uncounted(build_all, [None], _WORK, _PROGRESS_STEPS)[0]
     return Tree(
-        site.nodes[: work["nodes"]].copy(),
-        held_first(site.pool, site.held[: work["held"]]),
+        arrays.nodes[: work["nodes"]].copy(),
+        held_first(arrays.pool, arrays.held[: work["held"]]),
         int(work["held"]),
         polygons,
         int(work["levels"]),
@@ -75,20 +81,20 @@ def build(mesh: Mesh, options: Options, budget: Budget) -> Tree:
 
 
 @kernel
-def _divide_lists(site: Site, choice: _Choice, work: Work) -> None:
+def _divide_lists(arrays: BuildArrays, choice: _Choice, work: Work) -> None:
     """Make nodes until no list is left, or room runs out, or the budget says to stop."""
     while work.lists:
-        measure_new_pieces(site, work)
-        pieces = site.waiting[site.lists[work.lists - 1].start : work.waiting]
-        root = _choose_root(site, choice, pieces, work)
-        if root == NONE or not has_room(site.pool, work.cuts_next, work.corners_next):
+        measure_new_pieces(arrays, work)
+        pieces = arrays.waiting[arrays.lists[work.lists - 1].start : work.waiting]
+        root = _choose_root(arrays, choice, pieces, work)
+        if root == NONE or not has_capacity(arrays.pool, work.cuts_next, work.corners_next):
             return
-        _divide(site, pieces, site.pool.pieces[root].polygon, work)
+        _divide(arrays, pieces, arrays.pool.pieces[root].polygon, work)
 
 
 @inline
-def _choose_root(site: Site, choice: _Choice, pieces: np.ndarray, work: Work) -> int:
-    """The candidate whose plane cuts the fewest pieces. Leaves their sides in `site.sides`."""
+def _choose_root(arrays: BuildArrays, choice: _Choice, pieces: np.ndarray, work: Work) -> int:
+    """The candidate whose plane cuts the fewest pieces. Leaves their sides in `arrays.sides`."""
     best, count = NONE, len(pieces)
     work.cuts_next, tries = count, min(choice.candidates, count)
     for attempt in range(tries):
@@ -98,79 +104,81 @@ def _choose_root(site: Site, choice: _Choice, pieces: np.ndarray, work: Work) ->
         place, stop = count * attempt // tries, count * (attempt + 1) // tries
         if choice.at_random:
             place += _scrambled(work.nodes * tries + attempt) % (stop - place)
-        cuts, corners = _try_root(site, pieces, pieces[place], work.cuts_next)
+        cuts, corners = _try_root(arrays, pieces, pieces[place], work.cuts_next)
         if cuts < work.cuts_next:
             best, work.cuts_next, work.corners_next = pieces[place], cuts, corners
             for k in range(count):
-                site.sides[np.uint64(k)] = site.trial[np.uint64(k)]
+                arrays.sides[np.uint64(k)] = arrays.trial[np.uint64(k)]
         if cuts == 0:
             break
     return best
 
 
 @inline
-def _try_root(site: Site, pieces: np.ndarray, root: int, too_many: int) -> tuple[int, int]:
+def _try_root(arrays: BuildArrays, pieces: np.ndarray, root: int, too_many: int) -> tuple[int, int]:
     """Count the pieces across `root`'s plane, and their corners, giving up at `too_many`."""
-    plane = plane_of(site.planes, site.pool.pieces[root].polygon)
+    plane = plane_of(arrays.planes, arrays.pool.pieces[root].polygon)
     cuts = corners = 0
     for k in range(len(pieces)):
         piece = unsigned(pieces[k])
-        height = height_above(plane, row(site.balls, piece))
+        height = height_above(plane, row(arrays.balls, piece))
         side = IN_FRONT if height > 0.0 else BEHIND
-        if abs(height) <= site.balls[piece, 3] or piece == root:
-            side = IN_PLANE if piece == root else side_of(site.pool, piece, plane)
+        if abs(height) <= arrays.balls[piece, 3] or piece == root:
+            side = IN_PLANE if piece == root else side_of(arrays.pool, piece, plane)
             if side == ACROSS:
-                cuts, corners = cuts + 1, corners + corner_count(site.pool, piece)
+                cuts, corners = cuts + 1, corners + corner_count(arrays.pool, piece)
                 if cuts == too_many:
                     break
-        site.trial[k] = side
+        arrays.trial[k] = side
     return cuts, corners
 
 
 @inline
-def _divide(site: Site, pieces: np.ndarray, polygon: int, work: Work) -> None:
+def _divide(arrays: BuildArrays, pieces: np.ndarray, polygon: int, work: Work) -> None:
     """Replace the last list by a node, and the lists of what lies behind it and in front of it."""
-    plane = plane_of(site.planes, polygon)
+    plane = plane_of(arrays.planes, polygon)
     backs, fronts, first = 0, 0, work.held
     for k in range(len(pieces)):
         behind = in_front = pieces[k]
-        side = site.sides[k]
+        side = arrays.sides[k]
         if side == IN_PLANE:
-            site.held[work.held] = pieces[k]
+            arrays.held[work.held] = pieces[k]
             work.held += 1
         elif side == ACROSS:
-            behind, in_front = cut(site.pool, wide(pieces[k]), wide(polygon), plane)
+            behind, in_front = cut(arrays.pool, wide(pieces[k]), wide(polygon), plane)
         # Both are written and only the right ones counted, as a branch here is hard to predict.
-        pieces[np.uint64(backs)], site.fronts[np.uint64(fronts)] = behind, in_front
+        pieces[np.uint64(backs)], arrays.fronts[np.uint64(fronts)] = behind, in_front
         backs, fronts = backs + (side & BEHIND != 0), fronts + (side & IN_FRONT != 0)
 
     work.lists -= 1
-    divided = site.lists[work.lists]
-    node = _add_node(site, divided, polygon, first, work)
+    divided = arrays.lists[work.lists]
+    node = _add_node(arrays, divided, polygon, first, work)
     level, work.waiting = divided.level, divided.start
-    _add_list(site, backs, node, BEHIND, level + 1, work)
+    _add_list(arrays, backs, node, BEHIND, level + 1, work)
     for k in range(fronts):
-        site.waiting[work.waiting + k] = site.fronts[k]
-    _add_list(site, fronts, node, IN_FRONT, level + 1, work)
+        arrays.waiting[work.waiting + k] = arrays.fronts[k]
+    _add_list(arrays, fronts, node, IN_FRONT, level + 1, work)
 
 
 @inline
-def _add_node(site: Site, divided: Record, polygon: int, first: int, work: Work) -> int:
-    node = site.nodes[work.nodes]
+def _add_node(arrays: BuildArrays, divided: Record, polygon: int, first: int, work: Work) -> int:
+    node = arrays.nodes[work.nodes]
     node.polygon, node.first, node.stop = polygon, first, work.held
     node.back = node.front = NONE
     if divided.parent != NONE and divided.side == BEHIND:
-        site.nodes[divided.parent].back = work.nodes
+        arrays.nodes[divided.parent].back = work.nodes
     elif divided.parent != NONE:
-        site.nodes[divided.parent].front = work.nodes
+        arrays.nodes[divided.parent].front = work.nodes
     work.nodes, work.levels = work.nodes + 1, max(work.levels, divided.level)
     return work.nodes - 1
 
 
 @inline
-def _add_list(site: Site, length: int, parent: int, side: int, level: int, work: Work) -> None:
+def _add_list(
+    arrays: BuildArrays, length: int, parent: int, side: int, level: int, work: Work
+) -> None:
     if length:
-        new = site.lists[work.lists]
+        new = arrays.lists[work.lists]
         new.start, new.parent, new.side, new.level = work.waiting, parent, side, level
         work.lists, work.waiting = work.lists + 1, work.waiting + length
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from viewer.geometry.sections import plane_in_cell
+from viewer.jit.budget import Work
 from viewer.methods.bsp.building import Tree
 from viewer.methods.bsp.walking import Walk
-from viewer.methods.pieces.outlines import Catalogue
+from viewer.methods.pieces.outlines import PieceNames
 from viewer.methods.pieces.polygons import NONE
-from viewer.pipeline.budget import Work
 from viewer.pipeline.explanation import Explanation, Mark, Table, excerpt
 from viewer.pipeline.job import Job
-from viewer.pipeline.sections import plane_in_cell
 from viewer.pipeline.view import eye_side
 from viewer.scene.mesh import Mesh
 
@@ -20,7 +20,7 @@ _MARGIN = 0.05  # of the box that planes are drawn in, around the scene
 
 def explain(job: Job, walk: Walk, work: Work) -> Explanation:
     tree: Tree = job.prepared
-    names = Catalogue(job.mesh, tree.polygons, tree.pieces)
+    names = PieceNames(job.mesh, tree.polygons, tree.pieces)
     index = int(work["node"])
     polygon = tree.nodes[index]["polygon"]
     in_front = walk.eye_in_front[polygon]
@@ -71,7 +71,7 @@ def _held(tree: Tree, node: int) -> range:
     return range(tree.nodes[node]["first"], tree.nodes[node]["stop"])
 
 
-def _tree_table(tree: Tree, walk: Walk, names: Catalogue, current: int) -> Table:
+def _tree_table(tree: Tree, walk: Walk, names: PieceNames, current: int) -> Table:
     shown, rows = excerpt(len(tree.nodes), current), []
     for index in shown:
         node, held = tree.nodes[index], _held(tree, index)

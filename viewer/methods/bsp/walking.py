@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel
+from viewer.jit.budget import Work, take_step, work_type
+from viewer.jit.casts import unsigned
+from viewer.jit.decorators import inline, kernel
 from viewer.methods.bsp.building import Tree
 from viewer.methods.pieces.polygons import NONE, screen_starts
-from viewer.pipeline.budget import Work, take_step, work_type
-from viewer.pipeline.integers import unsigned
 from viewer.pipeline.job import Job
 from viewer.pipeline.screen import Screen
 from viewer.pipeline.view import eye_side

@@ -20,11 +20,12 @@ from viewer.methods.pieces.lines import PaintList, paint_list
 from viewer.methods.pieces.outlines import piece_shapes
 from viewer.methods.pieces.painting import paint_pieces
 from viewer.methods.pieces.polygons import FlatPolygons, flat_polygons, screen_starts
+from viewer.methods.shared.painting import PAINT_COUNTERS
 from viewer.pipeline.job import Job
-from viewer.pipeline.method import Method, Option, ignoring_depth_state
-from viewer.pipeline.painting import PAINT_COUNTERS
+from viewer.pipeline.method import Method, ignoring_depth_state
 from viewer.pipeline.screen import Screen
 from viewer.pipeline.shapes import Shapes
+from viewer.scene.options import Option
 
 COUNTERS = {
     "sorted": "polygons in the sorted list; a face that is not flat and convex gives its triangles",

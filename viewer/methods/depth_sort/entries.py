@@ -8,21 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline, kernel, routine
+from viewer.geometry.vectors import dot, row
+from viewer.jit.casts import wide
+from viewer.jit.decorators import Record, inline, kernel, routine
 from viewer.methods.pieces.cutting import (
     Plane,
     Pool,
+    capacity_for,
     corners_of,
     cut,
     grown,
-    has_room,
+    has_capacity,
     new_pool,
     plane_of,
-    room_for,
 )
 from viewer.methods.pieces.polygons import NONE, FlatPolygons
-from viewer.pipeline.integers import wide
-from viewer.pipeline.vectors import dot, row
 from viewer.pipeline.view import View, eye_side, to_clip, to_screen
 
 WAITING, MOVED, CUT, PAINTED = range(4)  # MOVED: it is at the head of the list, or was displaced
@@ -58,17 +58,17 @@ def new_listing(
     listing = Listing(view, polygons.planes, pool, np.empty((0, 3)), np.empty(0, ENTRY), len(order))
     entered, corners = 0, 16
     while True:
-        listing = with_room(listing, corners)
+        listing = enlarged(listing, corners)
         entered, corners = _enter_polygons(listing, entered)
         if entered == listing.wholes:
             return listing
 
 
-def with_room(listing: Listing, corners: int) -> Listing:
+def enlarged(listing: Listing, corners: int) -> Listing:
     """The listing, with room to cut a piece of this many corners."""
-    room = room_for(listing.pool, 1, corners)
-    others = (listing.seen, room.points), (listing.entries, room.pieces)
-    pool, (seen, entries) = grown(listing.pool, room, others, "the pieces that depth-sort cuts")
+    capacity = capacity_for(listing.pool, 1, corners)
+    others = (listing.seen, capacity.points), (listing.entries, capacity.pieces)
+    pool, (seen, entries) = grown(listing.pool, capacity, others, "the pieces that depth-sort cuts")
     return listing._replace(pool=pool, seen=seen, entries=entries)
 
 
@@ -84,7 +84,7 @@ def _enter_polygons(listing: Listing, first: int) -> tuple[int, int]:
         entry = listing.entries[piece]
         _enter(listing, piece, piece, wide(NONE))
         if entry.nearest < view.near:
-            if not has_room(pool, 1, len(corners_of(pool, piece))):
+            if not has_capacity(pool, 1, len(corners_of(pool, piece))):
                 return piece, len(corners_of(pool, piece))
             # Only the part beyond the near plane has a projection. The pipeline clips the pixels.
             kept = _cut_entry(listing, piece, wide(NONE), near_plane)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from viewer.jit.budget import Work
 from viewer.methods.depth_sort import ordering, overlap
 from viewer.methods.depth_sort.entries import WAITING, Listing
 from viewer.methods.depth_sort.queue import Ordering
-from viewer.methods.pieces.outlines import Catalogue
+from viewer.methods.pieces.outlines import PieceNames
 from viewer.methods.pieces.polygons import NONE
-from viewer.pipeline.budget import Work
 from viewer.pipeline.explanation import Explanation, Table, area_mark
 from viewer.pipeline.job import Job
 
@@ -44,7 +44,7 @@ _ROWS = 10
 
 def explain(job: Job, state: Ordering, work: Work) -> Explanation:
     entries = state.listing.entries
-    names = Catalogue(job.mesh, job.prepared, state.listing.pool.pieces)
+    names = PieceNames(job.mesh, job.prepared, state.listing.pool.pieces)
     action, s, t = int(work["action"]), int(work["s"]), int(work["t"])
     line, test, sentence = _TOLD[action]
     values: dict[str, object] = {"S": names.name(s)}
@@ -70,7 +70,7 @@ def explain(job: Job, state: Ordering, work: Work) -> Explanation:
     return Explanation(line, summary, values, [_list_table(job, state, names, work)], marks)
 
 
-def _list_table(job: Job, state: Ordering, names: Catalogue, work: Work) -> Table:
+def _list_table(job: Job, state: Ordering, names: PieceNames, work: Work) -> Table:
     """The list as the step leaves it, below the last pieces that were painted."""
     moved = state.moved["piece"][: work["height"]][::-1]
     notes = dict.fromkeys(state.order[-2:], "painted") | dict.fromkeys(moved[:_ROWS], "moved")

@@ -5,7 +5,7 @@ Inserting them would move the rest of the list, so they wait beside it in a heap
 
 import numpy as np
 
-from viewer.jit import inline
+from viewer.jit.decorators import inline
 
 
 @inline

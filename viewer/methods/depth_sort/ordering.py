@@ -1,4 +1,4 @@
-"""Newell's loop: test the head of the list against its rivals, then paint, swap or cut.
+"""Newell's loop: test the head of the list against its candidates, then paint, swap or cut.
 
 It always ends. Between cuts, each swap moves a piece that is not yet marked as moved. Each cut
 leaves parts that never lie across that plane again, and there are only so many planes.
@@ -6,13 +6,21 @@ leaves parts that never lie across that plane again, and there are only so many 
 
 import numpy as np
 
-from viewer.jit import inline, kernel, routine
+from viewer.jit.budget import Work, take_step, work_type
+from viewer.jit.casts import wide
+from viewer.jit.decorators import inline, kernel, routine
+from viewer.methods.depth_sort.candidates import (
+    SEARCH,
+    current_candidate,
+    new_grid,
+    pass_candidate,
+)
 from viewer.methods.depth_sort.entries import (
     MOVED,
     Listing,
     cut_by_plane_of,
+    enlarged,
     mark_painted,
-    with_room,
 )
 from viewer.methods.depth_sort.overlap import (
     NO_TEST,
@@ -33,16 +41,8 @@ from viewer.methods.depth_sort.queue import (
     move_back,
     move_to_front,
 )
-from viewer.methods.depth_sort.rivals import (
-    SEARCH,
-    current_rival,
-    new_grid,
-    pass_rival,
-)
-from viewer.methods.pieces.cutting import ACROSS, corner_count, has_room, resized
+from viewer.methods.pieces.cutting import ACROSS, corner_count, has_capacity, resized
 from viewer.methods.pieces.polygons import NONE
-from viewer.pipeline.budget import Work, take_step, work_type
-from viewer.pipeline.integers import wide
 from viewer.pipeline.job import Job
 
 # What a step did, if it was not one of the tests in `overlap` that let S pass T.
@@ -73,9 +73,9 @@ def find_order(job: Job, listing: Listing) -> tuple[Ordering, Work]:
         work["most_corners"] = np.diff(starts).max(initial=0)
         finished = False
         while not finished:
-            roomy = with_room(state.listing, int(work["most_corners"]))
+            larger = enlarged(state.listing, int(work["most_corners"]))
             state = Ordering(
-                roomy, state.grid, *(resized(a, len(roomy.entries)) for a in state[2:])
+                larger, state.grid, *(resized(a, len(larger.entries)) for a in state[2:])
             )
             finished = _newell(state, work)
 
@@ -91,19 +91,19 @@ def _newell(state: Ordering, work: Work) -> bool:
     listing = state.listing
     while find_head(state, work):
         search = head(state, work)
-        s, t = wide(search.piece), current_rival(listing.entries, state.grid, search)
+        s, t = wide(search.piece), current_candidate(listing.entries, state.grid, search)
         if not take_step(work):
             break
         work.s, work.t = s, t
         if t == NONE:
             _paint(state, s, work)
         elif _may_paint_before(listing, s, t, work):
-            pass_rival(listing.entries, search)
+            pass_candidate(listing.entries, search)
         elif listing.entries[t].status != MOVED and may_swap(listing, s, t):
             _swap(state, t, work)
         else:
             _cut(state, s, t, work)
-            if not has_room(listing.pool, 1, work.most_corners):
+            if not has_capacity(listing.pool, 1, work.most_corners):
                 return False
     return True
 
@@ -146,7 +146,7 @@ def _cut(state: Ordering, s: int, t: int, work: Work) -> None:
         piece, cutter = (s, t) if _area(listing, s) <= _area(listing, t) else (t, s)
     if piece == NONE:
         work.action = LEAVE_CYCLE
-        pass_rival(listing.entries, head(state, work))
+        pass_candidate(listing.entries, head(state, work))
         return
     had_moved = listing.entries[piece].status == MOVED
     move_back(state, piece, work)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from viewer.jit import inline, routine
+from viewer.jit.casts import unsigned
+from viewer.jit.decorators import inline, routine
 from viewer.methods.depth_sort.entries import Entry, Listing, faces_eye
 from viewer.methods.pieces.cutting import BEHIND, IN_FRONT, corners_of, plane_of, side_of
-from viewer.pipeline.integers import unsigned
 
 # The test that shows that S cannot hide T, or that none does.
 RECTANGLES, S_BEHIND, T_IN_FRONT, PROJECTIONS, NO_TEST = range(5)

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline
+from viewer.jit.budget import Work
+from viewer.jit.decorators import inline
+from viewer.methods.depth_sort.candidates import Grid, Search, begin_search
 from viewer.methods.depth_sort.entries import MOVED, WAITING, Listing
 from viewer.methods.depth_sort.heap import drop_top, push
-from viewer.methods.depth_sort.rivals import Grid, Search, begin_search
 from viewer.methods.pieces.polygons import NONE
-from viewer.pipeline.budget import Work
 
 QUEUE_FIELDS = ("height", "place", "parts", "parts_seen")  # what it keeps in the `work` record
 
@@ -46,7 +46,7 @@ def find_head(state: Ordering, work: Work) -> bool:
 
 @inline
 def head(state: Ordering, work: Work) -> Search:
-    """The first piece, with how far the search for its rivals has come."""
+    """The first piece, with how far the search for its candidates has come."""
     return state.moved[work.height - 1]
 
 

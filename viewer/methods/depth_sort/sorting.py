@@ -6,9 +6,9 @@ input's order, so the last frame changes the counters and never the picture.
 
 import numpy as np
 
-from viewer.jit import inline, kernel
+from viewer.jit.budget import Work, take_step, work_type
+from viewer.jit.decorators import inline, kernel
 from viewer.methods.pieces.polygons import FlatPolygons
-from viewer.pipeline.budget import Work, take_step, work_type
 from viewer.pipeline.job import Job
 
 _WORK = work_type(("sort_comparisons", "out_of_order"))

@@ -13,19 +13,19 @@ Fails  It gives lines, not surfaces. An edge that lies in a surface is always ta
 
 import numpy as np
 
-from viewer.methods.hidden_line.clipping import COUNTERS, Drawing, clip_lines
-from viewer.methods.hidden_line.explain import PSEUDOCODE, explain
-from viewer.methods.hidden_line.plotting import plot
-from viewer.methods.hidden_line.shadow import find_occluders
-from viewer.pipeline.cull import frustum_planes
-from viewer.pipeline.ink import CREASE_ANGLE, DEPTH_CUE, EDGES, HIDDEN
-from viewer.pipeline.job import Job
-from viewer.pipeline.lines import (
+from viewer.line_drawing.selection import (
     choose_lines,
     find_candidates,
     stretches_within,
     unculled,
 )
+from viewer.line_drawing.style import CREASE_ANGLE, DEPTH_CUE, EDGES, HIDDEN
+from viewer.methods.hidden_line.clipping import COUNTERS, Drawing, clip_lines
+from viewer.methods.hidden_line.explain import PSEUDOCODE, explain
+from viewer.methods.hidden_line.plotting import plot
+from viewer.methods.hidden_line.shadow import find_occluders
+from viewer.pipeline.cull import frustum_planes
+from viewer.pipeline.job import Job
 from viewer.pipeline.method import Method, ignoring_depth_state
 
 

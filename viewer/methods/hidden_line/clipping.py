@@ -4,7 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel, routine
+from viewer.geometry.box_tree import ROOT, column_below, next_overlap
+from viewer.geometry.edges import Stretch
+from viewer.geometry.vectors import row
+from viewer.jit.budget import Budget, Work, take_step, work_type
+from viewer.jit.buffers import FULL, RunningSize, batches, with_growing_buffer
+from viewer.jit.decorators import inline, kernel, routine
+from viewer.line_drawing.selection import Lines, points_along
 from viewer.methods.hidden_line.shadow import (
     BEHIND,
     PIERCES,
@@ -13,12 +19,6 @@ from viewer.methods.hidden_line.shadow import (
     is_side_of,
     seen_box,
 )
-from viewer.pipeline.boxtree import ROOT, column_below, next_overlap
-from viewer.pipeline.budget import Budget, Work, take_step, work_type
-from viewer.pipeline.edges import Stretch
-from viewer.pipeline.lines import Lines, points_along
-from viewer.pipeline.room import FULL, RunningSize, batches, with_enough_room
-from viewer.pipeline.vectors import row
 
 COUNTERS = {
     "edges": "lines in view, each clipped once however many polygons share it",
@@ -74,7 +74,7 @@ class _Batch(NamedTuple):
     stretches: np.ndarray  # of each line, the one to be clipped
     first: int
     stop: int
-    visible: np.ndarray  # (room, 2) what is left of the current line, in order
+    visible: np.ndarray  # (capacity, 2) what is left of the current line, in order
     parts: np.ndarray
 
 
@@ -182,15 +182,17 @@ def clip_lines(
     size, unfinished = RunningSize(_WHAT), np.zeros((0, 2))
 
     def clip(run: tuple[int, int], work: Work) -> None:
-        def attempt(room: int) -> np.ndarray | None:
+        def attempt(capacity: int) -> np.ndarray | None:
             nonlocal unfinished
-            batch = _Batch(lines.ends, stretches, *run, np.empty((room, 2)), np.empty(room, PART))
+            batch = _Batch(
+                lines.ends, stretches, *run, np.empty((capacity, 2)), np.empty(capacity, PART)
+            )
             count = _clip_batch(batch, occluders, work)
             if work["steps"]:
                 unfinished = batch.visible[: work["stretches"]]
             return None if count == FULL else batch.parts[:count]
 
-        found[run] = with_enough_room(attempt, work, 2 * _BATCH, PART.itemsize, _WHAT)
+        found[run] = with_growing_buffer(attempt, work, 2 * _BATCH, PART.itemsize, _WHAT)
         size.add(found[run])
 
     expected = _USUAL_STEPS * int(np.count_nonzero(stretches[:, 0] < stretches[:, 1]))

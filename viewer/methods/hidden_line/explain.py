@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from viewer.geometry.sections import ring_segments
+from viewer.line_drawing.selection import KINDS, points_along
 from viewer.methods.hidden_line.clipping import FINISHED, TAKEN, Drawing
 from viewer.methods.hidden_line.shadow import BEHIND, BESIDE, IN_FRONT, PIERCES
-from viewer.pipeline.explanation import Explanation, Mark, Table, ring_segments
+from viewer.pipeline.explanation import Explanation, Mark, Table
 from viewer.pipeline.job import Job
-from viewer.pipeline.lines import KINDS, points_along
 
 PSEUDOCODE = (
     "for each edge: all of it is visible",

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline, kernel
+from viewer.geometry.vectors import Vec, mix, row
+from viewer.jit.budget import Work, take_step
+from viewer.jit.buffers import UNCOUNTED
+from viewer.jit.decorators import Record, inline, kernel
+from viewer.line_drawing.style import HIDDEN_STRENGTH, cued_styles, in_dash, line_colors
 from viewer.methods.hidden_line.clipping import Drawing
-from viewer.pipeline.budget import Work, take_step
 from viewer.pipeline.canvas import Canvas, add_heat
-from viewer.pipeline.ink import HIDDEN_STRENGTH, cued_styles, in_dash, ink_colors
 from viewer.pipeline.job import Job
-from viewer.pipeline.room import UNCOUNTED
 from viewer.pipeline.shade import clamped, fogged, pack
-from viewer.pipeline.vectors import Vec, mix, row
 from viewer.pipeline.view import View, distance_at, to_clip, to_screen
 
 
@@ -33,8 +33,8 @@ def plot(job: Job, drawing: Drawing) -> None:
         job.view,
         mesh.face[drawing.lines.triangle],
         mesh.style_of(drawing.lines.triangle),
-        ink_colors(mesh.colors, job.state.background),
-        cued_styles(job.request),
+        line_colors(mesh.colors, job.state.background),
+        cued_styles(job.inputs),
         job.state.background,
         HIDDEN_STRENGTH[hidden],
         hidden == "dashed",

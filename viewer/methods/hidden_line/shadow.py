@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel, routine
-from viewer.pipeline.boxtree import Box, build_tree, including, point_box, widened
-from viewer.pipeline.budget import Budget
-from viewer.pipeline.edges import TOUCH, Stretch, where_positive
-from viewer.pipeline.lines import EDGE_ON
-from viewer.pipeline.vectors import Vec, cross, dot, mix, row, subtract
+from viewer.geometry.box_tree import Box, build_tree, including, point_box, widened
+from viewer.geometry.edges import TOUCH, Stretch, where_positive
+from viewer.geometry.vectors import Vec, cross, dot, mix, row, subtract
+from viewer.jit.budget import Budget
+from viewer.jit.decorators import inline, kernel, routine
+from viewer.line_drawing.selection import EDGE_ON
 from viewer.pipeline.view import View, eye_side
 from viewer.scene.mesh import Mesh
 

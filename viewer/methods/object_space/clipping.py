@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel, routine
+from viewer.geometry.box_tree import ROOT, next_overlap
+from viewer.geometry.vectors import row
+from viewer.jit.budget import Work, take_step, work_type
+from viewer.jit.buffers import RunningSize, batches, with_growing_buffer
+from viewer.jit.decorators import inline, kernel, routine
 from viewer.methods.object_space import convex
 from viewer.methods.object_space.convex import MOST_CORNERS, PIECE, Piece
 from viewer.methods.object_space.cutters import Cutters, depth_line, make_cutters, space_before
-from viewer.pipeline.boxtree import ROOT, next_overlap
-from viewer.pipeline.budget import Work, take_step, work_type
 from viewer.pipeline.job import Job
-from viewer.pipeline.room import RunningSize, batches, with_enough_room
 from viewer.pipeline.screen import Screen
 from viewer.pipeline.shapes import Shapes
-from viewer.pipeline.vectors import row
 from viewer.scene.polygons import offsets
 
 COUNTERS = {
@@ -46,8 +46,8 @@ class Batch(NamedTuple):
     stop: int
     waiting: np.ndarray  # PIECE: a stack of the subject's pieces that are not yet settled
     inside: np.ndarray  # two PIECEs, which a cut passes to and fro; it ends in the first
-    points: np.ndarray  # (room, 2) the corners of the visible pieces
-    pieces: np.ndarray  # (room, 2) the triangle of each, and its number of corners
+    points: np.ndarray  # (capacity, 2) the corners of the visible pieces
+    pieces: np.ndarray  # (capacity, 2) the triangle of each, and its number of corners
     effort: np.ndarray  # comparisons for each triangle
 
 
@@ -68,7 +68,7 @@ def _clip_batch(batch: Batch, cutters: Cutters, work: Work) -> bool:
         _begin(batch, cutters, subject, work)
         comparisons, cuts, pieces = work.comparisons, work.cuts, work.pieces
         while work.waiting:
-            if not _has_room(batch, work):
+            if not _has_capacity(batch, work):
                 return False
             if not take_step(work):
                 return True
@@ -103,7 +103,7 @@ def _begin(batch: Batch, cutters: Cutters, subject: int, work: Work) -> None:
 
 
 @inline
-def _has_room(batch: Batch, work: Work) -> bool:
+def _has_capacity(batch: Batch, work: Work) -> bool:
     stack_fits = work.waiting + 1 + _LINES <= len(batch.waiting)
     return stack_fits and work.points + MOST_CORNERS <= len(batch.points)
 
@@ -170,13 +170,13 @@ def clip_polygons(job: Job, screen: Screen) -> Clipped:
     def clip(run: tuple[int, int], work: Work) -> None:
         nonlocal stopped_at
 
-        def attempt(room: int) -> Batch | None:
-            stack, inside = np.empty(room // 32, PIECE), np.empty(2, PIECE)
-            points, pieces = np.empty((room, 2)), np.empty((room, 2), np.int32)
+        def attempt(capacity: int) -> Batch | None:
+            stack, inside = np.empty(capacity // 32, PIECE), np.empty(2, PIECE)
+            points, pieces = np.empty((capacity, 2)), np.empty((capacity, 2), np.int32)
             batch = Batch(*run, stack, inside, points, pieces, effort)
             return batch if _clip_batch(batch, cutters, work) else None
 
-        batch = with_enough_room(attempt, work, 16 * _BATCH, 33, _WHAT)
+        batch = with_growing_buffer(attempt, work, 16 * _BATCH, 33, _WHAT)
         found[run] = batch.points[: work["points"]].copy(), batch.pieces[: work["pieces"]].copy()
         size.add(found[run][0])
         if job.budget.limit is not None and work["steps"]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from viewer.jit import Record, inline, routine
-from viewer.pipeline.vectors import Vec
+from viewer.geometry.vectors import Vec
+from viewer.jit.decorators import Record, inline, routine
 
 # (a, b, c), scaled so that ax + by + c is the distance in pixels, positive on the inside.
 Line = Vec

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel
+from viewer.geometry.box_tree import Box, build_tree, column_below, including, point_box, widened
+from viewer.geometry.vectors import Vec, row
+from viewer.jit.decorators import inline, kernel
 from viewer.methods.object_space.convex import THIN, Line, Piece, line_through
-from viewer.pipeline.boxtree import Box, build_tree, column_below, including, point_box, widened
 from viewer.pipeline.job import Job
 from viewer.pipeline.screen import Screen, depth_of
-from viewer.pipeline.vectors import Vec, row
 
 # The last triangle is taken to lie this much farther back than the first, in mesh coordinates at
 # most. So the first of several in one plane wins, and no three can each hide the next at one point.

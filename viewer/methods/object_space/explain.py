@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from viewer.geometry.sections import ring_segments
 from viewer.methods.object_space.clipping import APART, CUT, IN_FRONT, KEPT, PIERCED, TAKEN, Clipped
 from viewer.methods.object_space.convex import Piece
-from viewer.pipeline.explanation import Explanation, Mark, Role, Table, ring_segments
+from viewer.pipeline.explanation import Explanation, Mark, Role, Table
 
 PSEUDOCODE = (
     "for each triangle: it is one piece",

@@ -6,14 +6,14 @@ So they are filled as they are, and a hair wider, to close the gaps that roundin
 
 import numpy as np
 
-from viewer.jit import inline, kernel
+from viewer.jit.budget import Work, take_step
+from viewer.jit.buffers import UNCOUNTED
+from viewer.jit.decorators import inline, kernel
 from viewer.methods.object_space.clipping import Clipped
 from viewer.methods.object_space.convex import THIN
-from viewer.pipeline.budget import Work, take_step
 from viewer.pipeline.canvas import Canvas, add_heat
 from viewer.pipeline.coverage import Area, bands, rows_within, span
 from viewer.pipeline.job import Job
-from viewer.pipeline.room import UNCOUNTED
 from viewer.pipeline.screen import Screen
 from viewer.pipeline.shapes import Shapes
 
@@ -31,7 +31,7 @@ def fill(job: Job, clipped: Clipped) -> None:
         expected=len(parts) * len(shapes.triangles),
         stage="Drawing",
     )
-    if job.request.heat:
+    if job.inputs.heat:
         job.budget.run_uncounted(
             lambda band, work: _add_effort(canvas, shapes.screen, clipped.effort, band, work),
             parts,

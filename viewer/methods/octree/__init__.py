@@ -13,19 +13,20 @@ surface.py and solids.py build the tree, walk.py is the algorithm, and cells.py 
 
 import numpy as np
 
+from viewer.jit.budget import Budget, Work
 from viewer.methods.octree.cells import Look
 from viewer.methods.octree.explain import PSEUDOCODE, explain
 from viewer.methods.octree.solids import with_solids
 from viewer.methods.octree.surface import Triangles, bare_root, suitable_depth, with_surfaces
 from viewer.methods.octree.voxels import DEEPEST, Voxels, structure
 from viewer.methods.octree.walk import COUNTERS, WORK, walk_band
-from viewer.pipeline.budget import Budget, Work
+from viewer.methods.shared.octree_walk import bands_to_walk
 from viewer.pipeline.coverage import Area
 from viewer.pipeline.job import Job
-from viewer.pipeline.method import Method, Option, Options, ignoring_depth_state
-from viewer.pipeline.octants import bands_to_walk
+from viewer.pipeline.method import Method, ignoring_depth_state
 from viewer.pipeline.project import make_model
 from viewer.scene.mesh import Mesh
+from viewer.scene.options import Option, Options
 
 _SMALL_TREE = 2000  # mixed cells
 

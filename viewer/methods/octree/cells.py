@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline
+from viewer.geometry.vectors import Vec, cross, dot, row, scaled, subtract
+from viewer.jit.budget import Work
+from viewer.jit.decorators import Record, inline
 from viewer.methods.octree.voxels import Cube, Voxels, point_in
-from viewer.pipeline.budget import Work
 from viewer.pipeline.canvas import NOTHING, Canvas, add_heat
 from viewer.pipeline.coverage import Area
 from viewer.pipeline.cull import faces_eye, is_culled
 from viewer.pipeline.project import Model
 from viewer.pipeline.shade import Shader, clamped, fogged, illumination, pack
 from viewer.pipeline.styles import FILL, NO_FOG, SMOOTH, UNLIT
-from viewer.pipeline.vectors import Vec, cross, dot, row, scaled, subtract
 from viewer.pipeline.view import View, depth_at, eye_side, ray_through
 
 LEFT_OUT = -1

@@ -1,5 +1,6 @@
 """What became of the last cell visited, and where it stands among its siblings."""
 
+from viewer.jit.budget import Work
 from viewer.methods.octree.voxels import EMPTY, Cube, Voxels, cube_edges, cube_of
 from viewer.methods.octree.walk import (
     HIDDEN,
@@ -10,11 +11,10 @@ from viewer.methods.octree.walk import (
     first_octant,
     pixels_around,
 )
-from viewer.pipeline.budget import Work
+from viewer.methods.shared.octree_walk import is_empty, octant_name
 from viewer.pipeline.coverage import Area
 from viewer.pipeline.explanation import Explanation, Mark, Table, area_mark
 from viewer.pipeline.job import Job
-from viewer.pipeline.octants import is_empty, octant_name
 
 PSEUDOCODE = (
     "take the nearest waiting cell:",

@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel
+from viewer.geometry.edges import triangle_sides
+from viewer.geometry.vectors import Vec
+from viewer.jit.budget import Budget, Work, take_step, work_type
+from viewer.jit.buffers import batches, check_memory
+from viewer.jit.decorators import inline, kernel
 from viewer.methods.octree.surface import Triangles, corners_of
 from viewer.methods.octree.voxels import CELL, EMPTY, Voxels, cube_of
-from viewer.pipeline.budget import Budget, Work, take_step, work_type
 from viewer.pipeline.coverage import Area, Outline, span
-from viewer.pipeline.edges import triangle_sides
-from viewer.pipeline.room import batches, check_room
 from viewer.pipeline.screen import SUBPIXELS, Corner, plane_through
-from viewer.pipeline.vectors import Vec
 from viewer.scene.mesh import Mesh
 
 OPEN = -1  # in place of a solid's number
@@ -97,15 +97,15 @@ def _root(part_of: np.ndarray, t: int) -> int:
 def _sorted_crossings(
     triangles: Triangles, chosen: np.ndarray, side: int, budget: Budget
 ) -> _Crossings:
-    def find(room: int) -> tuple[_Crossings, int]:
-        check_room(room * 32, "filling the solids at this depth")  # with what sorting takes
-        found = _Crossings(np.empty(room, np.int64), np.empty(room, np.int32))
+    def find(capacity: int) -> tuple[_Crossings, int]:
+        check_memory(capacity * 32, "filling the solids at this depth")  # with what sorting takes
+        found = _Crossings(np.empty(capacity, np.int64), np.empty(capacity, np.int32))
         (work,) = budget.run_uncounted(
             lambda _, work: _cross(triangles, chosen, side, found, work), [None], _WORK, len(chosen)
         )
         return found, int(work["found"])
 
-    (keys, crossed), _ = find(room=find(room=0)[1])
+    (keys, crossed), _ = find(capacity=find(capacity=0)[1])
     order = np.argsort(keys)
     return _Crossings(keys[order], crossed[order])
 

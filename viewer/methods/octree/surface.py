@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline, kernel
+from viewer.geometry.triangles import Corners, gap_to_triangle, slanted_axis_separates
+from viewer.geometry.vectors import Vec, dot, row
+from viewer.jit.budget import Budget, Work, reach_step, work_type
+from viewer.jit.buffers import check_memory
+from viewer.jit.decorators import Record, inline, kernel
 from viewer.methods.octree.voxels import CELL, DEEPEST, EMPTY, Cube, Voxels, cube_of
-from viewer.pipeline.budget import Budget, Work, reach_step, work_type
-from viewer.pipeline.room import check_room
 from viewer.pipeline.styles import FILL, LINE, POINT
-from viewer.pipeline.triangles import Corners, gap_to_triangle, slanted_axis_separates
-from viewer.pipeline.vectors import Vec, dot, row
 from viewer.scene.mesh import Mesh
 
 _WORK = work_type(("nodes", "cells"))
@@ -50,14 +50,14 @@ def bare_root(mesh: Mesh, depth: int) -> Voxels:
 
 
 def with_surfaces(root: Voxels, triangles: Triangles, budget: Budget) -> Voxels:
-    voxels = _with_room(root, _FIRST_NODES)
+    voxels = _enlarged(root, _FIRST_NODES)
     stack = np.empty(8 * DEEPEST, np.int32)
 
     def insert(_part: None, work: Work) -> None:
         nonlocal voxels
         work["nodes"] = 1
         while not _insert_all(voxels, triangles, stack, work):
-            voxels = _with_room(voxels, 2 * len(voxels.octants))
+            voxels = _enlarged(voxels, 2 * len(voxels.octants))
 
     (work,) = budget.run_uncounted(insert, [None], _WORK, len(triangles.vertices))
     octants, cubes = (array[: work["nodes"]].copy() for array in (voxels.octants, voxels.cubes))
@@ -65,8 +65,8 @@ def with_surfaces(root: Voxels, triangles: Triangles, budget: Budget) -> Voxels:
     return voxels._replace(octants=octants, cubes=cubes, cells=cells, surface_cells=len(cells))
 
 
-def _with_room(voxels: Voxels, nodes: int) -> Voxels:
-    check_room(nodes * (4 * 12 + 4 * CELL.itemsize), "an octree of this depth")
+def _enlarged(voxels: Voxels, nodes: int) -> Voxels:
+    check_memory(nodes * (4 * 12 + 4 * CELL.itemsize), "an octree of this depth")
     octants, cubes = np.zeros((nodes, 8), np.int32), np.zeros((nodes, 4), np.int32)
     cells = np.zeros(4 * nodes, CELL)
     for old, new in zip(voxels[:3], (octants, cubes, cells)):

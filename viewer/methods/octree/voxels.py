@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline
-from viewer.pipeline.explanation import box_segments
-from viewer.pipeline.octants import MOST_BOXES_SHOWN
-from viewer.pipeline.vectors import Vec
+from viewer.geometry.sections import box_segments
+from viewer.geometry.vectors import Vec
+from viewer.jit.decorators import inline
+from viewer.methods.shared.octree_walk import MOST_BOXES_SHOWN
 from viewer.scene.mesh import Mesh
 
 DEEPEST = 12

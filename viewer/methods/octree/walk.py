@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from viewer.jit import inline, kernel
+from viewer.jit.budget import Work, take_step, work_type
+from viewer.jit.decorators import inline, kernel
 from viewer.methods.octree.cells import LEFT_OUT, Look, paint, shown_triangle
 from viewer.methods.octree.voxels import EMPTY, Cube, Voxels, cube_of, point_in
-from viewer.pipeline.budget import Work, take_step, work_type
+from viewer.methods.shared.octree_walk import footprint, is_empty, nearest_octant
 from viewer.pipeline.canvas import NOTHING, Canvas
 from viewer.pipeline.coverage import Area
-from viewer.pipeline.octants import footprint, is_empty, nearest_octant
 from viewer.pipeline.view import View
 
 COUNTERS = {

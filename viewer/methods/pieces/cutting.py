@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, routine
+from viewer.geometry.vectors import Vec, dot, mix, row
+from viewer.jit.buffers import check_memory
+from viewer.jit.casts import unsigned
+from viewer.jit.decorators import inline, routine
 from viewer.methods.pieces.polygons import NONE, FlatPolygons
-from viewer.pipeline.integers import unsigned
-from viewer.pipeline.room import check_room
-from viewer.pipeline.vectors import Vec, dot, mix, row
 from viewer.scene.polygons import offsets, runs
 
 THICKNESS = 1e-9  # a corner this near to a plane, in mesh coordinates, lies in it
@@ -45,7 +45,7 @@ class Pool(NamedTuple):
     used: np.ndarray  # one record: how many pieces and points there are
 
 
-class Room(NamedTuple):
+class Capacity(NamedTuple):
     """The lengths of a pool's arrays."""
 
     pieces: int
@@ -65,7 +65,7 @@ def new_pool(vertices: np.ndarray, polygons: FlatPolygons, chosen: np.ndarray) -
 
 
 @inline
-def has_room(pool: Pool, cuts: int, corners: int) -> bool:
+def has_capacity(pool: Pool, cuts: int, corners: int) -> bool:
     """Whether this many pieces, with this many corners in all, can be cut."""
     used = pool.used[0]
     return (
@@ -75,11 +75,11 @@ def has_room(pool: Pool, cuts: int, corners: int) -> bool:
     )
 
 
-def room_for(pool: Pool, cuts: int, corners: int) -> Room:
-    """How long the pool's arrays must be for `has_room` to hold."""
+def capacity_for(pool: Pool, cuts: int, corners: int) -> Capacity:
+    """How long the pool's arrays must be for `has_capacity` to hold."""
     piece_count, point_count = pool.used[0].tolist()
     pieces = _at_least(pool.pieces, piece_count + 2 * cuts)
-    return Room(
+    return Capacity(
         pieces,
         pieces + 1,
         _at_least(pool.corners, int(pool.starts[piece_count]) + 4 * corners),
@@ -92,11 +92,11 @@ def _at_least(array: np.ndarray, length: int) -> int:
 
 
 def grown(
-    pool: Pool, room: Room, others: Iterable[tuple[np.ndarray, int]], what: str
+    pool: Pool, capacity: Capacity, others: Iterable[tuple[np.ndarray, int]], what: str
 ) -> tuple[Pool, list[np.ndarray]]:
     """The pool with this room, and the `others` that grow with it, each at its given length."""
-    wanted = [*zip(pool, room), *others]
-    check_room(sum(n * array.itemsize * math.prod(array.shape[1:]) for array, n in wanted), what)
+    wanted = [*zip(pool, capacity), *others]
+    check_memory(sum(n * array.itemsize * math.prod(array.shape[1:]) for array, n in wanted), what)
     pieces, starts, corners, points, *rest = (resized(array, n) for array, n in wanted)
     return Pool(pieces, starts, corners, points, pool.used), rest
 

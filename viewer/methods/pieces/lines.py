@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel, routine
+from viewer.jit.casts import unsigned
+from viewer.jit.decorators import inline, kernel, routine
 from viewer.methods.pieces.cutting import plane_of
 from viewer.methods.pieces.polygons import NONE, FlatPolygons, screen_starts
-from viewer.pipeline.integers import unsigned
 from viewer.pipeline.screen import Screen, Triangle
 from viewer.pipeline.view import View, ray_through
 

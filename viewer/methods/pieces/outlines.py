@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel
+from viewer.geometry.sections import ring_segments, trimmed
+from viewer.geometry.vectors import row
+from viewer.jit.budget import Work, reach_step, work_type
+from viewer.jit.casts import wide
+from viewer.jit.decorators import inline, kernel
 from viewer.methods.pieces.lines import PaintList, clip, find_lines, new_scratch, triangles_of
 from viewer.methods.pieces.polygons import NONE, FlatPolygons, polygon_name
-from viewer.pipeline.budget import Work, reach_step, work_type
-from viewer.pipeline.explanation import Mark, Role, ring_segments
-from viewer.pipeline.integers import wide
+from viewer.pipeline.explanation import Mark, Role
 from viewer.pipeline.job import Job
 from viewer.pipeline.screen import Screen
-from viewer.pipeline.sections import trimmed
 from viewer.pipeline.shapes import Shapes
-from viewer.pipeline.vectors import row
 from viewer.scene.mesh import Mesh
 
 _WORK = work_type(("shapes", "points"))
@@ -69,7 +69,7 @@ def _copy(ring: np.ndarray, count: int, out: np.ndarray) -> None:
         out[k, 0], out[k, 1] = ring[k, 0], ring[k, 1]
 
 
-class Catalogue(NamedTuple):
+class PieceNames(NamedTuple):
     """Names and outlines of pieces, for explanations."""
 
     mesh: Mesh

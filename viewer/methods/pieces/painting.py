@@ -8,7 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel, prefetch, routine
+from viewer.geometry.vectors import row
+from viewer.jit.budget import Work, reach_step, work_type
+from viewer.jit.casts import unsigned
+from viewer.jit.decorators import inline, kernel, routine
+from viewer.jit.intrinsics import prefetch
+from viewer.jit.threads import chunks, in_parallel
 from viewer.limits import MAX_IMAGE_SIDE
 from viewer.methods.pieces.lines import (
     PaintList,
@@ -18,16 +23,12 @@ from viewer.methods.pieces.lines import (
     triangles_of,
     value_at,
 )
-from viewer.pipeline.budget import Work, reach_step, work_type
+from viewer.methods.shared.painting import PAINT_COUNTERS
 from viewer.pipeline.canvas import Canvas, add_heat, paint_span
 from viewer.pipeline.coverage import Area, bands, span
-from viewer.pipeline.integers import unsigned
 from viewer.pipeline.job import Job
-from viewer.pipeline.painting import PAINT_COUNTERS
 from viewer.pipeline.screen import SUBPIXELS, Screen, Triangle
 from viewer.pipeline.shade import Shader
-from viewer.pipeline.threads import chunks, in_parallel
-from viewer.pipeline.vectors import row
 
 _WORK = work_type(PAINT_COUNTERS)
 _FEW_ROWS = 12  # trying this many is quicker than working out which of them a piece reaches

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.pipeline.budget import Budget
+from viewer.jit.budget import Budget
 from viewer.pipeline.explanation import part_name
 from viewer.pipeline.screen import Screen
 from viewer.scene.mesh import Mesh

@@ -11,7 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline, kernel
+from viewer.geometry.sections import box_segments, ring_segments
+from viewer.geometry.vectors import add, dot, scaled, subtract
+from viewer.jit.budget import Budget, Work
+from viewer.jit.decorators import Record, inline, kernel
+from viewer.jit.lanes import Lanes, greater, lesser, load, load_vec, some, total, where
 from viewer.methods.raycast.driver import ray_caster
 from viewer.methods.raycast.hits import ENTERED, SKIPPED, World, intersect_all, visit
 from viewer.methods.raycast.primitives import MARGIN, Primitives
@@ -19,12 +23,8 @@ from viewer.methods.raycast.rays import Packet, may_cast, vec, within_box
 from viewer.methods.raycast.search import Search
 from viewer.methods.raycast.tree import node_type
 from viewer.methods.raycast.triangle import shear_along
-from viewer.pipeline.budget import Budget, Work
-from viewer.pipeline.explanation import box_segments, ring_segments
-from viewer.pipeline.lanes import Lanes, greater, lesser, load, load_vec, some, total, where
-from viewer.pipeline.method import Option, Options
-from viewer.pipeline.vectors import add, dot, scaled, subtract
 from viewer.scene.mesh import Mesh
+from viewer.scene.options import Option, Options
 
 _VOLUME = node_type(("box", np.float64, (2, 3)), ("centre", np.float64, 3), ("radius", np.float64))
 
@@ -58,8 +58,10 @@ def _within_sphere(packet: Packet, item: Record) -> tuple[Lanes, Lanes]:
     direction = load_vec(packet.direction)
     middle = -dot(offset, direction) / dot(direction, direction)
     nearest = add(offset, scaled(direction, middle))
-    room = item.radius**2 - dot(nearest, nearest)
-    half = where(room < 0.0, -np.inf, np.sqrt(abs(room) / dot(direction, direction)))
+    discriminant = item.radius**2 - dot(nearest, nearest)
+    half = where(
+        discriminant < 0.0, -np.inf, np.sqrt(abs(discriminant) / dot(direction, direction))
+    )
     return greater(middle - half, load(packet.start)), lesser(middle + half, load(packet.t))
 
 

@@ -13,7 +13,11 @@ from functools import partial
 
 import numpy as np
 
-from viewer.jit import inline, kernel, routine
+from viewer.geometry.vectors import Vec, cross, dot, normalised, subtract
+from viewer.jit.budget import Budget, Work, take_step
+from viewer.jit.casts import unsigned, wide
+from viewer.jit.decorators import inline, kernel, routine
+from viewer.jit.lanes import greater, lesser, load_vec, some, where
 from viewer.methods.raycast.driver import ray_caster
 from viewer.methods.raycast.hits import ENTERED, World, intersect_all, visit
 from viewer.methods.raycast.planes import (
@@ -42,12 +46,8 @@ from viewer.methods.raycast.tree import (
     tree_counters,
 )
 from viewer.methods.raycast.triangle import shear_along
-from viewer.pipeline.budget import Budget, Work, take_step
-from viewer.pipeline.integers import unsigned, wide
-from viewer.pipeline.lanes import greater, lesser, load_vec, some, where
-from viewer.pipeline.method import Options
-from viewer.pipeline.vectors import Vec, cross, dot, normalised, subtract
 from viewer.scene.mesh import Mesh
+from viewer.scene.options import Options
 
 _NODE = node_type(("plane", np.float64, 4), ("axis", np.uint32))  # NO_AXIS for a polygon's plane
 _FEW = 8  # primitives: in such a cell, a polygon's plane need not part them evenly

@@ -9,7 +9,11 @@ Fails  Never in the picture. It slows down where boxes overlap, as around long s
 
 import numpy as np
 
-from viewer.jit import inline, kernel
+from viewer.geometry.sections import box_segments
+from viewer.jit.budget import Budget, Work
+from viewer.jit.casts import unsigned, wide
+from viewer.jit.decorators import inline, kernel
+from viewer.jit.lanes import load, some
 from viewer.methods.raycast.driver import ray_caster
 from viewer.methods.raycast.hierarchy import build_hierarchy
 from viewer.methods.raycast.hits import ENTERED, SKIPPED, World, intersect_all, visit
@@ -19,12 +23,8 @@ from viewer.methods.raycast.search import Search
 from viewer.methods.raycast.stack import Fork, Stretch, pop, take_turns
 from viewer.methods.raycast.tree import TREE_COUNTERS, Tree, nodes_of_level, tree_counters
 from viewer.methods.raycast.triangle import shear_along
-from viewer.pipeline.budget import Budget, Work
-from viewer.pipeline.explanation import box_segments
-from viewer.pipeline.integers import unsigned, wide
-from viewer.pipeline.lanes import load, some
-from viewer.pipeline.method import Options
 from viewer.scene.mesh import Mesh
+from viewer.scene.options import Options
 
 
 @kernel

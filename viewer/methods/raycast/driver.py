@@ -9,6 +9,9 @@ from functools import partial
 
 import numpy as np
 
+from viewer.geometry.vectors import Vec, cross, normalised
+from viewer.jit.budget import Budget, Work, work_type
+from viewer.jit.lanes import LANES, aligned
 from viewer.methods.raycast.explain import explain
 from viewer.methods.raycast.hits import EVENT, World
 from viewer.methods.raycast.nearest import find_nearest_polygons, tessellations
@@ -19,17 +22,15 @@ from viewer.methods.raycast.shading import Surfaces, shade_hits
 from viewer.methods.raycast.shadows import aim_at_light, dim_light
 from viewer.methods.raycast.stack import new_stack
 from viewer.methods.raycast.triangle import Axes
-from viewer.pipeline.budget import Budget, Work, work_type
 from viewer.pipeline.coverage import Area, bands
 from viewer.pipeline.job import Job
-from viewer.pipeline.lanes import LANES, aligned
-from viewer.pipeline.method import Method, Option, Options, ignoring_depth_state
+from viewer.pipeline.method import Method, ignoring_depth_state
 from viewer.pipeline.project import make_model
 from viewer.pipeline.screen import BOX, TRIANGLE, Screen, holds_pixels
 from viewer.pipeline.styles import FILL
-from viewer.pipeline.vectors import Vec, cross, normalised
 from viewer.pipeline.view import centre_ahead
 from viewer.scene.mesh import Mesh
+from viewer.scene.options import Option, Options
 
 COUNTERS = {
     "rays": "rays from the eye: one for each pixel, and one more behind each hit on glass",
@@ -111,7 +112,7 @@ def _axes_along(direction: Vec) -> Axes:
 
 def _draw(search: Search, job: Job) -> None:
     caster = _Caster(search, job)
-    width, height = job.request.size
+    width, height = job.inputs.size
     batches = bands(job.area, rows=_TILE * max(_BATCH // (_TILE * width), 1))
     works = job.budget.run(caster.cast, batches, WORK, expected=width * height)
 
@@ -167,7 +168,7 @@ def _scene_to_cast_at(search: Search, job: Job) -> tuple[Prepared, Screen]:
 
 
 def _reach(job: Job, primitives: Primitives) -> Reach:
-    view, camera, quadrics = job.view, job.request.camera, primitives.quadrics
+    view, camera, quadrics = job.view, job.inputs.camera, primitives.quadrics
     near, far, to_centre = view.near, view.far, centre_ahead(view)
     if len(quadrics):  # planes that were fitted to the polygons must not cut the true shapes
         radii = np.linalg.norm(quadrics["centre"], axis=1) + quadrics["radius"]

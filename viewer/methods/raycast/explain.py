@@ -2,21 +2,14 @@
 
 import numpy as np
 
+from viewer.geometry.sections import box_segments, ring_segments
+from viewer.jit.budget import Work
 from viewer.methods.raycast.hits import MISSED, NEAREST, SKIPPED
 from viewer.methods.raycast.primitives import Primitives
 from viewer.methods.raycast.rays import Reach
 from viewer.methods.raycast.search import Prepared, Search
-from viewer.pipeline.budget import Work
 from viewer.pipeline.coverage import Area
-from viewer.pipeline.explanation import (
-    Explanation,
-    Mark,
-    Table,
-    area_mark,
-    box_segments,
-    excerpt,
-    ring_segments,
-)
+from viewer.pipeline.explanation import Explanation, Mark, Table, area_mark, excerpt
 from viewer.pipeline.job import Job
 from viewer.pipeline.view import ray_through
 from viewer.scene.objects import QUADRICS

@@ -12,19 +12,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel
-from viewer.methods.raycast.driver import ray_caster
-from viewer.methods.raycast.hits import ENTERED, World, intersect, visit
-from viewer.methods.raycast.overlap import overlaps
-from viewer.methods.raycast.primitives import MARGIN, Primitives, bounds_of
-from viewer.methods.raycast.rays import Packet, may_cast, vec
-from viewer.methods.raycast.search import Search
-from viewer.methods.raycast.stack import at_root
-from viewer.methods.raycast.triangle import shear_along
-from viewer.pipeline.budget import Budget, Work, take_step
-from viewer.pipeline.explanation import box_segments
-from viewer.pipeline.integers import unsigned, wide
-from viewer.pipeline.lanes import (
+from viewer.geometry.sections import box_segments
+from viewer.geometry.vectors import Vec, add
+from viewer.jit.budget import Budget, Work, take_step
+from viewer.jit.buffers import UNCOUNTED, check_memory
+from viewer.jit.casts import unsigned, wide
+from viewer.jit.decorators import inline, kernel
+from viewer.jit.lanes import (
     FLAG,
     Lanes,
     Mask,
@@ -38,10 +32,16 @@ from viewer.pipeline.lanes import (
     truncated,
     where,
 )
-from viewer.pipeline.method import Option, Options
-from viewer.pipeline.room import UNCOUNTED, check_room
-from viewer.pipeline.vectors import Vec, add
+from viewer.methods.raycast.driver import ray_caster
+from viewer.methods.raycast.hits import ENTERED, World, intersect, visit
+from viewer.methods.raycast.overlap import overlaps
+from viewer.methods.raycast.primitives import MARGIN, Primitives, bounds_of
+from viewer.methods.raycast.rays import Packet, may_cast, vec
+from viewer.methods.raycast.search import Search
+from viewer.methods.raycast.stack import at_root
+from viewer.methods.raycast.triangle import shear_along
 from viewer.scene.mesh import Mesh
+from viewer.scene.options import Option, Options
 
 _MOST_ALONG_AXIS = 1024
 _AXES: Any = np.arange(3)  # as plain numbers, each would compile a routine anew
@@ -137,7 +137,7 @@ def _number(grid: Grid, cell: _Cell) -> int:
 def _build(_mesh: Mesh, primitives: Primitives, options: Options, budget: Budget) -> Grid:
     bounds, count = bounds_of(primitives.boxes), len(primitives.boxes)
     shape = _resolution(bounds[1] - bounds[0], options["density"] * count)
-    check_room(5 * int(shape.prod()), "the grid of cells")
+    check_memory(5 * int(shape.prod()), "the grid of cells")
     starts = np.zeros(shape.prod() + 1, np.uint32)
     cell_size = (bounds[1] - bounds[0]) / shape
     grid = Grid(bounds, shape, cell_size, starts, np.empty(0, np.uint32), np.empty(0, FLAG))
@@ -149,7 +149,7 @@ def _build(_mesh: Mesh, primitives: Primitives, options: Options, budget: Budget
 
     enter_all(grid, "Counting")
     references = int(starts.sum(dtype=np.int64))
-    check_room(5 * len(starts) + 4 * references, "the grid of cells")
+    check_memory(5 * len(starts) + 4 * references, "the grid of cells")
     occupied = (starts[:-1] > 0).astype(FLAG)
     grid = grid._replace(members=np.empty(references, np.uint32), occupied=occupied)
     np.cumsum(starts, out=starts)  # where each list ends; filling counts back to where it starts

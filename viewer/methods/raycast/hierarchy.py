@@ -8,7 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel, routine
+from viewer.geometry.vectors import Vec, subtract
+from viewer.jit.budget import Budget, Work, take_step
+from viewer.jit.decorators import inline, kernel, routine
+from viewer.jit.lanes import greater, lesser
 from viewer.methods.raycast.primitives import MARGIN, bounds_of
 from viewer.methods.raycast.rays import vec
 from viewer.methods.raycast.tree import (
@@ -20,9 +23,6 @@ from viewer.methods.raycast.tree import (
     half_area,
     node_type,
 )
-from viewer.pipeline.budget import Budget, Work, take_step
-from viewer.pipeline.lanes import greater, lesser
-from viewer.pipeline.vectors import Vec, subtract
 
 _NODE = node_type(("box", np.float64, (2, 3)), ("axis", np.uint32))  # of the split
 _BINS = 16

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline, routine
+from viewer.jit.casts import unsigned
+from viewer.jit.decorators import Record, inline, routine
+from viewer.jit.lanes import Lanes, Mask, load, some, store, update, where
 from viewer.methods.raycast.quadric import within_quadric
 from viewer.methods.raycast.rays import Packet
 from viewer.methods.raycast.triangle import Axes, Hits, Shear, hit_triangle
-from viewer.pipeline.integers import unsigned
-from viewer.pipeline.lanes import Lanes, Mask, load, some, store, update, where
 
 _T_STEPS = 2.0**36  # in a unit of t: a step is far above rounding, and far below the margin
 

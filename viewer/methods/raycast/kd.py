@@ -12,7 +12,10 @@ from functools import partial
 
 import numpy as np
 
-from viewer.jit import inline, kernel
+from viewer.jit.budget import Budget, Work
+from viewer.jit.casts import unsigned, wide
+from viewer.jit.decorators import inline, kernel
+from viewer.jit.lanes import load, some
 from viewer.methods.raycast.driver import ray_caster
 from viewer.methods.raycast.hits import ENTERED, World, intersect_all, visit
 from viewer.methods.raycast.planes import (
@@ -37,11 +40,8 @@ from viewer.methods.raycast.tree import (
     tree_counters,
 )
 from viewer.methods.raycast.triangle import shear_along
-from viewer.pipeline.budget import Budget, Work
-from viewer.pipeline.integers import unsigned, wide
-from viewer.pipeline.lanes import load, some
-from viewer.pipeline.method import Options
 from viewer.scene.mesh import Mesh
+from viewer.scene.options import Options
 
 _NODE = node_type(("position", np.float64), ("axis", np.uint32))
 _LEAF_SIZE = 2  # a cell with no more than this is not worth a plane

@@ -4,15 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel
-from viewer.methods.raycast.hierarchy import build_hierarchy
-from viewer.methods.raycast.hits import rounded
-from viewer.methods.raycast.primitives import Primitives, triangle_boxes
-from viewer.methods.raycast.rays import may_cast, points_at_hits, vec
-from viewer.methods.raycast.tree import Tree
-from viewer.pipeline.budget import Budget, Work
-from viewer.pipeline.integers import unsigned, wide
-from viewer.pipeline.lanes import (
+from viewer.geometry.triangles import gap_to_triangle
+from viewer.geometry.vectors import dot, subtract
+from viewer.jit.budget import Budget, Work
+from viewer.jit.casts import unsigned, wide
+from viewer.jit.decorators import inline, kernel
+from viewer.jit.lanes import (
     Lanes,
     LaneVec,
     Mask,
@@ -24,8 +21,11 @@ from viewer.pipeline.lanes import (
     update,
     where,
 )
-from viewer.pipeline.triangles import gap_to_triangle
-from viewer.pipeline.vectors import dot, subtract
+from viewer.methods.raycast.hierarchy import build_hierarchy
+from viewer.methods.raycast.hits import rounded
+from viewer.methods.raycast.primitives import Primitives, triangle_boxes
+from viewer.methods.raycast.rays import may_cast, points_at_hits, vec
+from viewer.methods.raycast.tree import Tree
 from viewer.scene.mesh import Mesh
 
 

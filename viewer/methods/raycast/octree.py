@@ -10,7 +10,12 @@ Fails  Never in the picture. The cuts ignore where the surfaces are, so it takes
 
 import numpy as np
 
-from viewer.jit import inline, kernel
+from viewer.geometry.sections import box_segments
+from viewer.geometry.vectors import add
+from viewer.jit.budget import Budget, Work, take_step
+from viewer.jit.casts import unsigned, wide
+from viewer.jit.decorators import inline, kernel
+from viewer.jit.lanes import Lanes, Mask, first, least, lesser, load, some, where
 from viewer.methods.raycast.driver import ray_caster
 from viewer.methods.raycast.hits import ENTERED, World, intersect_all, visit
 from viewer.methods.raycast.overlap import overlaps
@@ -30,13 +35,8 @@ from viewer.methods.raycast.tree import (
     tree_counters,
 )
 from viewer.methods.raycast.triangle import shear_along
-from viewer.pipeline.budget import Budget, Work, take_step
-from viewer.pipeline.explanation import box_segments
-from viewer.pipeline.integers import unsigned, wide
-from viewer.pipeline.lanes import Lanes, Mask, first, least, lesser, load, some, where
-from viewer.pipeline.method import Option, Options
-from viewer.pipeline.vectors import add
 from viewer.scene.mesh import Mesh
+from viewer.scene.options import Option, Options
 
 # Bit k of an octant's number is set if it is the upper half along axis k.
 _NODE = node_type(("centre", np.float64, 3), ("half", np.float32))

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from viewer.jit import inline
+from viewer.geometry.triangles import slanted_axis_separates
+from viewer.geometry.vectors import Vec, add, mix, row, subtract
+from viewer.jit.decorators import inline
 from viewer.methods.raycast.primitives import MARGIN
-from viewer.pipeline.triangles import slanted_axis_separates
-from viewer.pipeline.vectors import Vec, add, mix, row, subtract
 
 
 @inline

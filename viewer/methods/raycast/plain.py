@@ -9,15 +9,15 @@ Fails  Never in the picture, but a real model may take a minute. The other six m
 
 import numpy as np
 
-from viewer.jit import kernel
+from viewer.jit.budget import Work
+from viewer.jit.casts import unsigned
+from viewer.jit.decorators import kernel
+from viewer.jit.lanes import load
 from viewer.methods.raycast.driver import ray_caster
 from viewer.methods.raycast.hits import World, intersect
 from viewer.methods.raycast.rays import may_cast
 from viewer.methods.raycast.search import Search
 from viewer.methods.raycast.triangle import shear_along
-from viewer.pipeline.budget import Work
-from viewer.pipeline.integers import unsigned
-from viewer.pipeline.lanes import load
 
 
 @kernel

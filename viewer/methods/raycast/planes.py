@@ -10,17 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel
+from viewer.geometry.sections import plane_in_cell
+from viewer.geometry.vectors import Vec
+from viewer.jit.budget import Work, take_step
+from viewer.jit.decorators import inline, kernel
+from viewer.jit.lanes import Lanes, greater, lesser, some, where
 from viewer.methods.raycast.hits import BACK_ONLY, BOTH_SIDES, FRONT_ONLY, World, visit
 from viewer.methods.raycast.overlap import overlaps
 from viewer.methods.raycast.primitives import MARGIN, Primitives
 from viewer.methods.raycast.rays import Packet, reciprocal, vec
 from viewer.methods.raycast.stack import Fork, Stretch
 from viewer.methods.raycast.tree import ALWAYS_SPLIT, Level, Tree, half_area, nodes_of_level
-from viewer.pipeline.budget import Work, take_step
-from viewer.pipeline.lanes import Lanes, greater, lesser, some, where
-from viewer.pipeline.sections import plane_in_cell
-from viewer.pipeline.vectors import Vec
 
 IN_PLANE, BEHIND, IN_FRONT, ACROSS = range(4)  # as bits of `Level.goes_to`
 NO_AXIS = 3

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from viewer.jit import Record, inline, routine
+from viewer.geometry.vectors import Vec, add, dot, normalised, scaled, subtract
+from viewer.jit.decorators import Record, inline, routine
+from viewer.jit.lanes import Lanes, Mask, greater, lesser, load_vec, where
 from viewer.methods.raycast.rays import Packet, reciprocal, vec
-from viewer.pipeline.lanes import Lanes, Mask, greater, lesser, load_vec, where
-from viewer.pipeline.vectors import Vec, add, dot, normalised, scaled, subtract
 from viewer.scene.mesh import Mesh
 from viewer.scene.objects import QUADRICS, Quadric
 

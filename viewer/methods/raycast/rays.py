@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline, kernel
-from viewer.pipeline.budget import Work, reach_step
-from viewer.pipeline.coverage import Area
-from viewer.pipeline.lanes import (
+from viewer.geometry.vectors import Vec, add, scaled
+from viewer.jit.budget import Work, reach_step
+from viewer.jit.decorators import Record, inline, kernel
+from viewer.jit.lanes import (
     FLAG,
     LANE_NUMBERS,
     LANES,
@@ -30,7 +30,7 @@ from viewer.pipeline.lanes import (
     total,
     where,
 )
-from viewer.pipeline.vectors import Vec, add, scaled
+from viewer.pipeline.coverage import Area
 from viewer.pipeline.view import View, ray_through
 
 NO_HIT = -1

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from viewer.jit.budget import Budget, Work
 from viewer.methods.raycast.hits import World
 from viewer.methods.raycast.nearest import Tessellations
 from viewer.methods.raycast.primitives import Primitives
-from viewer.pipeline.budget import Budget, Work
-from viewer.pipeline.method import Options
 from viewer.scene.mesh import Mesh
+from viewer.scene.options import Options
 
 
 @dataclass(frozen=True, eq=False)

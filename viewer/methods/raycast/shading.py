@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel
+from viewer.geometry.vectors import Vec, add, dot, row, scaled
+from viewer.jit.budget import Work
+from viewer.jit.casts import unsigned
+from viewer.jit.decorators import inline, kernel
+from viewer.jit.lanes import LANES, Mask, greater, load, some, store, total, where
 from viewer.methods.raycast.primitives import Primitives
 from viewer.methods.raycast.quadric import quadric_normal
 from viewer.methods.raycast.rays import NO_HIT, Packet, Reach, pass_through, point_at_hit, vec
-from viewer.pipeline.budget import Work
 from viewer.pipeline.canvas import Canvas
-from viewer.pipeline.integers import unsigned
-from viewer.pipeline.lanes import LANES, Mask, greater, load, some, store, total, where
 from viewer.pipeline.project import Model
 from viewer.pipeline.screen import Screen
 from viewer.pipeline.shade import (
@@ -28,7 +29,6 @@ from viewer.pipeline.shade import (
     unpack,
 )
 from viewer.pipeline.styles import SMOOTH, UNLIT
-from viewer.pipeline.vectors import Vec, add, dot, row, scaled
 from viewer.pipeline.view import depth_at
 
 UNSEEN = 2.0**-10  # light that is dimmed to this share changes no pixel

@@ -6,7 +6,10 @@ shadow. Lines and points neither cast nor receive one.
 
 import numpy as np
 
-from viewer.jit import inline, kernel
+from viewer.geometry.vectors import dot
+from viewer.jit.budget import Work
+from viewer.jit.decorators import inline, kernel
+from viewer.jit.lanes import LANES, load
 from viewer.methods.raycast.rays import NO_HIT, aim, pass_through, points_at_hits
 from viewer.methods.raycast.shading import (
     UNSEEN,
@@ -16,10 +19,7 @@ from viewer.methods.raycast.shading import (
     triangle_hit,
     true_normal,
 )
-from viewer.pipeline.budget import Work
-from viewer.pipeline.lanes import LANES, load
 from viewer.pipeline.styles import UNLIT
-from viewer.pipeline.vectors import dot
 
 _LIFT = 1e-7  # a shadow ray starts this far along, or it would meet the surface that it leaves
 _ENDLESS = 1e30

@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline
-from viewer.methods.raycast.rays import Packet, within_box
-from viewer.methods.raycast.tree import MAX_LEVELS
-from viewer.pipeline.integers import unsigned, wide
-from viewer.pipeline.lanes import (
+from viewer.jit.casts import unsigned, wide
+from viewer.jit.decorators import inline
+from viewer.jit.lanes import (
     FLAG,
     LANES,
     Lanes,
@@ -19,6 +17,8 @@ from viewer.pipeline.lanes import (
     some,
     store,
 )
+from viewer.methods.raycast.rays import Packet, within_box
+from viewer.methods.raycast.tree import MAX_LEVELS
 
 PENDING = lanes_record(
     ("enter", np.float64, LANES),

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel
+from viewer.geometry.vectors import Vec
+from viewer.jit.budget import Budget, Work
+from viewer.jit.buffers import UNCOUNTED, check_memory
+from viewer.jit.decorators import inline, kernel
+from viewer.jit.threads import CORES
 from viewer.methods.raycast.primitives import Primitives, bounds_of
-from viewer.pipeline.budget import Budget, Work
-from viewer.pipeline.room import UNCOUNTED, check_room
-from viewer.pipeline.threads import CORES
-from viewer.pipeline.vectors import Vec
 
 MAX_LEVELS = 64
 # A cell is not split once splitting has copied its primitives this often. Small scenes get more.
@@ -92,7 +92,7 @@ def grow_forest(kind: Kind, bounds: np.ndarray, starts: np.ndarray, budget: Budg
 
         children, references = kind.arity * len(parents), int(handed.sum())
         built = sum(array.nbytes for array in levels + lists)
-        check_room(
+        check_memory(
             built + children * kind.node.itemsize + references * members.itemsize, "the search tree"
         )
         boxes = kind.child_boxes(nodes[parents], boxes[parents])

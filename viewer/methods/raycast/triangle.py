@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, routine
+from viewer.geometry.vectors import Vec, dot
+from viewer.jit.decorators import inline, routine
+from viewer.jit.lanes import Lanes, Mask, greater, lesser, load_vec, some, where
 from viewer.methods.raycast.rays import Packet, vec
-from viewer.pipeline.lanes import Lanes, Mask, greater, lesser, load_vec, some, where
-from viewer.pipeline.vectors import Vec, dot
 
 _BARELY = 1e-200
 

@@ -13,14 +13,15 @@ Its polygons are the screen triangles. `tables` keeps the edges and flags, `span
 span shows, and `explain` describes a step.
 """
 
+from viewer.jit.budget import Work
 from viewer.methods.scanline.explain import PSEUDOCODE, explain
 from viewer.methods.scanline.spans import COUNTERS, WORK, scan
 from viewer.methods.scanline.tables import Tables, build_tables
-from viewer.pipeline.budget import Work
+from viewer.methods.shared.scan_lines import scan_bands
 from viewer.pipeline.coverage import Area
 from viewer.pipeline.job import Job
-from viewer.pipeline.method import Method, Option, ignoring_depth_state
-from viewer.pipeline.scanning import scan_bands
+from viewer.pipeline.method import Method, ignoring_depth_state
+from viewer.scene.options import Option
 
 
 def draw(job: Job) -> None:

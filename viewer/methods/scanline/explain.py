@@ -4,9 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from viewer.jit.budget import Work
 from viewer.methods.scanline.spans import ALONE, COMPARED, NEW_LINE, REUSED, SPLIT
 from viewer.methods.scanline.tables import Tables
-from viewer.pipeline.budget import Work
+from viewer.methods.shared.scan_lines import count_at, line_mark, starting_at
 from viewer.pipeline.explanation import (
     Explanation,
     Mark,
@@ -16,7 +17,6 @@ from viewer.pipeline.explanation import (
     triangle_name,
 )
 from viewer.pipeline.job import Job
-from viewer.pipeline.scanning import count_at, line_mark, starting_at
 from viewer.pipeline.screen import Screen
 
 PSEUDOCODE = (

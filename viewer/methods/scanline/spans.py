@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline, kernel, routine
+from viewer.jit.budget import Work, take_step, work_type
+from viewer.jit.casts import wide
+from viewer.jit.decorators import Record, inline, kernel, routine
 from viewer.methods.scanline.tables import Tables, flip_flag, update_active_edges
-from viewer.pipeline.budget import Work, take_step, work_type
+from viewer.methods.shared.depth_order import lead, lead_change
+from viewer.methods.shared.scan_lines import BAND_LINES, count_at
 from viewer.pipeline.canvas import Canvas, add_heat
 from viewer.pipeline.coverage import Area
-from viewer.pipeline.depth_order import lead, lead_change
-from viewer.pipeline.integers import wide
-from viewer.pipeline.scanning import BAND_LINES, count_at
 from viewer.pipeline.screen import Screen
 
 COUNTERS = {

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline, kernel
-from viewer.pipeline.budget import Work
+from viewer.jit.budget import Work
+from viewer.jit.casts import wide
+from viewer.jit.decorators import Record, inline, kernel
+from viewer.methods.shared.scan_lines import Buckets, bucketed, count_at, starting_at, triangles_in
 from viewer.pipeline.coverage import Area
-from viewer.pipeline.integers import wide
-from viewer.pipeline.scanning import Buckets, bucketed, count_at, starting_at, triangles_in
 from viewer.pipeline.screen import SUBPIXELS, Screen
 
 OFF = -1

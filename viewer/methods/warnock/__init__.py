@@ -15,13 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from viewer.jit.budget import Work
 from viewer.methods.warnock.explain import PSEUDOCODE, History, explain
 from viewer.methods.warnock.subdivide import COUNTERS, WORK, new_tree, subdivide
-from viewer.pipeline.budget import Work
 from viewer.pipeline.coverage import Area
 from viewer.pipeline.job import Job
-from viewer.pipeline.method import Method, Option, ignoring_depth_state
+from viewer.pipeline.method import Method, ignoring_depth_state
 from viewer.pipeline.screen import Screen, holds_pixels
+from viewer.scene.options import Option
 
 # The first levels go one at a time, to give the cores branches that they can follow side by side.
 _SHARED_LEVELS = 3

@@ -4,9 +4,9 @@ An area stands for its pixel centres, and the tests use whole numbers and the fi
 `coverage`. So they are exact, and a triangle either surrounds a single pixel or is outside it.
 """
 
-from viewer.jit import Record, inline
+from viewer.jit.decorators import Record, inline
+from viewer.methods.shared.depth_order import lead, lead_change
 from viewer.pipeline.coverage import Area
-from viewer.pipeline.depth_order import lead, lead_change
 from viewer.pipeline.screen import SUBPIXELS, Triangle, depth_of
 
 OUTSIDE, OVERLAPPING, INSIDE, SURROUNDING = range(4)

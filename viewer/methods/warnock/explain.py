@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from viewer.jit import kernel
+from viewer.jit.budget import Work
+from viewer.jit.decorators import kernel
 from viewer.methods.warnock.classify import OUTSIDE
 from viewer.methods.warnock.subdivide import (
     EMPTY,
@@ -13,7 +14,6 @@ from viewer.methods.warnock.subdivide import (
     Tree,
     middle,
 )
-from viewer.pipeline.budget import Work
 from viewer.pipeline.canvas import NOTHING
 from viewer.pipeline.coverage import Area
 from viewer.pipeline.explanation import (

@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline, kernel, routine
+from viewer.jit.budget import Work, take_step, work_type
+from viewer.jit.casts import wide
+from viewer.jit.decorators import Record, inline, kernel, routine
+from viewer.methods.shared.depth_order import lead
 from viewer.methods.warnock.classify import (
     INSIDE,
     OUTSIDE,
@@ -15,11 +18,8 @@ from viewer.methods.warnock.classify import (
     rectangles_meet,
     relation,
 )
-from viewer.pipeline.budget import Work, take_step, work_type
 from viewer.pipeline.canvas import NOTHING, Canvas, add_heat
 from viewer.pipeline.coverage import Area, rows_within, span
-from viewer.pipeline.depth_order import lead
-from viewer.pipeline.integers import wide
 from viewer.pipeline.screen import Screen
 
 COUNTERS = {

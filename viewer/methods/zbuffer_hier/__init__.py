@@ -13,20 +13,21 @@ The algorithm itself is in walk.py.
 
 import numpy as np
 
+from viewer.jit.budget import Work
+from viewer.methods.shared.octree_walk import bands_to_walk
 from viewer.methods.zbuffer_hier import tree
 from viewer.methods.zbuffer_hier.explain import PSEUDOCODE, explain
 from viewer.methods.zbuffer_hier.geometry import UNSEEN, enlarged, new_stage
 from viewer.methods.zbuffer_hier.pyramid import level_of, new_pyramid
 from viewer.methods.zbuffer_hier.walk import COUNTERS, WORK, Walk, walk_band
-from viewer.pipeline.budget import Work
 from viewer.pipeline.canvas import resolve
 from viewer.pipeline.coverage import Area
 from viewer.pipeline.depth import depth_format
 from viewer.pipeline.job import Job
-from viewer.pipeline.method import Method, Option
-from viewer.pipeline.octants import bands_to_walk
+from viewer.pipeline.method import Method
 from viewer.pipeline.project import make_model
 from viewer.pipeline.screen import CLIPPED, CULLED
+from viewer.scene.options import Option
 
 _SMALL_SCENE = 2000  # triangles
 

@@ -2,6 +2,9 @@
 
 import numpy as np
 
+from viewer.geometry.sections import ring_segments
+from viewer.jit.budget import Work
+from viewer.methods.shared.octree_walk import is_empty
 from viewer.methods.zbuffer_hier.pyramid import (
     NOT_HIDDEN,
     Pyramid,
@@ -11,10 +14,8 @@ from viewer.methods.zbuffer_hier.pyramid import (
 )
 from viewer.methods.zbuffer_hier.tree import boxes
 from viewer.methods.zbuffer_hier.walk import CORNERS, NO_TRIANGLE, Walk
-from viewer.pipeline.budget import Work
 from viewer.pipeline.coverage import Area
-from viewer.pipeline.explanation import Explanation, Inset, Mark, Table, area_mark, ring_segments
-from viewer.pipeline.octants import is_empty
+from viewer.pipeline.explanation import Explanation, Inset, Mark, Table, area_mark
 from viewer.pipeline.screen import SUBPIXELS
 
 PSEUDOCODE = (

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline
+from viewer.geometry.vectors import row
+from viewer.jit.buffers import check_memory
+from viewer.jit.decorators import inline
 from viewer.pipeline import clip
 from viewer.pipeline.primitives import store_polygon, triangle_count
 from viewer.pipeline.project import Model, clipped_ring, fate_of, lit_surface
-from viewer.pipeline.room import check_room
 from viewer.pipeline.screen import (
     BOX,
     CULLED,
@@ -21,7 +22,6 @@ from viewer.pipeline.screen import (
 )
 from viewer.pipeline.shade import Shader
 from viewer.pipeline.styles import FILL
-from viewer.pipeline.vectors import row
 from viewer.pipeline.view import ClipPoint, View, to_clip, to_screen
 
 UNSEEN = 255  # the fate of a triangle that was never transformed
@@ -29,13 +29,13 @@ MOST_PIECES = 2 * clip.new_rings().shape[1]  # screen triangles that one triangl
 _FIRST_CAPACITY = 1 << 15
 
 
-class Stage(NamedTuple):
+class GeometryStage(NamedTuple):
     model: Model
     screen: Screen  # holds the screen triangles that have won a pixel, then the newest ones
     rings: np.ndarray
 
 
-def new_stage(model: Model, fates: np.ndarray) -> Stage:
+def new_stage(model: Model, fates: np.ndarray) -> GeometryStage:
     capacity = min(len(fates), _FIRST_CAPACITY) + MOST_PIECES
     screen = Screen(
         np.empty(capacity, TRIANGLE),
@@ -45,18 +45,18 @@ def new_stage(model: Model, fates: np.ndarray) -> Stage:
         np.empty(len(fates), np.int32),
         fates,
     )
-    return Stage(model, screen, clip.new_rings())
+    return GeometryStage(model, screen, clip.new_rings())
 
 
-def enlarged(stage: Stage) -> Stage:
+def enlarged(stage: GeometryStage) -> GeometryStage:
     triangles, boxes, corners, lights, *rest = stage.screen
-    check_room(2 * triangles.nbytes, "the visible triangles of one band")
+    check_memory(2 * triangles.nbytes, "the visible triangles of one band")
     doubled = (np.concatenate([a, a], dtype=a.dtype) for a in (triangles, boxes, corners, lights))
     return stage._replace(screen=Screen(*doubled, *rest))
 
 
 @inline
-def set_up(stage: Stage, shader: Shader, t: int, index: int) -> int:
+def set_up(stage: GeometryStage, shader: Shader, t: int, index: int) -> int:
     """Store triangle `t` as screen triangles from `index` on. Returns their number."""
     model, view = stage.model, shader.lens
     a = to_clip(view, row(model.vertices, model.triangles[t, 0]))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import inline, kernel, routine
+from viewer.jit.decorators import inline, kernel, routine
 from viewer.methods.zbuffer import DepthBuffer
 from viewer.pipeline.coverage import Area
 from viewer.pipeline.depth import DepthFormat, quantised

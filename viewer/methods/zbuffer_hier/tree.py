@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.pipeline.budget import Budget
-from viewer.pipeline.explanation import box_segments
-from viewer.pipeline.method import Options
-from viewer.pipeline.octants import MOST_BOXES_SHOWN
+from viewer.geometry.sections import box_segments
+from viewer.jit.budget import Budget
+from viewer.methods.shared.octree_walk import MOST_BOXES_SHOWN
 from viewer.scene.mesh import Mesh
+from viewer.scene.options import Options
 
 LEVELS = 20  # below the root, at most
 

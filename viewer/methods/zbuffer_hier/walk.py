@@ -4,10 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit import Record, inline, kernel
+from viewer.geometry.vectors import row
+from viewer.jit.budget import Work, take_step, work_type
+from viewer.jit.decorators import Record, inline, kernel
+from viewer.methods.shared.octree_walk import footprint, is_empty, nearest_octant
 from viewer.methods.zbuffer import COUNTERS as ZBUFFER_COUNTERS
 from viewer.methods.zbuffer import draw_triangle
-from viewer.methods.zbuffer_hier.geometry import MOST_PIECES, Stage, set_up
+from viewer.methods.zbuffer_hier.geometry import MOST_PIECES, GeometryStage, set_up
 from viewer.methods.zbuffer_hier.pyramid import (
     NOT_HIDDEN,
     STRIP_ROWS,
@@ -17,14 +20,11 @@ from viewer.methods.zbuffer_hier.pyramid import (
     unhidden_part,
 )
 from viewer.methods.zbuffer_hier.tree import Tree
-from viewer.pipeline.budget import Work, take_step, work_type
 from viewer.pipeline.canvas import Canvas
 from viewer.pipeline.coverage import Area
 from viewer.pipeline.depth import quantised
-from viewer.pipeline.octants import footprint, is_empty, nearest_octant
 from viewer.pipeline.screen import Screen
 from viewer.pipeline.shade import Shader
-from viewer.pipeline.vectors import row
 from viewer.pipeline.view import View
 
 COUNTERS = {
@@ -60,7 +60,7 @@ class Walk(NamedTuple):
 
 
 @kernel
-def walk_band(walk: Walk, stage: Stage, shader: Shader, canvas: Canvas, work: Work) -> None:
+def walk_band(walk: Walk, stage: GeometryStage, shader: Shader, canvas: Canvas, work: Work) -> None:
     """It also returns if the stage is full. Another call then goes on from there."""
     while _draw_queued_triangles(walk, stage, shader, canvas, work):
         _update_pyramid(walk.pyramid, work)
@@ -74,7 +74,7 @@ def walk_band(walk: Walk, stage: Stage, shader: Shader, canvas: Canvas, work: Wo
 
 @inline
 def _draw_queued_triangles(
-    walk: Walk, stage: Stage, shader: Shader, canvas: Canvas, work: Work
+    walk: Walk, stage: GeometryStage, shader: Shader, canvas: Canvas, work: Work
 ) -> bool:
     """Returns whether it got through them all."""
     pyramid, screen = walk.pyramid, stage.screen

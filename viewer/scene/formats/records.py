@@ -138,8 +138,8 @@ def _gather(
             raise SceneError(f"{place}: {problem}")
 
     def take(dtype: np.dtype, at: np.ndarray) -> np.ndarray:
-        room = max(len(data) - dtype.itemsize + 1, 0)
-        return np.ndarray(room, dtype, data, strides=(1,))[at]
+        capacity = max(len(data) - dtype.itemsize + 1, 0)
+        return np.ndarray(capacity, dtype, data, strides=(1,))[at]
 
     columns: Columns = {}
     at = starts

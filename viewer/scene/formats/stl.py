@@ -44,18 +44,18 @@ def _read_binary(data: bytes, source: Source) -> Scene:
     if len(data) < _HEADER_BYTES:
         raise SceneError(f"byte {len(data)}: the file is truncated in its header")
     count = _claimed_count(data)
-    room, spare = divmod(len(data) - _HEADER_BYTES, _RECORD.itemsize)
+    capacity, spare = divmod(len(data) - _HEADER_BYTES, _RECORD.itemsize)
     # Exporters that stream leave the count at 0, and some count too few.
-    if count < room and (count == 0 or not spare) and data[-_RECORD.itemsize :].strip(b"\0 "):
-        source.note(f"the header counts {count:,} triangles, but the file holds {room:,}")
-        count = room
-    if count > room:
+    if count < capacity and (count == 0 or not spare) and data[-_RECORD.itemsize :].strip(b"\0 "):
+        source.note(f"the header counts {count:,} triangles, but the file holds {capacity:,}")
+        count = capacity
+    if count > capacity:
         raise SceneError(
             f"byte {len(data):,}: the file is truncated: "
-            f"its header claims {count:,} triangles, but it holds {room:,}"
+            f"its header claims {count:,} triangles, but it holds {capacity:,}"
         )
     check_size(triangles=count)
-    source.skipped((room - count) * _RECORD.itemsize + spare, "byte", "after the last triangle")
+    source.skipped((capacity - count) * _RECORD.itemsize + spare, "byte", "after the last triangle")
     records = np.frombuffer(data, _RECORD, count, _HEADER_BYTES)
     points = records["corners"].reshape(-1, 3)
     assembly.check_points(points, lambda index: f"triangle {index // 3}")

@@ -88,8 +88,8 @@ class Words:
             text = _COMMENT.sub(b"", _WINDOWS_NAN.sub(b"nan", text))
         self._text = b"".join([b" ", text, b"\n        "])  # so that reads may overshoot
         self._bytes = np.frombuffer(self._text, dtype=np.uint8)
-        ink = self._bytes > ord(" ")
-        edges = np.flatnonzero(ink[1:] != ink[:-1]) + 1
+        in_word = self._bytes > ord(" ")
+        edges = np.flatnonzero(in_word[1:] != in_word[:-1]) + 1
         self._starts, self._ends = edges[0::2], edges[1::2]
         self._line_ends = np.flatnonzero(self._bytes == ord("\n"))
         self.next_line = first_line + len(self._line_ends) - 1

@@ -1,0 +1,55 @@
+"""What the keys and the panel act on."""
+
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+import glfw
+
+from viewer.app.dialogs import Dialogs
+from viewer.app.exports import Exports
+from viewer.app.layout import arrange
+from viewer.app.scheduler import Scheduler
+from viewer.app.settings import RIGHT, Settings
+from viewer.app.sources import Sources
+from viewer.app.worker import Worker
+
+
+class Controller:
+    def __init__(self, window: Any, shortcuts: Sequence[tuple[str, str]]) -> None:
+        self.window = window
+        self.woken = threading.Event()  # a worker has news
+        self.settings = Settings()
+        self.scheduler = Scheduler(self.settings, self._wake)
+        self.sources = Sources(self.settings, self._wake)
+        self.exports = Exports(self.settings, self._wake)
+        self.dialogs = Dialogs(self.scheduler, self.sources, self.exports, shortcuts)
+        self.layout = arrange(glfw.get_framebuffer_size(window), 1.0, 0, False)
+        self.wants_screenshot = False
+
+    @property
+    def workers(self) -> list[Worker[Any]]:
+        return [*self.scheduler.workers, *self.sources.loaders, self.exports.worker]
+
+    @property
+    def aspect(self) -> float:
+        width, height = self.layout.panes[RIGHT].size
+        return width / height
+
+    @property
+    def is_playing(self) -> bool:
+        scheduler = self.scheduler
+        return scheduler.animating or (scheduler.stepping and self.settings.playback.playing)
+
+    def copy(self, text: str) -> None:
+        glfw.set_clipboard_string(self.window, text)
+
+    def ask_for_screenshot(self) -> None:
+        self.wants_screenshot = True
+
+    def quit(self) -> None:
+        glfw.set_window_should_close(self.window, True)
+
+    def _wake(self) -> None:
+        self.woken.set()
+        glfw.post_empty_event()

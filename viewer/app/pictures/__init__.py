@@ -1,0 +1,1 @@
+"""The pictures to the right of the panel."""

@@ -1,0 +1,1 @@
+"""Time the methods beside their peers."""

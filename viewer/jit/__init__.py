@@ -1,0 +1,1 @@
+"""What compiled kernels stand on: all that knows Numba's insides, threads, and step budgets."""

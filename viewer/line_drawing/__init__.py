@@ -1,0 +1,1 @@
+"""What OpenGL, `hidden-line` and vector figures agree on about line drawings."""

@@ -1,0 +1,1 @@
+"""Helpers that a few of the methods have in common."""
