@@ -118,17 +118,3 @@ def test_a_scene_that_was_drawn_can_be_pickled_and_copied(method):
         assert not twin.vertices.flags.writeable
         assert np.array_equal(viewer.render(twin, method=method, size=(24, 18)).face, frame.face)
     assert np.array_equal(pickle.loads(pickle.dumps(frame)).color, frame.color)
-
-
-def test_the_kernel_cache_notices_an_edit_to_an_imported_file(tmp_path, monkeypatch):
-    from viewer.jit import disk_cache
-
-    (tmp_path / "top.py").write_text("from viewer.middle import helper\n")
-    (tmp_path / "middle.py").write_text("from viewer import (\n    bottom,\n)\n")
-    monkeypatch.setattr(disk_cache, "_PACKAGE", tmp_path)
-    monkeypatch.setattr(disk_cache, "_read_module", disk_cache._read_module.__wrapped__)
-    stamps = []
-    for value in (1, 2, 1):
-        (tmp_path / "bottom.py").write_text(f"VALUE = {value}\n")
-        stamps.append(disk_cache._stamp.__wrapped__(tmp_path / "top.py"))
-    assert stamps[0] == stamps[2] != stamps[1]

@@ -1,6 +1,7 @@
-"""Numba's disk cache, with two changes. Both rely on Numba's insides."""
+"""Numba's disk cache, with three changes. All rely on Numba's insides."""
 
 import hashlib
+import pickle
 import re
 from contextlib import suppress
 from functools import cache
@@ -27,6 +28,15 @@ class _Cache(FunctionCache):
         own_file = self._cache_file._source_stamp
         stamp = _stamp(Path(function.__code__.co_filename))
         self._cache_file._source_stamp = (own_file, stamp)
+        self._read_index = self._cache_file._load_index
+        self._cache_file._load_index = self._index
+
+    def _index(self) -> Any:
+        """Numba unpickles an index before it checks the stamp, and an old one may name a class
+        that has since been renamed."""
+        with suppress(AttributeError, ImportError, EOFError, pickle.UnpicklingError):
+            return self._read_index()
+        return {}
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Numba would first load its whole compiler, which takes a fifth of the window's start."""

@@ -1,4 +1,4 @@
-"""Find the candidates of S: the unpainted pieces that reach farther than its nearest point.
+"""Find the candidates for T: the unpainted pieces that reach farther than its nearest point.
 
 In a long list thousands do, nearly all of them elsewhere in the picture. So the picture is divided
 into cells, each with its own excerpt of the list, and S meets only those that share a cell with it.

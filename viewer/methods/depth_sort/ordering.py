@@ -1,4 +1,4 @@
-"""Newell's loop: test the head of the list against its candidates, then paint, swap or cut.
+"""Newell's loop: test the head of the list against each candidate, then paint, swap or cut.
 
 It always ends. Between cuts, each swap moves a piece that is not yet marked as moved. Each cut
 leaves parts that never lie across that plane again, and there are only so many planes.
