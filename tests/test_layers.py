@@ -11,9 +11,9 @@ ROOT = Path(__file__).resolve().parents[1]
 LAYERS = [
     "errors limits resources text",
     "files",
-    "scene jit",
-    "geometry",
-    "pipeline",
+    "scene jit textbook",
+    "geometry tracing",
+    "pipeline blackboard",
     "line_drawing",
     "methods hardware",
     "rendering",

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from viewer.scene.loading import load
     from viewer.scene.scene import Scene
     from viewer.scene.state import State
+    from viewer.tracing.trace import trace
     from viewer.wireframe import hidden_lines
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "load",
     "methods",
     "render",
+    "trace",
 ]
 
 # Each is imported on first use, so that the program can start, and stop, before Numba has loaded.
@@ -39,6 +41,7 @@ _HOMES = {
     "hidden_lines": "viewer.wireframe",
     "load": "viewer.scene.loading",
     "render": "viewer.rendering",
+    "trace": "viewer.tracing.trace",
 }
 
 # The subpackage of this name must come first, or importing it later would replace the function.

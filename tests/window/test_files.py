@@ -108,7 +108,7 @@ def test_exports(launch, tmp_path):
         save(window, "steps", "c.gif")
         assert Image.open(tmp_path / "c.gif").n_frames > 3
         save(window, "figure", "d.svg")
-        assert "object-settings" in window.ask("settings.error")
+        assert "object-space" in window.ask("settings.error")
         window.click("Dismiss")
         window.choose("method", "bsp")
         save(window, "figure", "d.svg")

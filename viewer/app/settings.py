@@ -12,11 +12,11 @@ from viewer.app.worker import message_for
 from viewer.methods import registry
 from viewer.pipeline.method import Method
 from viewer.pipeline.request import Request
-from viewer.rendering import DEFAULT_METHOD, checked_camera, posed
 from viewer.scene import values
 from viewer.scene.camera import Camera
 from viewer.scene.scene import Lesson, Scene, Setup
 from viewer.scene.state import State
+from viewer.scene.viewing import DEFAULT_METHOD, checked_camera, posed
 
 LEFT, RIGHT = 0, 1
 

@@ -6,10 +6,11 @@ from typing import Any
 
 from viewer.cli.options import add_option_flags, name_and_value
 from viewer.cli.parser import Numbers, Parser, picture_size, whole_number
-from viewer.rendering import DEFAULT_METHOD, DEFAULT_SIZE
+from viewer.rendering import DEFAULT_SIZE
 from viewer.scene import values
 from viewer.scene.camera import Camera
 from viewer.scene.state import CHOICES, FIELDS, SWITCHES, State
+from viewer.scene.viewing import DEFAULT_METHOD
 
 SCENE_HELP = "a model, a scene file, or the name of a gallery scene or a lesson"
 CAMERA_FIELDS = tuple(field.name for field in fields(Camera))

@@ -14,13 +14,14 @@ from viewer.methods import registry
 from viewer.pipeline.method import Method
 from viewer.pipeline.request import Request
 from viewer.pipeline.styles import object_states
-from viewer.rendering import DEFAULT_METHOD, make_request, posed
+from viewer.rendering import make_request
 from viewer.scene import values
 from viewer.scene.camera import THREE_QUARTER_VIEW, Camera, framing, unit
 from viewer.scene.compose import with_setup
 from viewer.scene.loading import load
 from viewer.scene.scene import Scene
 from viewer.scene.state import FIELDS, State
+from viewer.scene.viewing import DEFAULT_METHOD, posed
 
 
 class Overrides:

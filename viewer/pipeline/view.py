@@ -15,11 +15,9 @@ from viewer.geometry.vectors import Vec, add, dot, scaled, subtract
 from viewer.jit.decorators import inline
 from viewer.scene.camera import Camera, axes, distance
 from viewer.scene.mesh import Mesh
+from viewer.scene.viewing import clip_planes
 
 ClipPoint = tuple[float, float, float, float]
-
-_MARGIN = 1.02  # of the fitted planes around the scene's bounding sphere
-_NEAREST_FIT = 1e-3  # of far; 24 bits then still tell apart depths that differ by 1e-4
 
 
 class View(NamedTuple):
@@ -44,7 +42,7 @@ def fit_view(mesh: Mesh, camera: Camera, size: tuple[int, int]) -> View:
     half_height = math.tan(math.radians(camera.fov) / 2)
     if camera.orthographic:
         half_height *= distance(camera) * mesh.scale
-    near, far = _planes(camera, mesh, float(-eye @ forward))
+    near, far = clip_planes(camera, mesh)
     width, height = size
     return View(
         eye=tuple(eye.tolist()),
@@ -59,19 +57,6 @@ def fit_view(mesh: Mesh, camera: Camera, size: tuple[int, int]) -> View:
         width=width,
         height=height,
     )
-
-
-def _planes(camera: Camera, mesh: Mesh, to_centre: float) -> tuple[float, float]:
-    reach = max(_MARGIN * mesh.radius, 1e-6 * abs(to_centre))
-    far = to_centre + reach if camera.far is None else camera.far * mesh.scale
-    if camera.near is not None:
-        near = camera.near * mesh.scale
-        return near, far if far > near else near + max(reach, abs(near))
-    near = to_centre - reach
-    if camera.orthographic:
-        return near if near < far else far - reach, far
-    far = far if far > 0 else reach
-    return near if _NEAREST_FIT * far < near < far else _NEAREST_FIT * far, far
 
 
 @inline

@@ -35,7 +35,12 @@ def load(source: str | os.PathLike[str]) -> Scene:
 def lessons() -> dict[str, Path]:
     """Each lesson's scene file by its name, in the order of the course."""
     paths = sorted((ASSETS / "lessons").glob("*.toml"))
-    return {re.sub(r"^\d+-", "", path.stem): path for path in paths}
+    return {_lesson_name(path.stem): path for path in paths}
+
+
+def _lesson_name(stem: str) -> str:
+    """A lesson's number changes as the course grows, so any will do."""
+    return re.sub(r"^\d+-", "", stem)
 
 
 def _load(name: str) -> Scene:
@@ -45,9 +50,8 @@ def _load(name: str) -> Scene:
         return _read_file(Path(name))
     if gallery.holds(name):
         return gallery.build(name)
-    for lesson, path in lessons().items():
-        if name in (lesson, path.stem):
-            return _read_file(path)
+    if path := lessons().get(_lesson_name(name)):
+        return _read_file(path)
     if os.path.exists(name):
         return _read_file(Path(name))  # which says what it is instead of a file
     if Path(name).suffix or os.path.dirname(name):

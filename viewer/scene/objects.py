@@ -53,6 +53,7 @@ class SceneObject:
     overrides: Overrides = ()
     motion: Motion | None = None
     quadric: Quadric | None = None
+    labels: tuple[str, ...] = ()  # for the vertices that it uses, in their order
 
 
 def translation(offset: Vector | np.ndarray) -> np.ndarray:

@@ -164,3 +164,15 @@ def _lesson(table: Table) -> Lesson:
             show.number(key)
     title, text, try_this = (table.text(key, "") for key in ("title", "text", "try"))
     return Lesson(title, text, try_this, show.entries)
+
+
+def labels(table: Table, corners: np.ndarray) -> tuple[str, ...]:
+    """A name for each of the vertices that `corners` use."""
+    given, count, name = table.items("labels"), len(np.unique(corners)), table.name("labels")
+    if not all(isinstance(label, str) and label.strip() for label in given):
+        raise SceneError(f'{name} must be names in quotes, like ["A", "B", "C"]')
+    if len(given) != count:
+        raise SceneError(f"{name} has {len(given):,} names, but there are {count:,} corners")
+    if len(set(given)) < count:
+        raise SceneError(f"{name} gives two corners one name")
+    return tuple(given)

@@ -88,6 +88,8 @@ def _unpack(packed: Table, key: str) -> np.ndarray:
 
 def part_table(item: SceneObject) -> dict[str, Any]:
     table: dict[str, Any] = {"name": item.name, "first_face": item.first_face}
+    if item.labels:
+        table["labels"] = list(item.labels)
     if item.overrides:
         table["state"] = dict(item.overrides)
     if item.motion:
@@ -101,7 +103,7 @@ def _with_parts(scene: Scene, table: Table) -> Scene:
     check_size(objects=len(table.items("part", ())))
     objects: list[SceneObject] = []
     for part in table.tables("part"):
-        part.allow(("name", "first_face", "state", "motion", "quadric"))
+        part.allow(("name", "first_face", "labels", "state", "motion", "quadric"))
         span = (objects[-1].first_face + 1, scene.face_count - 1) if objects else (0, 0)
         item = SceneObject(
             part.text("name", "part"),
@@ -111,6 +113,11 @@ def _with_parts(scene: Scene, table: Table) -> Scene:
             _quadric(part.table("quadric")) if "quadric" in part else None,
         )
         objects.append(item)
+    starts = scene.polygons.starts[[*(item.first_face for item in objects), scene.face_count]]
+    for number, part in enumerate(table.tables("part")):
+        if "labels" in part:
+            corners = scene.polygons.corners[starts[number] : starts[number + 1]]
+            objects[number] = replace(objects[number], labels=fields.labels(part, corners))
     return replace(scene, objects=tuple(objects) or (SceneObject("mesh"),))
 
 

@@ -38,7 +38,7 @@ _KINDS: dict[str, tuple[str, ...]] = {
     "model": (),
     "gallery": (),
 }
-_LOOK_KEYS = ("name", "color", "colors", "opacity", "state", "motion", "repeat", "fit")
+_LOOK_KEYS = ("name", "labels", "color", "colors", "opacity", "state", "motion", "repeat", "fit")
 _OBJECT_HEADER = re.compile(r"(?m)^[ \t]*\[\[[ \t]*object[ \t]*\]\]")
 # tomllib needs memory in the square of a dotted key's length.
 _ENDLESS_KEY = re.compile(
@@ -216,11 +216,15 @@ def _placed(scene: Scene, table: Table) -> Scene:
 
 
 def _described(scene: Scene, table: Table) -> Scene:
-    """The scene with the table's name, state and motion on each of its objects."""
+    """The scene with the table's name, labels, state and motion on each of its objects."""
     objects = scene.objects
     if "name" in table:
         name, alone = table.text("name"), len(objects) == 1
         objects = tuple(replace(o, name=name if alone else f"{name}: {o.name}") for o in objects)
+    if "labels" in table:
+        if len(objects) > 1:
+            raise SceneError(f"labels name the corners of one object, but this is {len(objects)}")
+        objects = (replace(objects[0], labels=fields.labels(table, scene.polygons.corners)),)
     if "state" in table:
         own = fields.overrides(table.table("state"))
         merged = {old: object_overrides(dict(old + own)) for old in {o.overrides for o in objects}}

@@ -1,0 +1,164 @@
+"""Lay one step out: the picture and the slice at the left, the structure and the source beside."""
+
+import math
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from viewer.blackboard.board import Board
+from viewer.blackboard.key import draw_key
+from viewer.blackboard.picture_sheet import PictureSheet
+from viewer.blackboard.run import Run
+from viewer.blackboard.shapes import XY, Fill, Line, Rect, Shape, Text, wrapped
+from viewer.blackboard.sheet import SMALL, Sheet
+from viewer.blackboard.slice_sheet import SliceSheet
+from viewer.blackboard.source import draw_source
+from viewer.blackboard.themes import Theme
+from viewer.text import counted
+from viewer.tracing.replay import Moment
+
+SMALLEST = (1280, 560)  # in page units. A page is scaled to be at least this, whatever its pixels
+_GAP, _TITLE, _KEY, _SENTENCE = 6.0, 24.0, 26.0, 48.0
+_MOST_NAMED = 24
+_REACH = 4.0  # how near to a line the pointer must come
+
+
+class Page(NamedTuple):
+    size: XY
+    theme: Theme
+    shapes: list[Shape]
+    picture: PictureSheet
+    source: Rect
+    scroll: int  # how far the source has really moved
+
+    def face_at(self, x: float, y: float) -> int | None:
+        """The polygon that the topmost shape at a point stands for."""
+        ordered = sorted(self.shapes, key=lambda shape: isinstance(shape, Text))
+        tagged = (shape for shape in reversed(ordered) if shape.face is not None)
+        return next((shape.face for shape in tagged if _touches(shape, x, y)), None)
+
+    def lighting(self, face: int | None) -> "Page":
+        """The page with one polygon lit in all its parts, and the others pale."""
+
+        def lit(shape: Shape) -> Shape:
+            if shape.face not in (None, face):
+                return shape._replace(color=self.theme.faded(shape.color, 0.7))
+            if shape.face == face and isinstance(shape, Line):
+                return shape._replace(width=shape.width + 1.5)
+            return shape
+
+        return self if face is None else self._replace(shapes=list(map(lit, self.shapes)))
+
+
+def page_size(pixels: tuple[int, int]) -> XY:
+    scale = min(pixels[0] / SMALLEST[0], pixels[1] / SMALLEST[1])
+    return pixels[0] / scale, pixels[1] / scale
+
+
+def make_page(
+    run: Run, moment: Moment, size: XY, picked: tuple[int, int] | None = None, scroll: int = 0
+) -> Page:
+    problem, theme, diagram = run.problem, run.theme, run.diagram
+    whole = Sheet(Rect(0, 0, *size), theme)
+    parts, key = whole.rect.inset(_GAP).cut_top(size[1] - _GAP - _KEY)
+    left, right = parts.cut_left(min(0.82 * parts.height, 0.37 * parts.width), _GAP)
+    picture, slice_ = left.cut_top(min(0.57 * left.height, 0.75 * left.width + 30), _GAP)
+    structure, source = right.cut_top(0.53 * right.height, _GAP)
+
+    row = run.row_for(diagram.focus(moment), picked[1] if picked else None)
+    picture = _panel(whole, picture, "The picture, {} by {} pixels".format(*problem.size))
+    slice_ = _panel(whole, slice_, f"From above: a slice through row {row}")
+    progress = f"{problem.method.title}: step {moment.index + 1:,} of {run.total:,}"
+    board = Board(
+        problem,
+        theme,
+        PictureSheet(picture.inset(4, 0).cut_top(picture.height - 5)[0], theme, problem.camera),
+        SliceSheet(slice_, theme, problem.camera, problem.polygons, row),
+        Sheet(slice_, theme),
+        Sheet(_panel(whole, structure, diagram.title, progress), theme),
+        list(problem.polygons),
+    )
+    board.slice.draw_frustum()
+    board.slice_floor.shapes, board.slice.shapes = board.slice.shapes, []
+    diagram.draw(moment, board)
+    _draw_scene_beneath(board, moment)
+    if picked:
+        color = board.key(theme.dim, f"pixel {picked}, which you chose", "outline")
+        board.picture.box(board.picture.cells(*picked).inset(1), border=color, width=2)
+    ending = _draw_ending(board, run) if moment.index == run.total - 1 else ""
+
+    _panel(whole, source, "")
+    sentence, code = source.cut_top(_SENTENCE)
+    _draw_sentence(whole, sentence.inset(10, 3), f"{moment.text} {ending}")
+    whole.line([(code.x, code.y), (code.right, code.y)], theme.rule)
+    scroll = draw_source(whole, code.inset(1, 3), moment.file, moment.line, scroll)
+    key_sheet = Sheet(key._replace(height=_KEY), theme)
+    file = f"textbook/{Path(moment.file).name}"
+    width = key_sheet.text(key.right, key_sheet.rect.centre[1], file, theme.dim, SMALL, "right")
+    key_sheet.rect = key_sheet.rect._replace(width=key.width - width - 10)
+    draw_key(key_sheet, board)
+    sheets = (board.picture, board.slice, board.structure, key_sheet)
+    shapes = [*whole.shapes, *(shape for sheet in sheets for shape in sheet.shapes)]
+    return Page(size, theme, shapes, board.picture, code, scroll)
+
+
+def _panel(sheet: Sheet, rect: Rect, title: str, aside: str = "") -> Rect:
+    """Returns the rectangle below the title."""
+    sheet.box(rect, sheet.theme.panel)
+    middle = rect.y + _TITLE / 2 + 1
+    taken = sheet.text(rect.right - 10, middle, aside, sheet.theme.dim, 14, "right")
+    sheet.text(rect.x + 10, middle, title, None, 14, typeface="bold", most=rect.width - taken - 30)
+    return rect.cut_top(_TITLE)[1]
+
+
+def _draw_scene_beneath(board: Board, moment: Moment) -> None:
+    picture, slice_, polygons, faded = board.picture, board.slice, board.polygons, board.faded
+    with picture.beneath():
+        picture.draw_pixels(moment.picture)
+        picture.draw_grid()
+        picture.draw_outlines(polygons, faded)
+        picture.draw_numbers(slice_.row)
+    with slice_.beneath():
+        slice_.shapes += board.slice_floor.shapes
+        slice_.draw_polygons(polygons, faded)
+    if len(polygons) <= _MOST_NAMED:
+        if board.names_corners:
+            picture.draw_corner_labels(board.problem.labels)
+        picture.draw_names(polygons, faded)
+        slice_.draw_names(polygons, faded)
+
+
+def _draw_ending(board: Board, run: Run) -> str:
+    """Cross out the pixels that an inexact method got wrong, and say how it ended."""
+    wrong, picture = run.wrong_pixels, board.picture
+    for pixel in wrong:
+        board.key(board.theme.bad, "wrong pixel", "cross")
+        picture.box(picture.cells(*pixel).inset(0.12 * picture.cell_size), board.theme.panel)
+        picture.tick(picture.at(*pixel), False, 0.22 * picture.cell_size)
+    return f"Finished, with {counted(len(wrong), 'wrong pixel')}." if wrong else "Finished."
+
+
+def _draw_sentence(sheet: Sheet, rect: Rect, text: str) -> None:
+    sizes = (16.8, 15.0, 13.0, 11.0)
+    fitting = (s for s in sizes if len(wrapped(text, rect.width, s)) * 1.25 * s <= rect.height)
+    size = next(fitting, sizes[-1])
+    spare = max(rect.height - len(wrapped(text, rect.width, size)) * 1.25 * size, 0)
+    sheet.paragraph(rect.cut_top(spare / 2)[1], text, size=size)
+
+
+def _touches(shape: Shape, x: float, y: float) -> bool:
+    if isinstance(shape, Text):
+        return shape.box.holds(x, y)
+    if isinstance(shape, Fill):
+        sides = pairwise(shape.points + shape.points[:1])
+        spanning = ((a, b) for a, b in sides if (a[1] < y) != (b[1] < y))
+        return (
+            sum(a[0] + (b[0] - a[0]) * (y - a[1]) / (b[1] - a[1]) < x for a, b in spanning) % 2 > 0
+        )
+    return any(_gap(a, b, x, y) <= _REACH for a, b in pairwise(shape.points))
+
+
+def _gap(a: XY, b: XY, x: float, y: float) -> float:
+    dx, dy = b[0] - a[0], b[1] - a[1]
+    share = min(max(((x - a[0]) * dx + (y - a[1]) * dy) / (dx * dx + dy * dy or 1), 0), 1)
+    return math.hypot(a[0] + share * dx - x, a[1] + share * dy - y)

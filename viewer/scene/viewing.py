@@ -1,0 +1,68 @@
+"""How a scene is seen where the caller does not say: its pose, camera and clipping planes."""
+
+import math
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
+from viewer.errors import SceneError
+from viewer.scene.camera import Camera, axes, distance, framing
+from viewer.scene.compose import with_setup
+from viewer.scene.mesh import Mesh
+from viewer.scene.scene import Scene
+
+DEFAULT_METHOD = "zbuffer"
+_MARGIN = 1.02  # of the fitted planes around the scene's bounding sphere
+_NEAREST_FIT = 1e-3  # of far; 24 bits then still tell apart depths that differ by 1e-4
+_CAMERA_RANGE = 1e12  # times the scene's size; beyond it, doubles cannot resolve the scene
+_POSES: WeakKeyDictionary[Scene, Scene] = WeakKeyDictionary()
+
+
+def posed(scene: Scene, time: float) -> Scene:
+    """The scene as it stands at `time`, whatever time its set-up asks for."""
+    if not scene.moves or time == scene.setup.time == 0:
+        return scene
+    return with_setup(scene.at(time), replace(scene.setup, time=0.0))
+
+
+def as_saved(scene: Scene) -> Scene:
+    if not (scene.setup.time and scene.moves):
+        return scene
+    if scene not in _POSES:  # keep it, or its trees would be built anew for every frame
+        _POSES[scene] = posed(scene, scene.setup.time)
+    return _POSES[scene]
+
+
+def checked_camera(scene: Scene, camera: Camera | None, aspect: float) -> Camera:
+    mesh = scene.mesh
+    if camera is None:
+        camera = scene.setup.camera or framing(mesh.centre, mesh.scene_radius, aspect)
+    check_type("camera", camera, Camera)
+    farthest = max(math.dist(camera.eye, mesh.centre), abs(camera.near or 0))
+    if farthest > _CAMERA_RANGE * mesh.scene_radius:
+        raise SceneError(
+            f"the camera is {farthest:g} away from a scene of radius {mesh.scene_radius:g}: "
+            "too far to see it"
+        )
+    if camera.orthographic and distance(camera) * _CAMERA_RANGE < mesh.scene_radius:
+        raise SceneError("camera eye and target are too close together to give the view a size")
+    return camera
+
+
+def check_type(name: str, value: object, kind: type) -> None:
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must be a viewer.{kind.__name__}, not {type(value).__name__}")
+
+
+def clip_planes(camera: Camera, mesh: Mesh) -> tuple[float, float]:
+    """The distances of the near and far planes, in mesh coordinates."""
+    to_centre = float(-mesh.from_scene(camera.eye) @ axes(camera)[2])
+    reach = max(_MARGIN * mesh.radius, 1e-6 * abs(to_centre))
+    far = to_centre + reach if camera.far is None else camera.far * mesh.scale
+    if camera.near is not None:
+        near = camera.near * mesh.scale
+        return near, far if far > near else near + max(reach, abs(near))
+    near = to_centre - reach
+    if camera.orthographic:
+        return near if near < far else far - reach, far
+    far = far if far > 0 else reach
+    return near if _NEAREST_FIT * far < near < far else _NEAREST_FIT * far, far

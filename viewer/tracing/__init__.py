@@ -1,0 +1,1 @@
+"""Run the textbook methods step by step, and read their variables. Nothing here loads Numba."""
