@@ -153,7 +153,7 @@ def test_no_option_has_the_name_of_a_commands_flag():
 
 def test_the_window_gets_the_scene_unloaded(cli, window):
     assert cli("missing.obj --size 900x500 --method-file mine.py --cull back").status == 7
-    source, adjust, method_file, size = window[0]
+    source, adjust, method_file, size, _ = window[0]
     assert (source, method_file, size) == ("missing.obj", Path("mine.py"), (900, 500))
     glass = viewer.load("glass")
     assert adjust(glass).setup == replace(glass.setup, state=viewer.State(blend=True, cull="back"))
@@ -161,7 +161,7 @@ def test_the_window_gets_the_scene_unloaded(cli, window):
 
 def test_with_no_flags_the_window_keeps_its_defaults(cli, window):
     cli("")
-    source, adjust, method_file, size = window[0]
+    source, adjust, method_file, size, _ = window[0]
     scene = viewer.load("convex")
     assert (source, method_file, size, adjust(scene)) == (None, None, None, scene)
 

@@ -47,6 +47,14 @@ def test_the_tree_and_the_orders_are_those_on_paper(tmp_path):
         assert state["painted"] == order.split()
 
 
+def test_the_lesson_has_one_cut_that_a_better_root_avoids():
+    scene = viewer.load("bsp")
+    first, best = (viewer.trace(scene, root=r).steps[-1].state for r in ("first", "fewest-splits"))
+    assert (len(first["painted"]), len(best["painted"])) == (6, 5)
+    turned = viewer.trace(scene, viewer.Camera((-6, 0, 2), (0, 0, 0))).steps[-1].state
+    assert turned["tree"] == first["tree"] and turned["painted"] != first["painted"]
+
+
 def test_a_better_root_cuts_nothing(tmp_path):
     painted = traced(tmp_path, (0, 0, 7)).steps[-1].state["painted"]
     assert sorted(painted) == list(WALLS)

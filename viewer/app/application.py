@@ -6,6 +6,7 @@ from typing import Any
 import glfw
 
 from viewer.app import keys
+from viewer.app.blackboard import controls, page_view
 from viewer.app.controller import Controller
 from viewer.app.events import Event, Events
 from viewer.app.gui import draw_lists, text_layout, widgets
@@ -30,7 +31,7 @@ class Application(Controller):
         super().__init__(window, keys.help_rows())
         self.events = Events(window)
         self.compositor = Compositor()
-        self.pointer = Pointer(self.settings)
+        self.pointer = Pointer(self.settings, self.scheduler.blackboard)
         self.hint_due = False  # hints wait until the pointer has come to rest
         self._last_input = 0.0
         self._title = ""
@@ -47,12 +48,14 @@ class Application(Controller):
         scale = interface_scale(size, content_scale, settings.zoom)
         was_typing = imgui.get_io().want_text_input
         self.hint_due = time.monotonic() - self._last_input < _HINT_DELAY
-        widgets.begin_frame(size, scale, seconds, hints=not self.hint_due)
+        light = settings.layout == "blackboard" and settings.theme == "light"
+        widgets.begin_frame(size, scale, seconds, hints=not self.hint_due, light=light)
         for event in events:
             with settings.reporting():
                 self._act_on(event, was_typing)
 
         self._arrange(size, scale)
+        self.pointer.hover(self.layout, not imgui.get_io().want_capture_mouse)
         self.sources.update(lambda: self._arrange(size, scale))
         self.exports.update()
         self.compositor.begin(size)
@@ -75,23 +78,29 @@ class Application(Controller):
         return (glfw.get_clipboard_string(self.window) or b"").decode(errors="replace")
 
     def _arrange(self, size: tuple[int, int], scale: float) -> float:
-        """Lay the window out for the settings as it is now. Returns the panes' aspect."""
-        width = arrange(size, scale, 0, False).pictures.width
+        """Lay the window out for the settings as they are now. Returns the panes' aspect."""
+        width = arrange(size, scale, 0, self.settings.layout).pictures.width
         lesson = min(lesson_text.height(self.settings, width), size[1] // 3)
-        self.layout = arrange(size, scale, lesson, self.settings.layout == "wipe")
+        self.layout = arrange(size, scale, lesson, self.settings.layout)
         return self.aspect
 
     def _draw_interface(self, window: Rect) -> None:
         panel.draw(self)
-        if toolbar.draw(self.settings, self.layout.toolbar):
+        if toolbar.draw(self.settings, self.sources, self.layout.toolbar):
             self.dialogs.toggle_help()
         lesson_text.draw(self.settings, self.sources, self.layout.lesson)
-        captions.draw(self.scheduler, self.layout)
-        verdict.draw(self.scheduler, self.layout.verdict)
+        if self.settings.layout == "blackboard":
+            controls.transport(self.scheduler.blackboard, self.layout.verdict)
+            page_view.draw_notice(self.scheduler.blackboard, self.sources, self.layout.pictures)
+        else:
+            captions.draw(self.scheduler, self.layout)
+            verdict.draw(self.scheduler, self.layout.verdict)
         self.dialogs.draw(window)
 
     def _draw_pictures(self) -> None:
-        if self.settings.layout == "all":
+        if self.settings.layout == "blackboard":
+            page_view.draw_page(self.compositor, self.scheduler.blackboard, self.layout.pictures)
+        elif self.settings.layout == "all":
             survey_grid.draw(self.compositor, self.scheduler, self.layout.pictures)
         else:
             panes.draw(self.compositor, self.scheduler, self.layout)

@@ -24,7 +24,7 @@ class Controller:
         self.sources = Sources(self.settings, self._wake)
         self.exports = Exports(self.settings, self._wake)
         self.dialogs = Dialogs(self.scheduler, self.sources, self.exports, shortcuts)
-        self.layout = arrange(glfw.get_framebuffer_size(window), 1.0, 0, False)
+        self.layout = arrange(glfw.get_framebuffer_size(window), 1.0, 0, "side")
         self.wants_screenshot = False
 
     @property
@@ -34,11 +34,15 @@ class Controller:
     @property
     def aspect(self) -> float:
         width, height = self.layout.panes[RIGHT].size
+        if self.settings.layout == "blackboard":
+            width, height = self.settings.blackboard_pixels or (4, 3)
         return width / height
 
     @property
     def is_playing(self) -> bool:
         scheduler = self.scheduler
+        if self.settings.layout == "blackboard":
+            return scheduler.blackboard.playback.playing
         return scheduler.animating or (scheduler.stepping and self.settings.playback.playing)
 
     def copy(self, text: str) -> None:

@@ -5,11 +5,13 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from viewer.app.exports import KINDS, Exports
+from viewer.app.blackboard.player import Wanted
+from viewer.app.exports import BLACKBOARD_KINDS, KINDS, Exports, Kind
 from viewer.app.gui import tables, theme, widgets
 from viewer.app.layout import Rect
 from viewer.app.scheduler import Scheduler
 from viewer.app.sources import Sources
+from viewer.blackboard.page import SLIDE_SIZE
 from viewer.errors import SceneError
 from viewer.files import unused_path
 from viewer.limits import MAX_IMAGE_SIDE, MAX_PAGE_SIDE
@@ -86,10 +88,15 @@ class Dialogs:
         self._kind = "view"
         self._size = self._page = self._problem = ""
         self._replacing: Path | None = None
+        self._slide: Wanted | None = None  # what the blackboard showed when Save was pressed
 
     @property
     def _browser(self) -> Browser:
         return self._browsers["open" if self.showing == "open" else "save"]
+
+    @property
+    def _kinds(self) -> dict[str, Kind]:
+        return BLACKBOARD_KINDS if self._slide else KINDS
 
     def ask_to_open(self) -> None:
         scene = self._settings.scene
@@ -100,9 +107,14 @@ class Dialogs:
         )
 
     def ask_to_save(self, size: tuple[int, int]) -> None:
-        if self._settings.scene:
-            self.showing, self._size = "save", "{}x{}".format(*size)
-            self._choose_kind("figure" if self._settings.method().draws_lines else self._kind)
+        if self._settings.scene is None:
+            return
+        shown = self._scheduler.blackboard.shown
+        self._slide = shown.wanted if shown else None
+        self.showing, self._size = "save", "{}x{}".format(*(SLIDE_SIZE if shown else size))
+        kind = "figure" if self._settings.method().draws_lines else self._kind
+        fitting = kind in self._kinds and not (shown and kind == "view")
+        self._choose_kind(kind if fitting else next(iter(self._kinds)))
 
     def toggle_help(self) -> None:
         self.showing = None if self.showing == "help" else "help"
@@ -129,7 +141,9 @@ class Dialogs:
     def _save(self) -> None:
         widgets.heading("Save")
         with widgets.row("What"):
-            kind = widgets.choice("kind", self._kind, list(KINDS), lambda name: KINDS[name].title)
+            kind = widgets.choice(
+                "kind", self._kind, list(self._kinds), lambda name: self._kinds[name].title
+            )
         if kind != self._kind:
             self._choose_kind(kind)
         if kind != "view":
@@ -142,7 +156,7 @@ class Dialogs:
         widgets.label(self._problem, theme.ERROR)
         path = self._browser.path
         if path.name and not path.suffix[1:].isalpha():
-            path = path.with_name(path.name + KINDS[kind].suffix)
+            path = path.with_name(path.name + self._kinds[kind].suffix)
         action = "Replace" if path == self._replacing else "Save"
         if self._confirmed(action, chosen) and not self._browser.entered_folder():
             try:
@@ -153,7 +167,7 @@ class Dialogs:
     def _start_saving(self, path: Path) -> None:
         if self._exports.worker.busy:
             raise SceneError("Another file is still being saved. Wait for it, or cancel it.")
-        if path.suffix.lower() != (suffix := KINDS[self._kind].suffix):
+        if path.suffix.lower() != (suffix := self._kinds[self._kind].suffix):
             raise SceneError(f"This is saved as {suffix}. Change the name, or what to save.")
         if os.path.lexists(path) and path != self._replacing:
             self._replacing = path
@@ -167,11 +181,14 @@ class Dialogs:
             if self._scheduler.stepping
             else None
         )
-        self._exports.start(self._kind, path, (width, height), steps, page)
+        if self._slide and self._kind != "view":
+            self._exports.start_blackboard(path, (width, height), self._slide)
+        else:
+            self._exports.start(self._kind, path, (width, height), steps, page)
         self.close()
 
     def _choose_kind(self, kind: str) -> None:
-        settings, suffix = self._settings, KINDS[kind].suffix
+        settings, suffix = self._settings, self._kinds[kind].suffix
         assert settings.scene
         self._kind, self._problem, self._replacing = kind, "", None
         stem = re.sub(r"[^\w-]+", "-", f"{settings.scene.name[:60]}-{kind}")

@@ -10,8 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.analysis.batch import Batch
+from viewer.app.blackboard.player import Wanted
 from viewer.app.settings import RIGHT, Settings
 from viewer.app.worker import Worker
+from viewer.blackboard.run import Run
+from viewer.blackboard.themes import THEMES
 from viewer.files import atomic_write, unused_path
 
 
@@ -30,6 +33,12 @@ KINDS = {
     "steps": Kind("Step-through animation", ".gif", "animation.write_steps_gif"),
     "turntable": Kind("Turntable animation", ".gif", "animation.write_turntable_gif"),
     "arrays": Kind("Colour, depth and id arrays", ".npz", "pictures.write_npz"),
+}
+BLACKBOARD_KINDS = {
+    "slide": Kind("This step, as a picture", ".png"),
+    "step": Kind("This step, as a vector figure", ".svg"),
+    "run": Kind("The whole run, as an animation", ".gif"),
+    "view": KINDS["view"],
 }
 
 
@@ -65,6 +74,20 @@ class Exports:
                 writer(path, request, batch.budget(), page_mm)
             else:
                 writer(path, request, batch)
+            return path
+
+        self.worker.ask(object(), write)
+
+    def start_blackboard(self, path: Path, size: tuple[int, int], wanted: Wanted) -> None:
+        def write(batch: Batch) -> Path:
+            from viewer.export import blackboard
+
+            run = Run(wanted.problem, THEMES[wanted.theme], batch.budget().check)
+            if path.suffix.lower() == ".gif":
+                blackboard.write_run(path, run, run.total, size, batch)
+            else:
+                step = min(wanted.step, run.total)
+                blackboard.write_step(path, run, step, size, batch, wanted.picked)
             return path
 
         self.worker.ask(object(), write)

@@ -29,6 +29,10 @@ NAMED_KEYS = {
     glfw.KEY_RIGHT: "Right",
     glfw.KEY_UP: "Up",
     glfw.KEY_DOWN: "Down",
+    glfw.KEY_HOME: "Home",
+    glfw.KEY_END: "End",
+    glfw.KEY_PAGE_UP: "PgUp",
+    glfw.KEY_PAGE_DOWN: "PgDn",
     glfw.KEY_ESCAPE: "Esc",
     glfw.KEY_SPACE: "Space",
     glfw.KEY_F1: "F1",
@@ -38,7 +42,7 @@ MOUSE = (
     ("Left drag", "Orbit"),
     ("Right or middle drag", "Pan"),
     ("Wheel", "Zoom"),
-    ("Click", "Inspect that pixel"),
+    ("Click", "Inspect that pixel, or go to the steps that decide it"),
     ("Drop a file", "Open it"),
 )
 
@@ -81,7 +85,11 @@ def _arrow(app: Controller, key: int) -> None:
     settings = app.settings
     dx, dy = ((-1, 0), (1, 0), (0, -1), (0, 1))[key]
     size, total = app.layout.panes[RIGHT].size, app.scheduler.total_steps
-    if settings.page == "pixel" and (pixel := settings.pixel(size)):
+    if settings.layout == "blackboard" and dy:
+        app.scheduler.blackboard.long_step(forwards=dy > 0)
+    elif settings.layout == "blackboard":
+        app.scheduler.blackboard.go_to(app.scheduler.blackboard.step + dx)
+    elif settings.page == "pixel" and (pixel := settings.pixel(size)):
         settings.pick(pixel[0] + dx, pixel[1] + dy, size)
     elif app.scheduler.stepping:
         settings.playback.move_to(settings.playback.step(total) + dx - 10 * dy, total)
@@ -89,8 +97,15 @@ def _arrow(app: Controller, key: int) -> None:
         settings.move_camera(orbit.orbited(settings.camera, -0.08 * dx, 0.08 * dy))
 
 
+def _turn_page(app: Controller, key: int) -> None:
+    player = app.scheduler.blackboard
+    player.go_to((1, player.total, player.step - 1, player.step + 1)[key])
+
+
 def _play(app: Controller, _: int) -> None:
-    if app.scheduler.stepping:
+    if app.settings.layout == "blackboard":
+        app.scheduler.blackboard.playback.toggle(app.scheduler.blackboard.total)
+    elif app.scheduler.stepping:
         app.settings.playback.toggle(app.scheduler.total_steps)
     elif app.settings.scene and app.settings.scene.moves:
         app.settings.animating = not app.settings.animating
@@ -99,7 +114,7 @@ def _play(app: Controller, _: int) -> None:
 
 
 def _resize_text(app: Controller, key: int) -> None:
-    size, now = (app.layout.verdict.right, app.layout.panel.height), app.settings.zoom
+    size, now = (app.layout.verdict.right, app.layout.verdict.bottom), app.settings.zoom
     content_scale = max(glfw.get_window_content_scale(app.window))
     zoom = now + (0.125, -0.125)[key]
     if interface_scale(size, content_scale, zoom) != interface_scale(size, content_scale, now):
@@ -114,7 +129,7 @@ def _escape(app: Controller, _: int) -> None:
     elif slow := [w for w in (*app.scheduler.cancellable, app.exports.worker) if w.age > 0.3]:
         for worker in slow:
             worker.cancel()
-    else:
+    elif not app.scheduler.blackboard.pick(None):
         app.settings.turn_to("controls")
 
 
@@ -132,6 +147,13 @@ BINDINGS = (
     Binding(("L",), "Next layout", _next_layout),
     Binding(("Space",), "Play or pause the steps, or the motion", _play),
     Binding(("Left", "Right", "Up", "Down"), "Move the pixel, step, or orbit", _arrow, True),
+    Binding(
+        ("Home", "End", "PgUp", "PgDn"),
+        "Blackboard: first, last, previous, next step",
+        _turn_page,
+        True,
+    ),
+    Binding(("T",), "Blackboard: light or dark theme", lambda app, _: app.settings.switch_theme()),
     Binding(("Esc",), "Close a box, cancel slow work, or back to the controls", _escape),
     Binding(("+", "-"), "Larger or smaller text", _resize_text),
     Binding(("S", "F12"), "Save a screenshot", lambda app, _: app.ask_for_screenshot()),

@@ -5,6 +5,7 @@ from typing import NamedTuple
 PANEL_WIDTH = 360
 BAR_HEIGHT = 35
 SMALLEST_WINDOW = (900, 560)
+_LEAST_AT_FULL_SCALE = (1000, 560)
 
 
 class Rect(NamedTuple):
@@ -52,21 +53,26 @@ class Layout(NamedTuple):
     captions: tuple[Rect, Rect]
     pictures: Rect
     panes: tuple[Rect, Rect]  # the same one twice under a wipe
-    verdict: Rect
+    verdict: Rect  # or the blackboard's controls
 
 
 def interface_scale(size: tuple[int, int], content_scale: float, zoom: float) -> float:
     """Follow the desktop's scale, and grow with a large window, but never crowd out the panes."""
     wanted = max(content_scale, min(size[0] / 1500, size[1] / 850)) * zoom
-    most = min(size[0] / SMALLEST_WINDOW[0], size[1] / SMALLEST_WINDOW[1])
+    most = min(side / least for side, least in zip(size, _LEAST_AT_FULL_SCALE))
     return max(int(8 * min(wanted, most)) / 8, 0.75)
 
 
-def arrange(size: tuple[int, int], scale: float, lesson_height: int, wipe: bool) -> Layout:
+def arrange(size: tuple[int, int], scale: float, lesson_height: int, kind: str) -> Layout:
     panel_width, bar = min(round(PANEL_WIDTH * scale), size[0] // 2), round(BAR_HEIGHT * scale)
     line = max(round(2 * scale), 1)
     rest = Rect(panel_width + line, 0, max(size[0] - panel_width - line, 2), size[1])
     toolbar, rest = rest.cut_top(bar)
+    if kind == "blackboard":  # it takes the whole width, and the panel keeps only its top row
+        lesson, rest = Rect(0, rest.y, size[0], rest.height).cut_top(lesson_height)
+        page, controls = rest.cut_top(max(rest.height - bar, 1))
+        panel, none = Rect(0, 0, panel_width + line, bar), Rect(0, 0, 0, 0)
+        return Layout(panel, toolbar, lesson, (none, none), page, (page, page), controls)
     lesson, rest = rest.cut_top(lesson_height)
     captions, rest = rest.cut_top(bar)
     pictures, verdict = rest.cut_top(max(rest.height - bar, 1))
@@ -76,6 +82,6 @@ def arrange(size: tuple[int, int], scale: float, lesson_height: int, wipe: bool)
         lesson,
         captions.halves(line),
         pictures,
-        (pictures, pictures) if wipe else pictures.halves(line),
+        (pictures, pictures) if kind == "wipe" else pictures.halves(line),
         verdict,
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import glfw
 
 from viewer.app import orbit
+from viewer.app.blackboard.player import Player
 from viewer.app.gui import widgets
 from viewer.app.layout import Layout
 from viewer.app.pictures import survey_grid
@@ -26,10 +27,12 @@ class _Drag:
 
 
 class Pointer:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, blackboard: Player) -> None:
+        self._blackboard = blackboard
         self.position = (-1.0, -1.0)
         self._settings = settings
         self._drag: _Drag | None = None
+        self._has_moved = False
 
     def press(self, button: int, layout: Layout) -> None:
         if self._drag is None and layout.pictures.holds(*self.position):
@@ -47,6 +50,7 @@ class Pointer:
 
     def move(self, x: float, y: float, layout: Layout) -> None:
         drag, (from_x, from_y), self.position = self._drag, self.position, (x, y)
+        self._has_moved = True
         if drag is None:
             return
         if not drag.moved:
@@ -63,7 +67,19 @@ class Pointer:
         else:
             self._set_camera(drag.target, orbit.panned(camera, dx / area.height, -dy / area.height))
 
+    def hover(self, layout: Layout, over_pictures: bool) -> None:
+        """On the blackboard, light the polygon that the pointer has been moved onto."""
+        if self._has_moved:
+            found = self._blackboard.on_page(*self.position, layout.pictures)
+            lights = found and over_pictures and self._drag is None
+            self._blackboard.hovered = found[0].face_at(*found[1:]) if found and lights else None
+            self._has_moved = False
+
     def turn_wheel(self, notches: float, layout: Layout) -> None:
+        found = self._blackboard.on_page(*self.position, layout.pictures)
+        if found and not found[0].picture.rect.holds(*found[1:]):
+            self._blackboard.scroll(-round(3 * notches) * found[0].source.holds(*found[1:]))
+            return
         scene, target = self._settings.scene, self._target(layout)
         if scene and layout.pictures.holds(*self.position):
             radius = scene.mesh.scene_radius
@@ -84,6 +100,10 @@ class Pointer:
 
     def _click(self, layout: Layout, x: float, y: float) -> None:
         settings = self._settings
+        if settings.layout == "blackboard":
+            if found := self._blackboard.on_page(x, y, layout.pictures):
+                self._blackboard.pick(found[0].picture.pixel_at(*found[1:]))
+            return
         if settings.layout == "all":
             for name, tile in survey_grid.tiles(settings, layout.pictures).items():
                 if tile.holds(x, y):

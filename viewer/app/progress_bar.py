@@ -6,13 +6,13 @@ from viewer.app.gui import widgets
 from viewer.app.worker import Worker
 from viewer.jit.compile_events import is_compiling
 
-_PATIENCE = 0.35  # seconds of work before its progress shows
+PATIENCE = 0.35  # seconds of work before its progress shows
 
 
 def progress_bar(worker: Worker[Any], name: str) -> bool:
     """Returns whether there is any to show."""
     batch = worker.batch
-    if batch is None or worker.age < _PATIENCE:
+    if batch is None or worker.age < PATIENCE:
         return False
     share = batch.progress
     words = f"{batch.stage}… {share:.0%}" if share else f"{batch.stage}…"

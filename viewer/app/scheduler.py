@@ -14,6 +14,7 @@ from viewer.analysis.history import Surface, pixel_history, why_different
 from viewer.analysis.observer import first_observer, observe
 from viewer.analysis.survey import Entry, slow_last, survey
 from viewer.app import orbit
+from viewer.app.blackboard.player import Player
 from viewer.app.layout import Layout
 from viewer.app.pane import Pane
 from viewer.app.settings import LEFT, RIGHT, Settings
@@ -59,6 +60,7 @@ class Scheduler:
         self.structure: Worker[Structure] = Worker(wake)
         self.survey: Worker[None] = Worker(wake)
         self.entries: dict[str, Entry] = {}  # of the latest survey, so far
+        self.blackboard = Player(settings, wake)
         self.moving = False
         self._wake = wake
         self._pair: tuple[Picture, Picture] | None = None  # the latest two of one view
@@ -68,7 +70,11 @@ class Scheduler:
     @property
     def cancellable(self) -> list[Worker[Any]]:
         """The workers whose progress is shown."""
-        return [*(pane.worker for pane in (*self.panes, self.stepped)), self.survey]
+        return [
+            *(pane.worker for pane in (*self.panes, self.stepped)),
+            self.survey,
+            self.blackboard.worker,
+        ]
 
     @property
     def workers(self) -> list[Worker[Any]]:
@@ -114,6 +120,14 @@ class Scheduler:
         if settings.scene is None:
             return
         size = tuple(min(side, MAX_IMAGE_SIDE) for side in layout.panes[RIGHT].size)
+        if settings.layout == "blackboard":
+            for worker in self.workers:
+                if worker is not self.blackboard.worker:
+                    worker.forget()
+            self.moving = False
+            self.blackboard.update((size[0], size[1]), seconds)
+            return
+        self.blackboard.hide()
         if self.animating:
             settings.time += seconds
         self._notice_motion((settings.camera, size))

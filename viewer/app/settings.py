@@ -9,6 +9,7 @@ from typing import Any
 from viewer.analysis.comparison import opengl_counterpart
 from viewer.app import orbit
 from viewer.app.worker import message_for
+from viewer.limits import MAX_TRACED_POLYGONS
 from viewer.methods import registry
 from viewer.pipeline.method import Method
 from viewer.pipeline.request import Request
@@ -28,7 +29,13 @@ VIEWS = {
     "work": "Overdraw and work",
     "difference": "Difference",
 }
-LAYOUTS = {"side": "Side by side", "wipe": "Wipe", "observer": "Observer", "all": "Compare all"}
+LAYOUTS = {
+    "side": "Side by side",
+    "blackboard": "Blackboard",
+    "wipe": "Wipe",
+    "observer": "Observer",
+    "all": "Compare all",
+}
 PAGES = {"controls": "Controls", "steps": "Steps", "pixel": "Pixel", "work": "Work"}
 
 _WHOLE_RUN_SECONDS = 15  # a step-through plays at about this length until its speed is set
@@ -86,6 +93,10 @@ class Settings:
     zoom: float = 1.0  # of the interface
     sorting: tuple[int | None, bool] = (None, False)  # the survey's column, and if descending
 
+    theme: str = "dark"  # of the blackboard
+    blackboard_pixels: tuple[int, int] | None = None  # or else whatever suits the method
+    blackboard_speed: float | None = None  # steps a second
+
     error: str = ""
     notice: str = ""
 
@@ -139,7 +150,7 @@ class Settings:
     def turn_to(self, page: str) -> None:
         if page == "steps" != self.page:
             self.playback = Playback(playing=True)
-        if page in ("steps", "pixel") and self.layout == "all":
+        if page in ("steps", "pixel") and self.layout in ("all", "blackboard"):
             self.layout = "side"
         self.page = page
 
@@ -147,6 +158,9 @@ class Settings:
         self.layout, self.observer = layout, None
         if layout == "all":
             self.page = "work"
+
+    def switch_theme(self) -> None:
+        self.theme = "light" if self.theme == "dark" else "dark"
 
     def setup(self) -> Setup:
         """What a saved view holds."""
@@ -176,7 +190,7 @@ class Settings:
         elif built_in and aspect() < 1:  # their cameras are set for a square picture
             self.camera = orbit.stretched(camera, 1 / aspect())
         self.animating = scene.moves and not setup.time  # a saved moment stands still
-        self.picked = self.observer = None
+        self.picked = self.observer = self.blackboard_pixels = None
         self.playback = Playback(playing=self.page == "steps")
 
     def reload(self, scene: Scene) -> None:
@@ -200,15 +214,16 @@ class Settings:
         shown = _shown_by(setup.lesson) if setup.lesson else {}
         if self.scene and self.scene.setup.lesson and not scene.setup.lesson:
             shown = _shown_by(Lesson())
+        if self.scene and self.layout == "blackboard" and not scene.setup.lesson:
+            shown["layout"] = "blackboard" if scene.face_count <= MAX_TRACED_POLYGONS else "side"
 
         self.scene, self.camera, self.time = scene, camera, setup.time
         self.state = setup.state or self.state
         if name:
             self.methods[RIGHT], self.options[name] = name, options
         self.lesson, self.error, self.notice = setup.lesson, "", ""
-        if shown:
-            self.methods[LEFT] = shown.pop("left")
-            vars(self).update(shown)
+        self.methods[LEFT] = shown.pop("left", self.methods[LEFT])
+        vars(self).update(shown)
 
 
 def _shown_by(lesson: Lesson) -> dict[str, Any]:

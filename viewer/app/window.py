@@ -40,6 +40,7 @@ def open_window(
     adjust: Adjust | None = None,
     method_file: str | os.PathLike[str] | None = None,
     size: tuple[int, int] | None = None,
+    blackboard: bool = False,
 ) -> int:
     """`adjust` applies the command line's flags to the scene, once that has been loaded."""
     sys.setswitchinterval(_SWITCH_INTERVAL)
@@ -49,6 +50,8 @@ def open_window(
     from viewer.app.application import Application
 
     app = Application(window)
+    if blackboard:
+        app.settings.arrange("blackboard")
     try:
         app.sources.open(source or OPENING_SCENE, adjust)
         if method_file:

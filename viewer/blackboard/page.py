@@ -1,6 +1,7 @@
 """Lay one step out: the picture and the slice at the left, the structure and the source beside."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -18,6 +19,7 @@ from viewer.text import counted
 from viewer.tracing.replay import Moment
 
 SMALLEST = (1280, 560)  # in page units. A page is scaled to be at least this, whatever its pixels
+SLIDE_SIZE = (1280, 720)  # in pixels, of a saved page
 _GAP, _TITLE, _KEY, _SENTENCE = 6.0, 24.0, 26.0, 48.0
 _MOST_NAMED = 24
 _REACH = 4.0  # how near to a line the pointer must come
@@ -56,8 +58,14 @@ def page_size(pixels: tuple[int, int]) -> XY:
 
 
 def make_page(
-    run: Run, moment: Moment, size: XY, picked: tuple[int, int] | None = None, scroll: int = 0
+    run: Run,
+    moment: Moment,
+    size: XY,
+    picked: tuple[int, int] | None = None,
+    deciding: Sequence[int] | None = None,
+    scroll: int = 0,
 ) -> Page:
+    """`deciding` has the steps that decide the picked pixel, if a click can lead to them."""
     problem, theme, diagram = run.problem, run.theme, run.diagram
     whole = Sheet(Rect(0, 0, *size), theme)
     parts, key = whole.rect.inset(_GAP).cut_top(size[1] - _GAP - _KEY)
@@ -66,7 +74,8 @@ def make_page(
     structure, source = right.cut_top(0.53 * right.height, _GAP)
 
     row = run.row_for(diagram.focus(moment), picked[1] if picked else None)
-    picture = _panel(whole, picture, "The picture, {} by {} pixels".format(*problem.size))
+    title = "The picture, {} by {} pixels".format(*problem.size)
+    picture = _panel(whole, picture, _about(picked, deciding, moment.index) if picked else title)
     slice_ = _panel(whole, slice_, f"From above: a slice through row {row}")
     progress = f"{problem.method.title}: step {moment.index + 1:,} of {run.total:,}"
     board = Board(
@@ -83,19 +92,21 @@ def make_page(
     diagram.draw(moment, board)
     _draw_scene_beneath(board, moment)
     if picked:
-        color = board.key(theme.dim, f"pixel {picked}, which you chose", "outline")
+        color = board.key(theme.dim, "your pixel", "outline")
         board.picture.box(board.picture.cells(*picked).inset(1), border=color, width=2)
     ending = _draw_ending(board, run) if moment.index == run.total - 1 else ""
 
     _panel(whole, source, "")
     sentence, code = source.cut_top(_SENTENCE)
+    for line, words in enumerate((f"{Path(moment.file).parent.name}/", Path(moment.file).name)):
+        width = whole.text(
+            code.right - 8, code.y - 28 + 15 * line, words, theme.dim, SMALL, "right"
+        )
+    sentence = sentence.cut_left(sentence.width - max(width, 60))[0]
     _draw_sentence(whole, sentence.inset(10, 3), f"{moment.text} {ending}")
     whole.line([(code.x, code.y), (code.right, code.y)], theme.rule)
     scroll = draw_source(whole, code.inset(1, 3), moment.file, moment.line, scroll)
     key_sheet = Sheet(key._replace(height=_KEY), theme)
-    file = f"textbook/{Path(moment.file).name}"
-    width = key_sheet.text(key.right, key_sheet.rect.centre[1], file, theme.dim, SMALL, "right")
-    key_sheet.rect = key_sheet.rect._replace(width=key.width - width - 10)
     draw_key(key_sheet, board)
     sheets = (board.picture, board.slice, board.structure, key_sheet)
     shapes = [*whole.shapes, *(shape for sheet in sheets for shape in sheet.shapes)]
@@ -126,6 +137,17 @@ def _draw_scene_beneath(board: Board, moment: Moment) -> None:
             picture.draw_corner_labels(board.problem.labels)
         picture.draw_names(polygons, faded)
         slice_.draw_names(polygons, faded)
+
+
+def _about(pixel: tuple[int, int], deciding: Sequence[int] | None, index: int) -> str:
+    if not deciding:
+        return f"Pixel {pixel}" + ("" if deciding is None else ": no step decides it")
+    if index not in deciding:
+        return f"Pixel {pixel}: click for its {counted(len(deciding), 'step')}"
+    again = "; click for the next" * (len(deciding) > 1)
+    return (
+        f"Pixel {pixel}: {deciding.index(index) + 1} of its {counted(len(deciding), 'step')}{again}"
+    )
 
 
 def _draw_ending(board: Board, run: Run) -> str:

@@ -80,9 +80,9 @@ class PictureSheet(Sheet):
             starts = [x for x in range(picture.width) if x == 0 or row[x] != row[x - 1]]
             for start, stop in zip(starts, [*starts[1:], picture.width]):
                 polygon, blend = row[start]
-                if polygon:
-                    color = blend or self.paint_of(polygon)
-                    self.box(self.cells(start, y, stop - start), color, face=polygon.face)
+                color = blend or (self.paint_of(polygon) if polygon else None)
+                face = polygon.face if polygon else None
+                self.box(self.cells(start, y, stop - start), color, face=face)
 
     def draw_grid(self) -> None:
         rect, rule = self.rect, self.theme.rule

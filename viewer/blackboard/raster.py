@@ -8,7 +8,7 @@ from itertools import pairwise
 from PIL import Image, ImageDraw
 
 from viewer.blackboard.page import Page
-from viewer.blackboard.shapes import DASH, XY, Fill, Line, Text, Typeface, font
+from viewer.blackboard.shapes import DASH, XY, Fill, Line, Text, Typeface, font, text_width
 from viewer.textbook.geometry import Color
 
 _MOST_SUPERSAMPLED = 4_000_000  # pixels; a larger picture is fine enough as it is
@@ -73,7 +73,10 @@ def _letters(text: str, typeface: Typeface, size: float) -> tuple[Image.Image, i
     """A text's coverage, and how far its left end and baseline are from that picture's corner."""
     factor = min(math.ceil(_GLYPH_PIXELS / size), 16)
     face, left, ascent = font(typeface, max(size * factor, 1)), 2, math.ceil(size * 1.1)
-    width, height = math.ceil(face.getlength(text) / factor) + 2 * left, math.ceil(size * 1.5)
-    mask = Image.new("L", (width * factor, height * factor))
-    ImageDraw.Draw(mask).text((left * factor, ascent * factor), text, 255, face, "ls")
-    return mask.reduce(factor), left, ascent
+    # A font rounds each letter's width to its pixels, so stretch the whole to the measured width.
+    wanted = text_width(text, size, typeface)
+    across = face.getlength(text) / wanted if wanted else factor
+    width, height = math.ceil(wanted) + 2 * left, math.ceil(size * 1.5)
+    mask = Image.new("L", (max(round(width * across), 1), height * factor))
+    ImageDraw.Draw(mask).text((left * across, ascent * factor), text, 255, face, "ls")
+    return mask.resize((width, height), Image.Resampling.HAMMING), left, ascent

@@ -1,6 +1,7 @@
 """All the steps of one problem, indexed so that they can be visited in any order."""
 
 import math
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
@@ -8,6 +9,9 @@ from importlib import import_module
 
 from viewer.blackboard.board import Diagram
 from viewer.blackboard.themes import Theme
+from viewer.errors import SceneError
+from viewer.scene.scene import Scene
+from viewer.scene.viewing import DEFAULT_METHOD
 from viewer.textbook.geometry import Polygon
 from viewer.tracing.catalogue import Entry
 from viewer.tracing.problem import Problem
@@ -19,6 +23,16 @@ _TIE = 1e-4  # of the distance
 
 def diagram_of(method: Entry) -> Diagram:
     return import_module(f"viewer.blackboard.diagrams.{method.module}").DIAGRAM
+
+
+def usual_pixels(scene: Scene, method: Entry) -> tuple[int, int]:
+    """The grid that a lesson asks for its own method, or else the one that suits the method."""
+    lesson = scene.setup.lesson if method.name == (scene.setup.method or DEFAULT_METHOD) else None
+    if not (lesson and "pixels" in lesson.show):
+        return diagram_of(method).pixels
+    if not (sides := re.fullmatch(r"(\d{1,9})x(\d{1,9})", str(lesson.show["pixels"]))):
+        raise SceneError(f'{scene.name}: lesson.show.pixels must be like "16x12"')
+    return int(sides[1]), int(sides[2])
 
 
 class Run:

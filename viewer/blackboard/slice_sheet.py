@@ -85,7 +85,7 @@ class SliceSheet(Sheet):
         for name, ends, distance in (("near", near, camera.near), ("far", far, camera.far)):
             self.line(ends, theme.dim, 1)
             x, y = max(ends[0][0] - 5, self.rect.x + 62), max(ends[0][1], self.rect.y + 8)
-            off = "" if y == ends[0][1] else ", beyond"
+            off = "" if ends[0][1] >= self.rect.y else ", beyond"
             y += (10 if name == "far" else -9) * (x != ends[0][0] - 5)
             self.text(x + 7 * len(off), y, f"{name} {distance:.3g}{off}", theme.dim, SMALL, "right")
         x, y = self.eye

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from viewer.analysis.batch import Batch
-from viewer.cli import flags
+from viewer.cli import blackboard, flags
 from viewer.cli.console import print_json
 from viewer.cli.overrides import request_from
 from viewer.cli.parser import Parser, page_size, whole_number
@@ -15,6 +15,7 @@ from viewer.errors import SceneError
 from viewer.export import animation, pictures
 from viewer.export.output import check_output
 from viewer.pipeline.request import Request
+from viewer.rendering import DEFAULT_SIZE
 from viewer.text import counted, printable
 
 SUFFIXES = (".png", ".svg", ".gif", ".npz")
@@ -28,6 +29,7 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument("--out", required=True, metavar="FILE", help=", ".join(SUFFIXES))
     flags.add_method(parser)
     flags.add_size(parser)
+    parser.set_defaults(size=None)  # the blackboard has another
     flags.add_steps(parser)
     parser.add_argument(
         "--animate", choices=ANIMATIONS, help="what a .gif shows (default: steps; turntable for gl)"
@@ -42,6 +44,7 @@ def add_arguments(parser: Parser) -> None:
         "--page", type=page_size, metavar="WxH", help="the page of an .svg in millimetres"
     )
     flags.add_json(parser)
+    blackboard.add_arguments(parser)
     flags.add_view(parser)
 
 
@@ -52,18 +55,28 @@ def run(arguments: Namespace) -> int:
         if getattr(arguments, name) is not None and suffix != wanted:
             raise SceneError(f"--{name} is for {wanted} files, and --out is {arguments.out}")
     with watched() as batch:
-        request = request_from(arguments)
-        details = _write(arguments, suffix, request, batch)
+        details = (blackboard.write if arguments.blackboard else _write_frame)(arguments, batch)
     if arguments.json:
-        print_json({**request_report(request), "out": arguments.out, **details})
+        print_json({**details, "out": arguments.out})
         return 0
-    facts = [f"{request.scene.name} by {request.method.name}", "{}x{}".format(*request.size)]
+    facts = [f"{details['scene']} by {details['method']}", "{}x{}".format(*details["size"])]
     if "frames" in details:
         facts.append(f"{details['frames']} frames")
-    if details.get("steps"):
+    if "total_steps" in details:
+        facts.append(f"step {details['steps']:,} of {details['total_steps']:,}")
+    elif details.get("steps"):
         facts.append(counted(details["steps"], "step"))
     print(printable(f"Wrote {arguments.out}: {', '.join(facts)}."))
     return 0
+
+
+def _write_frame(arguments: Namespace, batch: Batch) -> dict[str, Any]:
+    for name in blackboard.OWN_FLAGS:
+        if getattr(arguments, name) is not None:
+            raise SceneError(f"--{name} goes with --blackboard")
+    arguments.size = arguments.size or DEFAULT_SIZE
+    request, suffix = request_from(arguments), Path(arguments.out).suffix.lower()
+    return {**request_report(request), **_write(arguments, suffix, request, batch)}
 
 
 def _write(arguments: Namespace, suffix: str, request: Request, batch: Batch) -> dict[str, Any]:

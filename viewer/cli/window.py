@@ -28,6 +28,7 @@ def add_arguments(parser: Parser) -> None:
     )
     flags.add_method(parser)
     parser.add_argument("--size", type=picture_size, metavar="WxH", help="the window's size")
+    parser.add_argument("--blackboard", action="store_true", help="open on the blackboard")
     flags.add_view(parser)
 
 
@@ -37,4 +38,5 @@ def run(arguments: Namespace) -> int:
 
     from viewer.app.window import open_window
 
-    return int(open_window(arguments.scene, overrides.adjust, method_file, arguments.size))
+    scene, size = arguments.scene, arguments.size
+    return int(open_window(scene, overrides.adjust, method_file, size, arguments.blackboard))

@@ -26,7 +26,7 @@ _GOLDEN = 0.618034  # its multiples spread most evenly between 0 and 1
 
 def write_steps_gif(path: Destination, request: Request, batch: Batch, frames: int = FRAMES) -> int:
     """Evenly spaced steps of the method, up to `request.steps` if that is set, then the result."""
-    _check(path, request, frames)
+    check_animation(path, request.size, frames)
     batch.reached("Counting the steps", 0, frames)
     result = batch.frame(request)
     total = result.steps
@@ -42,7 +42,7 @@ def write_steps_gif(path: Destination, request: Request, batch: Batch, frames: i
         images.append(_step_image(request, batch.frame(replace(request, steps=step)), total))
     images.append(_step_image(request, result, total))
     pace = min(_STEPS_MS / count, _LONGEST_STEP_MS)
-    _save(path, images, [*[pace] * count, _RESULT_MS], batch)
+    save_gif(path, images, [*[pace] * count, _RESULT_MS], batch)
     return len(images)
 
 
@@ -50,19 +50,19 @@ def write_turntable_gif(
     path: Destination, request: Request, batch: Batch, frames: int = FRAMES
 ) -> int:
     """One turn of the camera around its target."""
-    _check(path, request, frames)
+    check_animation(path, request.size, frames)
     images = []
     for number in range(frames):
         batch.reached(f"Frame {number + 1} of {frames}", number, frames)
         frame = batch.frame(replace(request, camera=turned(request.camera, 360 * number / frames)))
-        images.append(_with_palette(Image.fromarray(frame.color).convert("RGB")))
-    _save(path, images, [_TURN_MS / frames] * frames, batch)
+        images.append(with_palette(Image.fromarray(frame.color).convert("RGB")))
+    save_gif(path, images, [_TURN_MS / frames] * frames, batch)
     return frames
 
 
-def _check(path: Destination, request: Request, frames: int) -> None:
+def check_animation(path: Destination, size: tuple[int, int], frames: int) -> None:
     values.whole("frames", frames, 2, MAX_FRAMES)
-    width, height = request.size
+    width, height = size
     if frames * width * height > MAX_PIXELS:
         raise SceneError(
             f"{frames} frames of {width}x{height} exceed the limit of {MAX_PIXELS:,} pixels "
@@ -89,15 +89,15 @@ def _step_image(request: Request, frame: Frame, total: int) -> Image.Image:
         title = f"{request.method.title}: done in {counted(total, 'step')}"
         summary = request.method.summary
     draw_caption(image, title, summary, frame.steps / total)
-    return _with_palette(image)
+    return with_palette(image)
 
 
-def _with_palette(image: Image.Image) -> Image.Image:
+def with_palette(image: Image.Image) -> Image.Image:
     """No dithering: it would shimmer, and look like the artefacts that these pictures are about."""
     return image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
 
 
-def _save(
+def save_gif(
     path: Destination, images: list[Image.Image], milliseconds: Sequence[float], batch: Batch
 ) -> None:
     batch.reached("Encoding", len(images), len(images))

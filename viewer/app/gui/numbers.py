@@ -17,8 +17,10 @@ def slider(
     return value if new is None else min(max(_as_meant(new), low), high)
 
 
-def whole_slider(name: str, value: int, low: int, high: int, form: str = "%d") -> int:
-    imgui.set_next_item_width(-1)
+def whole_slider(
+    name: str, value: int, low: int, high: int, form: str = "%d", width: float = -1
+) -> int:
+    imgui.set_next_item_width(width)
     high = min(high, 2**30 - 1)
     shown = int(_unfinished.get(name, min(value, high)))
     new = _finished(name, *imgui.slider_int(f"###{name}", shown, low, high, form))

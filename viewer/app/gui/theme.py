@@ -14,6 +14,25 @@ GOOD: Color = (0.50, 0.80, 0.98, 1.0)
 WARNING: Color = (1.0, 0.72, 0.25, 1.0)
 ERROR: Color = (1.0, 0.58, 0.42, 1.0)
 SHADE: Color = (0.0, 0.0, 0.0, 0.65)
+POPUP: Color = (0.11, 0.12, 0.15, 1.0)
+HEADER: Color = (0.20, 0.22, 0.27, 1.0)
+
+# What each becomes around the light blackboard.
+IN_LIGHT: dict[Color, Color] = {
+    TEXT: (0.08, 0.09, 0.12, 1.0),
+    DIM: (0.34, 0.36, 0.42, 1.0),
+    PANEL: (0.96, 0.965, 0.975, 1.0),
+    BACKGROUND: (0.90, 0.91, 0.93, 1.0),
+    LESSON: (0.87, 0.93, 1.0, 1.0),
+    FIELD: (0.83, 0.85, 0.89, 1.0),
+    HOVERED: (0.74, 0.78, 0.85, 1.0),
+    SELECTED: (0.55, 0.77, 0.98, 1.0),
+    GOOD: (0.0, 0.35, 0.62, 1.0),
+    WARNING: (0.58, 0.29, 0.0, 1.0),
+    ERROR: (0.72, 0.10, 0.05, 1.0),
+    POPUP: (1.0, 1.0, 1.0, 1.0),
+    HEADER: (0.88, 0.89, 0.92, 1.0),
+}
 
 MARKS: dict[str, Color] = {
     "context": (0.80, 0.83, 0.90, 0.7),
@@ -27,7 +46,7 @@ WIDGETS: dict[str, Color] = {
     "text_disabled": DIM,
     "window_bg": PANEL,
     "child_bg": (0.0, 0.0, 0.0, 0.0),
-    "popup_bg": (0.11, 0.12, 0.15, 1.0),
+    "popup_bg": POPUP,
     "border": HOVERED,
     "frame_bg": FIELD,
     "frame_bg_hovered": HOVERED,
@@ -35,7 +54,7 @@ WIDGETS: dict[str, Color] = {
     "button": FIELD,
     "button_hovered": HOVERED,
     "button_active": SELECTED,
-    "header": (0.20, 0.22, 0.27, 1.0),
+    "header": HEADER,
     "header_hovered": HOVERED,
     "header_active": SELECTED,
     "check_mark": GOOD,

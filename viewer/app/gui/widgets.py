@@ -17,17 +17,19 @@ T = TypeVar("T")
 
 _LABEL_SHARE = 0.5  # of a row's width
 _scale = 0.0
-_hints = False
+_hints = _light = False
 
 # Where each named control was last drawn. The window's tests click on these.
 places: dict[str, Rect] = {}
 
 
-def begin_frame(size: tuple[int, int], scale: float, seconds: float, hints: bool) -> None:
-    global _scale, _hints
-    _hints = hints
-    if scale != _scale:
-        _scale = scale
+def begin_frame(
+    size: tuple[int, int], scale: float, seconds: float, hints: bool, light: bool
+) -> None:
+    global _scale, _hints, _light
+    restyled = (scale, light) != (_scale, _light)
+    _scale, _hints, _light = scale, hints, light
+    if restyled:
         _apply_style()
     io = imgui.get_io()
     io.display_size, io.delta_time = size, max(seconds, 1e-4)
@@ -49,7 +51,7 @@ def _apply_style() -> None:
     style.frame_rounding = style.grab_rounding = scaled(3)
     style.scrollbar_size = style.grab_min_size = scaled(12)
     for name, color in theme.WIDGETS.items():
-        backend.set_style_color(name, color)
+        backend.set_style_color(name, _themed(color))
 
 
 @contextmanager
@@ -86,7 +88,7 @@ def font(name: str) -> Iterator[None]:
 @contextmanager
 def colored(**colors: Color) -> Iterator[None]:
     for name, color in colors.items():
-        backend.push_color(name, color)
+        backend.push_color(name, _themed(color))
     try:
         yield
     finally:
@@ -290,8 +292,12 @@ def _draw_list(behind: bool) -> Any:
     return imgui.get_background_draw_list() if behind else imgui.get_window_draw_list()
 
 
-def _packed(color: Sequence[float]) -> int:
-    return sum(round(part * 255) << 8 * place for place, part in enumerate(color))
+def _themed(color: Color) -> Color:
+    return theme.IN_LIGHT.get(color, color) if _light else color
+
+
+def _packed(color: Color) -> int:
+    return sum(round(part * 255) << 8 * place for place, part in enumerate(_themed(color)))
 
 
 def record(name: str) -> None:

@@ -1,5 +1,6 @@
 """The choice of method, its options, and its counters."""
 
+from collections.abc import Container
 from typing import Any
 
 from viewer.app.gui import numbers, tables, theme, widgets
@@ -11,10 +12,14 @@ from viewer.scene.options import Option
 from viewer.text import bytes_text, duration_text
 
 
-def method_choice(settings: Settings, side: int, name: str, width: float = -1) -> None:
+def method_choice(
+    settings: Settings, side: int, name: str, width: float = -1, only: Container[str] | None = None
+) -> None:
     families = {title: list(family) for title, family in registry.FAMILIES.items()}
     if settings.user_method:
         families["Your own"] = [settings.user_method.name]
+    if only is not None:
+        families = {title: names for title, names in families.items() if names[0] in only}
     settings.methods[side] = widgets.choice(
         name,
         settings.methods[side],
@@ -45,22 +50,20 @@ def option_controls(settings: Settings, side: int) -> None:
     for option in method.options:
         with widgets.row(option.name.replace("_", " "), option.summary), settings.reporting():
             value = chosen.get(option.name, option.default)
-            chosen[option.name] = option.checked(
-                _edit(f"{method.name}.{option.name}", option, value)
-            )
+            chosen[option.name] = option.checked(edit_option(method.name, option, value))
 
 
-def _edit(name: str, option: Option, value: Any) -> Any:
-    low, high = option.limits
+def edit_option(method: str, option: Option, value: Any, width: float = -1) -> Any:
+    name, (low, high) = f"{method}.{option.name}", option.limits
     if isinstance(option.default, bool):
         return widgets.checkbox(name, value)
     if option.choices:
-        return widgets.choice(name, value, option.choices)
+        return widgets.choice(name, value, option.choices, width=width)
     if isinstance(option.default, float):
-        return numbers.slider(name, value, low, high)
+        return numbers.slider(name, value, low, high, width=width)
     if high - low > 1000:  # too many values for a slider's few pixels
-        return round(min(max(numbers.field(name, value, 0.51), low), high))
-    return numbers.whole_slider(name, value, int(low), int(high))
+        return round(min(max(numbers.field(name, value, 0.51, width), low), high))
+    return numbers.whole_slider(name, value, int(low), int(high), width=width)
 
 
 def counters(scheduler: Scheduler) -> None:

@@ -3,14 +3,15 @@
 from functools import cache
 
 from viewer.app.controller import Controller
-from viewer.app.gui import numbers, theme, widgets
+from viewer.app.gui import numbers, text_layout, theme, widgets
+from viewer.app.layout import Rect
 from viewer.app.panel import state_controls
 from viewer.app.panel.camera_controls import camera_controls
 from viewer.app.panel.method_controls import counters, method_controls
 from viewer.app.panel.pixel_page import pixel_page
 from viewer.app.panel.steps_page import steps_page
 from viewer.app.pictures import survey_grid
-from viewer.app.progress_bar import progress_bar
+from viewer.app.progress_bar import PATIENCE, progress_bar
 from viewer.app.settings import PAGES, RIGHT
 from viewer.app.worker import CANCELLED
 from viewer.scene import gallery
@@ -26,6 +27,9 @@ _SIZES = {
 
 def draw(app: Controller) -> None:
     settings = app.settings
+    if settings.layout == "blackboard":
+        _draw_beside_blackboard(app)
+        return
     with widgets.window("panel", app.layout.panel):
         _scene_row(app)
         _messages(app)
@@ -48,6 +52,23 @@ def draw(app: Controller) -> None:
                     survey_grid.table(app.scheduler)
                 else:
                     counters(app.scheduler)
+
+
+def _draw_beside_blackboard(app: Controller) -> None:
+    """The page needs the panel's place, so messages go into a box over it."""
+    with widgets.window("panel", app.layout.panel):
+        _scene_row(app)
+    settings, page = app.settings, app.layout.pictures
+    loading = app.sources.pending and app.sources.loader.age > 0.2
+    if settings.error or settings.notice or loading or app.exports.worker.age > PATIENCE:
+        width = min(widgets.scaled(560), page.width)
+        words = f"{settings.error[:_LONGEST_MESSAGE]} {settings.notice}"
+        height = widgets.scaled(
+            48 + 17 * len(text_layout.wrapped(words, width - widgets.scaled(20)))
+        )
+        box = Rect(page.right - width, page.bottom - height, width, height)
+        with widgets.colored(border=theme.GOOD), widgets.window("messages", box, on_top=True):
+            _messages(app)
 
 
 def _scene_row(app: Controller) -> None:
@@ -101,6 +122,11 @@ def _messages(app: Controller) -> None:
 def _controls_page(app: Controller) -> None:
     settings = app.settings
     assert settings.scene
+    if app.sources.source == gallery.OPENING_SCENE:
+        widgets.note("New here? The lessons work through each method on a blackboard.", theme.TEXT)
+        if widgets.button("start lessons", "Start the lessons", selected=True):
+            app.sources.open(next(iter(lessons())))
+        widgets.gap()
     _about_scene(app)
     widgets.gap()
     method_controls(settings)

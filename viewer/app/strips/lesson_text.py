@@ -23,7 +23,7 @@ def draw(settings: Settings, sources: Sources, rect: Rect) -> None:
     with widgets.colored(window_bg=theme.LESSON), widgets.window("lesson text", rect):
         course = list(lessons())
         place = course.index(sources.source) if sources.source in course else None
-        width = widgets.scaled(72)
+        width = widgets.scaled(92)
         with widgets.font("bold"):
             number = "" if place is None else f"{place + 1}. "
             widgets.label(number + settings.lesson.title, width=rect.width - 3.5 * width)
@@ -32,7 +32,7 @@ def draw(settings: Settings, sources: Sources, rect: Rect) -> None:
             if step and (place is None or not 0 <= place + step < len(course)):
                 continue
             widgets.same_line(rect.width - slot * (width + widgets.scaled(6)) - widgets.scaled(4))
-            if widgets.button(name, width=width):
+            if widgets.button(name, "Next lesson" if step > 0 else name, width):
                 if place is not None and step:
                     sources.open(course[place + step])
                 else:

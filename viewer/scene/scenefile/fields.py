@@ -18,7 +18,7 @@ from viewer.scene.values import Vector
 
 VERSION = 1
 AUTOMATIC = "auto"  # stands for None, which TOML lacks
-_SHOW_KEYS = ("view", "layout", "page", "left", "level", "counters")
+_SHOW_KEYS = ("view", "layout", "page", "left", "level", "counters", "pixels")
 SETUP_KEYS = ("caption", "method", "time", "options", "camera", "state", "lesson")
 TRANSFORM_KEYS = ("scale", "rotate", "translate", "matrix")
 

@@ -1,0 +1,1 @@
+"""The Blackboard layout: a page of `viewer.blackboard`, and its controls."""

@@ -1,0 +1,78 @@
+"""`hsr-viewer render --blackboard`: a step of a textbook method as a slide, or a run of them."""
+
+from argparse import Namespace
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from viewer.analysis.batch import Batch
+from viewer.blackboard.themes import THEMES
+from viewer.cli.console import say
+from viewer.cli.flags import flag_of
+from viewer.cli.overrides import Overrides, open_scene
+from viewer.cli.parser import Parser, picture_size
+from viewer.errors import SceneError
+from viewer.scene.state import State
+from viewer.scene.viewing import DEFAULT_METHOD
+from viewer.tracing import catalogue
+from viewer.tracing.problem import make_problem
+
+OWN_FLAGS = ("pixels", "theme")
+_NOT_HERE = ("method_file", "animate", "page")
+
+
+def add_arguments(parser: Parser) -> None:
+    group = parser.add_argument_group("blackboard")
+    group.add_argument(
+        "--blackboard",
+        action="store_true",
+        help="draw the method's working at --steps (.png, .svg) or up to it (.gif), at 1280x720",
+    )
+    group.add_argument(
+        "--pixels", type=picture_size, metavar="WxH", help="the coarse grid, up to 128x96"
+    )
+    group.add_argument("--theme", choices=THEMES, help="its colours (default: dark)")
+
+
+def write(arguments: Namespace, batch: Batch) -> dict[str, Any]:
+    """Returns the report."""
+    from viewer.blackboard.page import SLIDE_SIZE
+    from viewer.blackboard.run import Run, usual_pixels
+    from viewer.export import blackboard, output
+
+    output.check_output(arguments.out, blackboard.SUFFIXES)
+    for name in _NOT_HERE:
+        if getattr(arguments, name) is not None:
+            raise SceneError(f"{flag_of(name)} does not go with --blackboard")
+    if arguments.steps == 0:
+        raise SceneError("the blackboard's first step is --steps 1")
+    overrides = Overrides(arguments)
+    scene = open_scene(arguments.scene, overrides)
+    if overrides.state:
+        say(f"note: the blackboard ignores {', '.join(map(flag_of, overrides.state))}")
+    method = catalogue.find(scene.setup.method or DEFAULT_METHOD)
+    typed = {name: scene.setup.options[name] for name in overrides.options}
+    pixels = arguments.pixels or usual_pixels(scene, method)
+    problem = make_problem(scene, None, method.name, pixels, typed)
+    theme, size = arguments.theme or "dark", arguments.size or SLIDE_SIZE
+    run = Run(problem, THEMES[theme], batch.budget().check)
+    step, details = min(arguments.steps or run.total, run.total), {}
+    if Path(arguments.out).suffix.lower() == ".gif":
+        most = arguments.frames or blackboard.FRAMES
+        details["frames"] = blackboard.write_run(arguments.out, run, step, size, batch, most)
+    else:
+        blackboard.write_step(arguments.out, run, step, size, batch)
+    return {
+        "method": method.name,
+        "options": problem.options,
+        "scene": scene.name,
+        "size": size,
+        "camera": asdict(problem.view),
+        "state": asdict(State()),
+        "notes": scene.notes,
+        "pixels": pixels,
+        "theme": theme,
+        "steps": step,
+        "total_steps": run.total,
+        **details,
+    }
