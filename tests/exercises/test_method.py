@@ -109,7 +109,7 @@ def test_steps_pass_the_first_triangles(tmp_path):
         assert frame.steps == expected.steps == frame.counters["given"]
         assert (frame.face != expected.face).sum() < 3
         assert (frame.explanation is None) == (steps == 0)
-    assert frame.explanation.values["id"] == 3
+    assert "up to id 3," in frame.explanation.summary
 
 
 def test_a_method_with_no_depth_buffer_still_has_depths(tmp_path):

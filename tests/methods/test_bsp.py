@@ -95,18 +95,18 @@ def test_culled_polygons_are_in_the_tree_but_not_painted():
 
 
 @pytest.mark.parametrize(
-    ("eye", "lines", "painted"),
-    [(5, [3, 3, 4, 4, 3, 4], ["1", "0", "2"]), (-5, [7, 7, 8, 8, 7, 8], ["2", "0", "1"])],
+    ("eye", "side", "painted"),
+    [(5, "in front of", ["1", "0", "2"]), (-5, "behind", ["2", "0", "1"])],
 )
-def test_the_steps_of_a_walk_from_either_side(eye, lines, painted):
+def test_the_steps_of_a_walk_from_either_side(eye, side, painted):
     scene, camera = sheets(0, -1, 1), Camera((0, 0, eye), (0, 0, 0))
     assert render(scene, camera, root="first").steps == 6
     told = [render(scene, camera, root="first", steps=n).explanation for n in range(1, 7)]
-    assert [step.line for step in told] == lines
-    assert told[0].values["plane's value at the eye"] == pytest.approx(eye)
-    tree, order = told[-1].tables
-    assert [row[1] for row in order.rows] == painted
-    assert tree.rows[0][:2] == (0, "0")
+    said = [step.summary for step in told]
+    assert said[0].startswith(f"The eye is {side} the plane of polygon 0 (")
+    assert f"D = {eye})" in said[0]
+    assert [f"eye is {side}" in words for words in said] == [1, 1, 0, 0, 1, 0]
+    assert [words.split()[1] for words in said if "is painted" in words] == painted
 
 
 def test_each_level_shows_its_planes_within_their_cells():

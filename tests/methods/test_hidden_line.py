@@ -301,7 +301,8 @@ def test_steps_show_each_decision():
         viewer.render(scene, method="hidden-line", size=(40, 30), steps=steps).explanation
         for steps in range(1, whole.steps + 1)
     ]
-    assert {step.line for step in told} == {0, 2, 3, 4, 5}
+    for decision in ("is next", "passes beside", "is not behind", "hides the line", "is done"):
+        assert any(decision in step.summary for step in told)
     assert sum("pierces" in step.summary for step in told) == whole.counters["piercings"]
 
 

@@ -104,6 +104,7 @@ def test_steps_show_each_decision():
         viewer.render(scene, method="object-space", size=(40, 30), steps=steps).explanation
         for steps in range(1, whole.steps + 1)
     ]
-    assert {step.line for step in told} == {0, 2, 3, 4, 6}
-    assert sum(step.line == 4 for step in told) == whole.counters["cuts"]
+    for decision in ("is next", "lies outside", "is in front", "No triangle is left"):
+        assert any(decision in step.summary for step in told)
+    assert sum("cut away" in step.summary for step in told) == whole.counters["cuts"]
     assert sum("pierces" in step.summary for step in told) == whole.counters["piercings"]

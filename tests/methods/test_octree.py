@@ -1,5 +1,6 @@
 """What makes the octree method itself: cubes, front to back, each pixel once."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -194,5 +195,6 @@ def test_a_scene_without_area_is_empty():
 def test_steps_go_through_the_octants_in_order():
     camera = replace(scenes.OUTSIDE, eye=(4, -5, 6))
     shown = [render(solids.box(), camera, depth=1, steps=n).explanation for n in range(1, 9)]
-    assert [step.tables[0].current for step in shown] == list(range(8))
-    assert (shown[0].values["octant"], shown[7].values["octant"]) == ("+x -y +z", "-x +y -z")
+    assert [re.search("octant (.*) at level 1", step.summary)[1] for step in shown] == [
+        f"{x}x {y}y {z}z" for z in "+-" for y in "-+" for x in "+-"
+    ]

@@ -1,6 +1,7 @@
 """What the seven ray casters share, and what makes each one itself."""
 
 import itertools
+import re
 import threading
 from dataclasses import replace
 
@@ -328,18 +329,23 @@ def test_structures_are_drawn_by_level(method):
 def test_a_step_shows_what_its_ray_did(method):
     scene, step = viewer.load("piercing"), 30 * 80 + 41
     before, frame = (viewer.render(scene, None, method, SIZE, steps=n) for n in (step - 1, step))
-    shown = frame.explanation
-    assert shown.values["pixel"] == "40, 30"
-    assert shown.values["polygon"] == frame.face[30, 40] != before.face[30, 40]
-    for value, counter in (
-        ("intersection tests", "intersection_tests"),
-        ("visits", "nodes_visited"),
+    told = frame.explanation.summary
+    assert f"pixel (40, 30) hits polygon {frame.face[30, 40]}," in told
+    assert frame.face[30, 40] != before.face[30, 40]
+    for pattern, counter in (
+        (r"(\d+) test", "intersection_tests"),
+        (r"(\d+) \w+ visit", "nodes_visited"),
     ):
         spent = frame.counters.get(counter, 0) - before.counters.get(counter, 0)
-        assert shown.values.get(value, 0) == spent
-    tests = shown.tables[-1]
-    assert tests.rows[tests.current][1:3] == (frame.face[30, 40], "nearest yet")
-    assert max(map(len, registry.find(method).pseudocode)) <= 44
+        assert sum(map(int, re.findall(pattern, told))) == spent
+    view = make_request(scene, None, method, SIZE).view
+    ahead = distance_at(view, float(frame.depth[30, 40])) / scene.mesh.scale
+    assert float(re.search(r"(\S+) ahead", told)[1]) == pytest.approx(ahead, rel=1e-3)
+    assert any(
+        np.allclose(mark.segments[:1, 0], [view.eye])
+        for mark in frame.explanation.marks
+        if mark.segments.shape == (1, 2, 3)
+    )
 
 
 def test_a_slow_frame_shows_progress_and_can_be_cancelled():

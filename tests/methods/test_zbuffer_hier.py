@@ -1,5 +1,7 @@
 """What makes the hierarchical z-buffer itself: what is hidden costs next to nothing."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -111,11 +113,20 @@ def test_a_step_names_the_triangle_that_it_rejected():
     for face in range(3):
         step = render(scene, camera, steps=2 + face, leaf_size=4).explanation
         assert f"polygon {face} " in step.summary
-        assert step.line == (5 if face else 7)
+        assert ("none of its pixels is tested" in step.summary) == (face > 0)
 
 
 def test_steps_show_every_decision():
     scene = behind_a_wall(40)
     steps = range(1, render(scene, scenes.HEAD_ON, leaf_size=8).steps + 1)
-    lines = {render(scene, scenes.HEAD_ON, steps=n, leaf_size=8).explanation.line for n in steps}
-    assert {2, 3, 4, 7} <= lines
+    told = [render(scene, scenes.HEAD_ON, steps=n, leaf_size=8).explanation.summary for n in steps]
+    for decision in ("has there, so it is skipped", "are queued", "must be projected", "pass."):
+        assert any(decision in sentence for sentence in told)
+
+
+def test_a_rejection_gives_the_two_depths():
+    sheets = [[(-w, -w, z), (w, -w, z), (0, w, z)] for z, w in ((-1, 0.9), (1, 0.1))]
+    camera = Camera((0, 0, -4), (0, 0, 0), near=1, far=9, orthographic=True)
+    told = render(scenes.soup(sheets), camera, steps=3, leaf_size=4).explanation.summary
+    depths = re.search(r"depth (\S+), behind the (\S+)", told).groups()
+    assert [float(depth) for depth in depths] == pytest.approx([0.5, 0.25], abs=1e-5)

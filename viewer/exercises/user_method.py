@@ -15,7 +15,7 @@ from viewer.exercises.process import Drawing, Program
 from viewer.jit.budget import Work, work_type
 from viewer.methods import registry
 from viewer.pipeline.canvas import NOTHING
-from viewer.pipeline.explanation import Explanation, Inset, Table, triangle_mark
+from viewer.pipeline.explanation import Explanation, triangle_mark
 from viewer.pipeline.job import Job
 from viewer.pipeline.method import Method, ignoring_depth_state
 from viewer.pipeline.screen import SUBPIXELS, Screen
@@ -54,11 +54,6 @@ def load_method(path: str | os.PathLike[str]) -> Method:
             "blend": "Your function names one triangle for each pixel.",
         },
         exact=False,
-        pseudocode=(
-            "project and clip the triangles",
-            "draw(the first n triangles, frame)",
-            "shade the triangle in frame.id[y, x]",
-        ),
     )
 
 
@@ -121,14 +116,7 @@ def _draw(program: Program, job: Job) -> None:
 
 def _explain(screen: Screen, triangles: Triangles, drawing: Drawing, last: int) -> Explanation:
     index, pixels = triangles.indices[last], np.count_nonzero(drawing.ids == last)
-    corners = [(name, *corner) for name, corner in zip("abc", triangles.corners[last].tolist())]
-    written = np.where(drawing.ids >= 0, drawing.depth.clip(0, 1), np.nan)
     return Explanation(
-        line=1,
-        summary=f"Given the triangles up to id {last}, your function shows that one "
-        f"at {pixels:,} pixels.",
-        values={"id": last, "polygon": screen.triangles[index]["face"]},
-        tables=[Table("Corners", ("corner", "x", "y", "z"), corners)],
-        marks=[triangle_mark("current", screen, index)],
-        insets=[Inset("frame.depth", written)] if drawing.keeps_depth else [],
+        f"Given the triangles up to id {last}, your function shows that one at {pixels:,} pixels.",
+        [triangle_mark("current", screen, index)],
     )

@@ -40,19 +40,12 @@ def draw(job: Job) -> None:
 
 def _explain(job: Job, screen: Screen, polygons: PolygonList, entry: int) -> Explanation:
     face = polygons.faces[entry]
-    skipped = face - (polygons.faces[entry - 1] + 1 if entry else 0)
     a, b, c, d = job.mesh.planes[screen.triangles[polygons.starts[entry]]["source"]]
+    at_eye = eye_side(job.view, (a, b, c), d) / (job.mesh.scale if job.view.perspective else 1.0)
     return Explanation(
-        line=3,
-        summary=f"Polygon {face} is not culled, so it is painted over whatever is there.",
-        values={
-            "polygon": face,
-            "normal (A, B, C)": (a, b, c),
-            "Ax + By + Cz + D": eye_side(job.view, (a, b, c), d)
-            / (job.mesh.scale if job.view.perspective else 1.0),
-            "skipped just before": skipped,
-        },
-        marks=[triangle_mark("current", screen, polygons.triangles(entry))],
+        f"Polygon {face} has Ax + By + Cz + D = {at_eye:.3g} at the eye and is not culled, "
+        "so it is painted over whatever is there.",
+        [triangle_mark("current", screen, polygons.triangles(entry))],
     )
 
 
@@ -67,10 +60,4 @@ METHOD = Method(
     ignores=ignoring_depth_state("Back-face removal never looks at depth."),
     adapt=_always_culling,
     exact=False,
-    pseudocode=(
-        "for each polygon, in any order:",
-        "  s = Ax + By + Cz + D at the eye",
-        "  if s <= 0: skip it",
-        "  else: paint it",
-    ),
 )

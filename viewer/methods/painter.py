@@ -17,7 +17,7 @@ from viewer.methods.shared.painting import (
     paint_polygons,
     polygons_on_screen,
 )
-from viewer.pipeline.explanation import Explanation, Table, excerpt, triangle_mark
+from viewer.pipeline.explanation import Explanation, triangle_mark
 from viewer.pipeline.job import Job
 from viewer.pipeline.method import Method, ignoring_depth_state
 from viewer.pipeline.screen import Screen
@@ -74,14 +74,10 @@ def _farthest_first(depths: np.ndarray) -> np.ndarray:
 
 def _explain(job: Job, screen: Screen, polygons: PolygonList, depths: np.ndarray) -> Explanation:
     entry, key = job.budget.taken - 1, job.options["key"]
-    shown = excerpt(len(depths), entry)
-    rows = [(k + 1, polygons.faces[k], depths[k]) for k in shown]
     return Explanation(
-        line=3,
-        summary=f"Polygon {polygons.faces[entry]} is the farthest one left, so it is painted.",
-        values={"polygon": polygons.faces[entry], f"{key} depth": depths[entry]},
-        tables=[Table("Sorted list", ("place", "polygon", key), rows, entry - shown.start)],
-        marks=[triangle_mark("current", screen, polygons.triangles(entry))],
+        f"Polygon {polygons.faces[entry]}, whose {key} depth is {depths[entry]:.4g}, "
+        "is the farthest one left, so it is painted.",
+        [triangle_mark("current", screen, polygons.triangles(entry))],
     )
 
 
@@ -96,10 +92,4 @@ METHOD = Method(
     paints_over=True,
     ignores=ignoring_depth_state("The painter has no depth buffer: order alone decides."),
     exact=False,
-    pseudocode=(
-        "give each polygon one depth",
-        "sort the polygons, farthest first",
-        "for each polygon in that order:",
-        "  paint it over whatever is there",
-    ),
 )

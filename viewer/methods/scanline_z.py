@@ -28,29 +28,23 @@ from viewer.methods.shared.scan_lines import (
 from viewer.pipeline.canvas import Canvas, add_heat, paint_span
 from viewer.pipeline.coverage import Area, span
 from viewer.pipeline.depth import DepthFormat, depth_format, passes, quantised, window_plane
-from viewer.pipeline.explanation import (
-    Explanation,
-    Inset,
-    Table,
-    excerpt,
-    triangle_mark,
-    triangle_name,
-)
+from viewer.pipeline.explanation import Explanation, triangle_mark, triangle_name
 from viewer.pipeline.job import Job
 from viewer.pipeline.method import Method
 from viewer.pipeline.screen import Screen
 from viewer.pipeline.shade import Shader
+from viewer.text import counted
 
 COUNTERS = {
     "lines": "scan lines that some triangle crosses",
-    "activated": "triangles put on the active list, at their first line or the top of a band",
-    "carried": "triangles kept from the line before, their depth found by one addition",
+    "activated": "triangles put on the active list, each at its first line",
+    "carried": "triangles that stay on the active list from the line before",
     "spans": "runs of pixels that one triangle covers on one line",
     "fragments": "pixels covered by a polygon, hidden or not",
     "depth_tests": "comparisons with the stored depth",
     "writes": "fragments that passed; more than `pixels` is overdraw",
 }
-_WORK = work_type(COUNTERS, y=np.int64, place=np.int64, last_writes=np.int64)
+_WORK = work_type(COUNTERS, y=np.int64, place=np.int64, joined=np.int64, last_writes=np.int64)
 _NEW_LINE = -1  # as `work.place`, which is otherwise a place in the active list
 
 _ACTIVE = np.dtype(
@@ -100,7 +94,7 @@ def _update_active_list(
     """Merge the triangles that go on from the line before with those that start on this one."""
     before = tables.active[1 - y % 2, : count_at(tables.waiting, y - 1)]
     active, bucket = tables.active[y % 2], starting_at(tables.waiting, y)
-    old, new, count = 0, bucket.start, 0
+    old, new, count, joined = 0, bucket.start, 0, 0
     while old < len(before) or new < bucket.stop:
         index = len(screen.triangles)
         if new < bucket.stop:
@@ -113,10 +107,11 @@ def _update_active_list(
         if new < bucket.stop:
             _activate(screen, shader, tables.form, index, y, active[count])
             new, count = new + 1, count + 1
-    work.y, work.place = y, _NEW_LINE
+            joined += screen.boxes[index].top == y  # a band's first bucket also has older ones
+    work.y, work.place, work.joined = y, _NEW_LINE, joined
     work.lines += 1
-    work.activated += bucket.stop - bucket.start
-    work.carried += count - (bucket.stop - bucket.start)
+    work.activated += joined
+    work.carried += count - joined
 
 
 @inline
@@ -184,43 +179,26 @@ def draw(job: Job) -> None:
 def _explain(job: Job, screen: Screen, tables: _Tables, work: Work) -> Explanation:
     y, place = int(work["y"]), int(work["place"])
     active = tables.active[y % 2, : count_at(tables.waiting, y)]
-
-    def listed(k: int) -> tuple[str, int, int, float]:
-        index = active["triangle"][k]
-        left, right = _span_of(screen, index, y, job.area)
-        z = active["z"][k] + left * active["dz_dx"][k]
-        return triangle_name(job.mesh, screen, index), left, max(right - left, 0), z
-
-    values: dict[str, object] = {"line": y, "active": len(active)}
     marks = [line_mark("context", y, 0, job.area.right)]
     if place == _NEW_LINE:
-        line, new = 3, len(starting_at(tables.waiting, y))
-        summary = (
+        return Explanation(
             f"Line {y} starts with a cleared depth row; of its active triangles, "
-            f"{len(active) - new:,} go on from the line before and {new:,} join."
+            f"{len(active) - work['joined']:,} go on from the line before "
+            f"and {work['joined']:,} join.",
+            marks,
         )
-    else:
-        name, left, pixels, z = listed(place)
-        writes = int(work["last_writes"])
-        line = 8 if writes else 7 if pixels else 4
-        summary = (
-            f"Triangle {name} covers {pixels:,} pixels of line {y}: "
-            f"{writes:,} pass the depth test and {pixels - writes:,} fail it."
-        )
-        values |= {"triangle": name, "first z": z}
-        values |= {"dz/dx": active["dz_dx"][place], "dz/dy": active["dz_dy"][place]}
-        marks.append(triangle_mark("other", screen, active["triangle"][place]))
-        marks.append(line_mark("current", y, left, left + pixels))
-    shown = excerpt(len(active), place)
-    table = Table(
-        "Active list",
-        ("triangle", "from x", "pixels", "first z"),
-        [listed(k) for k in shown],
-        None if place == _NEW_LINE else place - shown.start,
+    index, writes = active["triangle"][place], int(work["last_writes"])
+    left, right = _span_of(screen, index, y, job.area)
+    pixels = max(right - left, 0)
+    return Explanation(
+        f"Triangle {triangle_name(job.mesh, screen, index)} covers {counted(pixels, 'pixel')} "
+        f"of line {y}: {writes:,} pass the depth test and {pixels - writes:,} fail it.",
+        [
+            *marks,
+            triangle_mark("other", screen, index),
+            line_mark("current", y, left, left + pixels),
+        ],
     )
-    row = np.where(tables.depths == np.float32(job.canvas.clear_depth), np.nan, tables.depths)
-    strip = np.tile(row, (1 + len(row) // 12, 1))  # thick enough to see
-    return Explanation(line, summary, values, [table], marks, [Inset("Depth row", strip)])
 
 
 @kernel
@@ -235,15 +213,4 @@ METHOD = Method(
     draw=draw,
     counters=COUNTERS,
     work=("fragments",),
-    pseudocode=(
-        "sort the triangles by their first line",
-        "for each line y, from the top:",
-        "  update the active list; z += dz/dy",
-        "  clear the row depth[x]",
-        "  for each active triangle:",
-        "    for each pixel of its span:",
-        "      z = z of the pixel before + dz/dx",
-        "      if z passes against depth[x]:",
-        "        store z and the colour",
-    ),
 )

@@ -19,12 +19,13 @@ from viewer.jit.intrinsics import prefetch
 from viewer.pipeline.canvas import Canvas, add_heat, paint_span
 from viewer.pipeline.coverage import Area, bands, rows_within, span, touches
 from viewer.pipeline.depth import DepthFormat, depth_format, passes, quantised, window_plane
-from viewer.pipeline.explanation import Explanation, Inset, area_mark, triangle_mark
+from viewer.pipeline.explanation import Explanation, area_mark, triangle_mark
 from viewer.pipeline.job import Job
 from viewer.pipeline.method import Method
 from viewer.pipeline.screen import Screen
 from viewer.pipeline.shade import Shader
 from viewer.scene.options import Option
+from viewer.text import counted
 
 COUNTERS = {
     "fragments": "pixels covered by a polygon, hidden or not",
@@ -139,23 +140,13 @@ def _explain(
 ) -> Explanation:
     triangle, drew_it = screen.triangles[index], works[works["steps"] == index + 1]
     fragments, writes = int(drew_it["last_fragments"].sum()), int(drew_it["last_writes"].sum())
-    written = np.where(buffer.values == np.float32(job.canvas.clear_depth), np.nan, buffer.values)
     marks = [triangle_mark("current", screen, index)]
     if job.options["quadrants"]:
         marks.append(area_mark("other", buffer.area))
     return Explanation(
-        line=5 if writes else 4 if fragments else 1,
-        summary=f"A triangle of polygon {triangle['face']} covers {fragments:,} pixels: "
+        f"A triangle of polygon {triangle['face']} covers {counted(fragments, 'pixel')}: "
         f"{writes:,} pass the depth test and {fragments - writes:,} fail it.",
-        values={
-            "polygon": triangle["face"],
-            "nearest z": triangle["nearest"],
-            "farthest z": triangle["farthest"],
-            "dz/dx": triangle["dz_dx"],
-            "dz/dy": triangle["dz_dy"],
-        },
-        marks=marks,
-        insets=[Inset("Depth buffer", written)],
+        marks,
     )
 
 
@@ -169,12 +160,4 @@ METHOD = Method(
     ),
     counters=COUNTERS,
     work=("fragments",),
-    pseudocode=(
-        "clear depth[x, y] and colour[x, y]",
-        "for each triangle, in any order:",
-        "  for each pixel that it covers:",
-        "    z = z of the pixel before + dz/dx",
-        "    if z passes against depth[x, y]:",
-        "      store z and the colour",
-    ),
 )

@@ -1,7 +1,6 @@
 """What a method was doing when its steps ran out, as plain data for the window to show."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -23,30 +22,9 @@ class Mark(NamedTuple):
     segments: np.ndarray  # (n, 2, 2) in screen coordinates, or (n, 2, 3) in mesh coordinates
 
 
-class Table(NamedTuple):
-    """A short excerpt, of a dozen rows or so, from the method's working state."""
-
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[object]]
-    current: int | None = None  # the row to light
-
-
-class Inset(NamedTuple):
-    """A buffer shown small in a corner of the picture."""
-
-    title: str
-    values: np.ndarray  # (h, w) floats, stretched from light (least) to dark; NaN is empty
-
-
-@dataclass(frozen=True)
-class Explanation:
-    line: int  # of the method's pseudocode
+class Explanation(NamedTuple):
     summary: str  # one sentence on this step
-    values: Mapping[str, object] = field(default_factory=dict)
-    tables: Sequence[Table] = ()
     marks: Sequence[Mark] = ()
-    insets: Sequence[Inset] = ()
 
 
 def triangle_mark(role: Role, screen: Screen, indices: int | Sequence[int] | np.ndarray) -> Mark:
@@ -63,12 +41,6 @@ def triangle_mark(role: Role, screen: Screen, indices: int | Sequence[int] | np.
 def area_mark(role: Role, areas: Area | Sequence[Area] | np.ndarray) -> Mark:
     edges = np.reshape(areas, (-1, 4)) - 0.5
     return Mark(role, ring_segments(edges[:, [[0, 1], [2, 1], [2, 3], [0, 3]]]))
-
-
-def excerpt(count: int, current: int, length: int = 10) -> range:
-    """The rows around `current` that a table shows of a longer list."""
-    first = max(0, min(current - length // 2, count - length))
-    return range(first, min(first + length, count))
 
 
 def triangle_name(mesh: Mesh, screen: Screen, index: int) -> str:

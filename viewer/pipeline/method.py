@@ -43,7 +43,6 @@ class Method:
     draws_lines: bool = False  # whether its picture is a line drawing, whatever the polygon mode
     paints_over: bool = False  # whether it hides a polygon only by painting a later one over it
     steps_are_pixels: bool = False  # whether step n is pixel n, in reading order
-    pseudocode: tuple[str, ...] = ()
     # One level of the prepared planes, cells or boxes, as (n, 2, 3) segments; empty past the last.
     structure: Callable[[Any, Mesh, int], np.ndarray] | None = None
     # Runs the method as far as polygons, for those that have a vector form.

@@ -1,4 +1,4 @@
-"""Tables of text, and lines lit in a list."""
+"""Tables of text."""
 
 from collections.abc import Sequence
 
@@ -9,26 +9,7 @@ from viewer.app.layout import Rect
 
 
 def value_text(value: object) -> str:
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
-    if isinstance(value, int | np.integer):
-        return f"{value:,}"
-    if isinstance(value, float | np.floating):
-        return f"{value + 0.0:.6g}"
-    if isinstance(value, tuple | list | np.ndarray):
-        parts = (f"{p + 0.0:.3g}" if isinstance(p, float) else value_text(p) for p in value)
-        return f"({', '.join(parts)})"
-    return str(value)
-
-
-def listing(lines: Sequence[str], lit: int | None) -> None:
-    """Lines of code, with one of them lit."""
-    for number, line in enumerate(lines):
-        indent = widgets.scaled(6) * (len(line) - len(line.lstrip()))
-        _line(
-            [(indent, text_layout.shortened(line.strip(), widgets.free_width() - indent))],
-            number == lit,
-        )
+    return f"{value:,}" if isinstance(value, int) else str(value)
 
 
 def table(

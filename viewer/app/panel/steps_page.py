@@ -1,13 +1,18 @@
-"""Step through the right pane's method: transport, pseudocode, and this step's values."""
+"""Step through the right pane's method: transport, this step's sentence, and a key to its marks."""
 
 import math
 
-from viewer.app.gui import numbers, tables, theme, widgets
+from viewer.app.gui import numbers, text_layout, theme, widgets
+from viewer.app.layout import Rect
 from viewer.app.panel.method_controls import method_choice, option_controls
 from viewer.app.scheduler import Scheduler
 from viewer.app.settings import RIGHT
 
-_MOST_ROWS = 16
+_MEANINGS = {
+    "current": "what this step works on",
+    "other": "what that is compared with",
+    "context": "its setting: a scan line, boxes or planes",
+}
 
 
 def steps_page(scheduler: Scheduler) -> None:
@@ -30,18 +35,25 @@ def steps_page(scheduler: Scheduler) -> None:
     picture = scheduler.stepped.recent
     explanation = picture.frame.explanation if picture else None
     with widgets.scrolling("step details"):
-        tables.listing(settings.method().pseudocode, explanation.line if explanation else None)
         widgets.gap()
-        if explanation is None:
-            widgets.text("Nothing has been drawn yet.", theme.DIM)
-            return
-        widgets.text(explanation.summary, theme.MARKS["current"], least_lines=3)
-        if explanation.values:
-            tables.table(("", ""), list(explanation.values.items()))
-        for table in explanation.tables:
-            widgets.gap()
-            widgets.note(table.title, theme.GOOD)
-            tables.table(table.header, table.rows[:_MOST_ROWS], table.current)
+        if explanation:
+            widgets.text(explanation.summary, theme.MARKS["current"], least_lines=5)
+        else:
+            widgets.text("Nothing has been drawn yet.", theme.DIM, least_lines=5)
+        widgets.gap()
+        _key_to_marks()
+
+
+def _key_to_marks() -> None:
+    widgets.note("The lines over the picture mark")
+    with widgets.font("small"):
+        height, length = text_layout.text_size("x")[1], widgets.scaled(24)
+        for role, meaning in _MEANINGS.items():
+            x, y = widgets.cursor()
+            stroke = Rect(int(x), int(y + height / 2), length, widgets.scaled(2))
+            widgets.fill(stroke, theme.MARKS[role])
+            widgets.write(stroke.right + widgets.scaled(8), y, meaning)
+            widgets.skip(height)
 
 
 def _transport(scheduler: Scheduler) -> None:

@@ -13,7 +13,7 @@ from viewer.app.pictures.compositor import Compositor
 from viewer.app.scheduler import Scheduler
 from viewer.app.settings import LEFT, RIGHT
 from viewer.app.worker import CANCELLED
-from viewer.pipeline.explanation import Inset, Mark, on_screen
+from viewer.pipeline.explanation import Mark, on_screen
 from viewer.pipeline.view import View, from_screen
 
 _FEW_POLYGONS = 40
@@ -53,7 +53,6 @@ def _draw_pane(
             views.show(compositor, rect, picture, settings.view, _most_work(scheduler))
         if picture and stepping and (explanation := picture.frame.explanation):
             _draw_marks(compositor, rect, picture.request.view, explanation.marks)
-            _draw_insets(compositor, rect, explanation.insets)
         if picture and settings.page == "pixel" and (pixel := settings.pixel(picture.request.size)):
             _draw_crosshair(compositor, rect, picture.request.view, pixel)
 
@@ -124,25 +123,6 @@ def _draw_crosshair(compositor: Compositor, rect: Rect, view: View, pixel: tuple
     arms = directions * np.array([widgets.scaled(5), widgets.scaled(16)])[:, None]
     centre = _on_window(rect, view, np.array(pixel))
     compositor.lines(centre + arms, theme.MARKS["current"], widgets.scaled(2), halo=True)
-
-
-def _draw_insets(compositor: Compositor, rect: Rect, insets: Iterable[Inset]) -> None:
-    margin, x = widgets.scaled(8), rect.right
-    for inset in insets:
-        height, width = inset.values.shape
-        side = min(rect.size) * 0.3
-        size = [
-            max(round(side * n / max(width, height)), widgets.scaled(14)) for n in (width, height)
-        ]
-        with widgets.font("small"):
-            text_width, text_height = map(int, text_layout.text_size(inset.title))
-            x -= max(size[0], text_width) + margin
-            box = Rect(x, rect.bottom - margin - size[1], *size)
-            if x >= rect.x:
-                views.show_inset(compositor, box, inset)
-                title = Rect(x, box.y - text_height, max(size[0], text_width), text_height)
-                widgets.fill(title, theme.PANEL, behind=True)
-                widgets.write(title.x, title.y, inset.title, behind=True)
 
 
 def _draw_divider(right_part: Rect) -> None:

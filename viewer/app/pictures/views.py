@@ -8,7 +8,6 @@ from viewer.analysis.comparison import Picture
 from viewer.analysis.difference import COLOR, EDGE, KIND_COLORS, WRONG, Difference
 from viewer.app.layout import Rect
 from viewer.app.pictures.compositor import Compositor
-from viewer.pipeline.explanation import Inset
 from viewer.pipeline.frame import Frame
 from viewer.pipeline.view import centre_ahead
 
@@ -53,17 +52,6 @@ def show_heat_scale(compositor: Compositor, rect: Rect) -> None:
     top = 2**20  # the shader's scale is logarithmic, so any top gives the same ramp
     ramp = (np.geomspace(1, 1 + top, 256) - 1).astype(np.int32)
     compositor.picture(rect, compositor, lambda: ramp[None], "work", {"most": top})
-
-
-def show_inset(compositor: Compositor, rect: Rect, inset: Inset) -> None:
-    def pixels() -> np.ndarray:
-        values = inset.values.astype(np.float32)
-        known = np.isfinite(values)
-        low, high = (values[known].min(), values[known].max()) if known.any() else (0, 1)
-        grey = np.where(known, 245 - 185 * (values - low) / ((high - low) or 1), 0)
-        return grey.astype(np.uint32) * 0x010101 | 0xFF000000
-
-    compositor.picture(rect, inset, pixels)
 
 
 @lru_cache(maxsize=2)

@@ -10,14 +10,18 @@ Fails  Detail finer than the 8 x 4 samples of a mask can still be missed.
 lists.py is the first pass and composite.py the second.
 """
 
+import numpy as np
+
 from viewer.jit.budget import Work, work_type
 from viewer.methods.abuffer.composite import Inputs, composite, new_scratch
-from viewer.methods.abuffer.explain import PSEUDOCODE, ListSummary, explain, take_census
 from viewer.methods.abuffer.lists import FRAGMENT, PIXEL, add_triangles, enlarged, new_buffer
 from viewer.pipeline.coverage import Area, bands
+from viewer.pipeline.explanation import Explanation, triangle_mark
 from viewer.pipeline.job import Job
 from viewer.pipeline.method import Method, ignoring_depth_state
+from viewer.pipeline.screen import Screen
 from viewer.scene.options import Option
+from viewer.text import counted
 
 COUNTERS = {
     "fragments": "pieces of a triangle in one pixel, hidden or not",
@@ -34,7 +38,6 @@ _ROWS = 16  # of a band, whose lists then stay in the processor's cache
 
 def draw(job: Job) -> None:
     screen, canvas = job.project(), job.canvas
-    censuses: dict[Area, ListSummary] = {}
 
     def draw_band(band: Area, work: Work) -> None:
         buffer = new_buffer(band, job.options["antialias"])
@@ -42,8 +45,6 @@ def draw(job: Job) -> None:
             buffer = enlarged(buffer)
         inputs = Inputs(buffer.fragments, screen, job.shader, canvas.background)
         composite(buffer, inputs, new_scratch(screen), canvas, work)
-        if job.budget.limit is not None:
-            censuses[band] = take_census(buffer, work["limit"] - 1)
 
     parts = bands(job.area, _ROWS)
     works = job.budget.run_in_lockstep(draw_band, parts, _WORK, steps=len(screen.triangles))
@@ -55,8 +56,19 @@ def draw(job: Job) -> None:
     )
     job.resolve(screen, color=False)
     if job.stepping:
-        in_order = [censuses[band] for band in parts]
-        job.explanation = explain(screen, job.budget.taken - 1, works, in_order)
+        job.explanation = _explain(screen, job.budget.taken - 1, works)
+
+
+def _explain(screen: Screen, index: int, works: np.ndarray) -> Explanation:
+    face, drew_it = screen.triangles[index]["face"], works[works["steps"] == index + 1]
+    fragments, hidden, listed = (
+        int(drew_it[f"last_{name}"].sum()) for name in ("fragments", "hidden", "listed")
+    )
+    return Explanation(
+        f"A triangle of polygon {face} gives {counted(fragments, 'fragment')}: {listed:,} join a "
+        f"list, {fragments - hidden - listed:,} fill a pixel alone and {hidden:,} are hidden.",
+        [triangle_mark("current", screen, index)],
+    )
 
 
 METHOD = Method(
@@ -71,5 +83,4 @@ METHOD = Method(
         **ignoring_depth_state("The A-buffer sorts its fragments, and has no depth test."),
         "blend": "The A-buffer always composites by opacity.",
     },
-    pseudocode=PSEUDOCODE,
 )

@@ -67,7 +67,7 @@ def new_buffer(band: Area, antialias: bool) -> ABuffer:
 
 
 def enlarged(buffer: ABuffer) -> ABuffer:
-    check_memory(2 * buffer.fragments.nbytes, f"the fragment lists of {len(buffer.pixels)} rows")
+    check_memory(2 * buffer.fragments.nbytes, "the fragment lists")
     fragments = np.empty(2 * len(buffer.fragments), FRAGMENT)
     fragments.view(np.uint8)[: buffer.fragments.nbytes] = buffer.fragments.view(np.uint8)
     return buffer._replace(fragments=fragments)

@@ -96,18 +96,6 @@ METHOD = Method(
     work=("nodes_visited", "writes"),
     paints_over=True,
     ignores=ignoring_depth_state("A BSP tree needs no depth buffer: order alone decides."),
-    pseudocode=(
-        "build the tree, once",
-        "walk(node), from the root:",
-        "  if the eye is in front of its plane:",
-        "    walk(node.back)",
-        "    paint the node's pieces",
-        "    walk(node.front)",
-        "  else:",
-        "    walk(node.front)",
-        "    paint the node's pieces",
-        "    walk(node.back)",
-    ),
     structure=planes_at,
     shapes=shapes,
 )

@@ -7,8 +7,8 @@ from viewer.jit.budget import Work
 from viewer.methods.bsp.building import Tree
 from viewer.methods.bsp.walking import Walk
 from viewer.methods.pieces.outlines import PieceNames
-from viewer.methods.pieces.polygons import NONE
-from viewer.pipeline.explanation import Explanation, Mark, Table, excerpt
+from viewer.methods.pieces.polygons import NONE, polygon_name
+from viewer.pipeline.explanation import Explanation, Mark
 from viewer.pipeline.job import Job
 from viewer.pipeline.view import eye_side
 from viewer.scene.mesh import Mesh
@@ -22,39 +22,28 @@ def explain(job: Job, walk: Walk, work: Work) -> Explanation:
     tree: Tree = job.prepared
     names = PieceNames(job.mesh, tree.polygons, tree.pieces)
     index = int(work["node"])
-    polygon = tree.nodes[index]["polygon"]
-    in_front = walk.eye_in_front[polygon]
-    side, far = ("in front of", "back") if in_front else ("behind", "front")
+    node = tree.nodes[index]
+    polygon = node["polygon"]
+    plane = Mark("context", _plane_outlines(tree, job.mesh, np.array([index])))
     if work["painting"]:
         piece = walk.order[-1]
         kind = "Polygon" if tree.pieces[piece]["cutter"] == NONE else "Piece"
-        line = 4 if in_front else 8
-        summary = f"{kind} {names.name(piece)} is painted: all beyond its plane is done."
         others = np.flatnonzero(
             tree.pieces["polygon"][: tree.held] == tree.pieces[piece]["polygon"]
         )
-        marks = [names.mark("other", others[others != piece][:_MOST_MARKED])]
-        marks.append(names.mark("current", [piece]))
-    else:
-        line = 3 if in_front else 7
-        then = ", but is empty" if tree.nodes[index][far] == NONE else ""
-        summary = f"The eye is {side} node {index}'s plane, so its {far} side goes first{then}."
-        marks = [names.mark("current", _held(tree, index)[:_MOST_MARKED])]
+        siblings = names.mark("other", others[others != piece][:_MOST_MARKED])
+        return Explanation(
+            f"{kind} {names.name(piece)} is painted: all beyond its plane is done.",
+            [plane, siblings, names.mark("current", [piece])],
+        )
+    side, far = ("in front of", "back") if walk.eye_in_front[polygon] else ("behind", "front")
+    then = ", but is empty" if node[far] == NONE else ""
     a, b, c, d = tree.polygons.planes[polygon]
     at_eye = eye_side(job.view, (a, b, c), d) / (job.mesh.scale if job.view.perspective else 1)
-    painted = range(len(walk.order))[-6:]
-    rows = [(k + 1, names.name(walk.order[k])) for k in painted]
     return Explanation(
-        line,
-        summary,
-        values={"node": index, "plane's value at the eye": at_eye, "far side": far},
-        tables=[
-            _tree_table(tree, walk, names, index),
-            Table(
-                "Paint order", ("place", "piece"), rows, len(rows) - 1 if work["painting"] else None
-            ),
-        ],
-        marks=[Mark("context", _plane_outlines(tree, job.mesh, np.array([index]))), *marks],
+        f"The eye is {side} the plane of polygon {polygon_name(job.mesh, tree.polygons, polygon)} "
+        f"(Ax + By + Cz + D = {at_eye:.3g}), so the {far} side goes first{then}.",
+        [plane, names.mark("current", range(node["first"], node["stop"])[:_MOST_MARKED])],
     )
 
 
@@ -65,21 +54,6 @@ def planes_at(tree: Tree, mesh: Mesh, level: int) -> np.ndarray:
         children = np.concatenate([tree.nodes["back"][nodes], tree.nodes["front"][nodes]])
         nodes = children[children != NONE]
     return _plane_outlines(tree, mesh, nodes[:: 1 + len(nodes) // _MOST_PLANES])
-
-
-def _held(tree: Tree, node: int) -> range:
-    return range(tree.nodes[node]["first"], tree.nodes[node]["stop"])
-
-
-def _tree_table(tree: Tree, walk: Walk, names: PieceNames, current: int) -> Table:
-    shown, rows = excerpt(len(tree.nodes), current), []
-    for index in shown:
-        node, held = tree.nodes[index], _held(tree, index)
-        holds = names.name(held[0]) + (f" +{len(held) - 1}" if len(held) > 1 else "")
-        children = ("-" if node[side] == NONE else int(node[side]) for side in ("back", "front"))
-        eye = "front" if walk.eye_in_front[node["polygon"]] else "back"
-        rows.append((index, holds, *children, eye))
-    return Table("Tree", ("node", "holds", "back", "front", "eye"), rows, current - shown.start)
 
 
 def _plane_outlines(tree: Tree, mesh: Mesh, nodes: np.ndarray) -> np.ndarray:

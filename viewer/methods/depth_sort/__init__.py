@@ -14,7 +14,7 @@ import numpy as np
 
 from viewer.methods.depth_sort import ordering
 from viewer.methods.depth_sort.entries import new_listing
-from viewer.methods.depth_sort.explain import PSEUDOCODE, explain
+from viewer.methods.depth_sort.explain import explain
 from viewer.methods.depth_sort.sorting import farthest_first
 from viewer.methods.pieces.lines import PaintList, paint_list
 from viewer.methods.pieces.outlines import piece_shapes
@@ -70,6 +70,5 @@ METHOD = Method(
     work=("pairs", "writes"),
     paints_over=True,
     ignores=ignoring_depth_state("The depth sort has no depth buffer: order alone decides."),
-    pseudocode=PSEUDOCODE,
     shapes=shapes,
 )

@@ -21,7 +21,7 @@ from viewer.line_drawing.selection import (
 )
 from viewer.line_drawing.style import CREASE_ANGLE, DEPTH_CUE, EDGES, HIDDEN
 from viewer.methods.hidden_line.clipping import COUNTERS, Drawing, clip_lines
-from viewer.methods.hidden_line.explain import PSEUDOCODE, explain
+from viewer.methods.hidden_line.explain import explain
 from viewer.methods.hidden_line.plotting import plot
 from viewer.methods.hidden_line.shadow import find_occluders
 from viewer.pipeline.cull import frustum_planes
@@ -68,6 +68,5 @@ METHOD = Method(
     },
     exact=False,
     draws_lines=True,
-    pseudocode=PSEUDOCODE,
     gl_options=dict,  # `gl` knows these options by the same names
 )

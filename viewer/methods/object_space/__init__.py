@@ -15,7 +15,7 @@ the line where two planes meet is one more such cut.
 """
 
 from viewer.methods.object_space.clipping import COUNTERS, Clipped, clip_polygons
-from viewer.methods.object_space.explain import PSEUDOCODE, explain
+from viewer.methods.object_space.explain import explain
 from viewer.methods.object_space.filling import fill
 from viewer.pipeline.job import Job
 from viewer.pipeline.method import Method, ignoring_depth_state
@@ -49,6 +49,5 @@ METHOD = Method(
         **ignoring_depth_state("Polygons are clipped by geometry, with no depth buffer."),
         "blend": "What lies behind a polygon is cut away, so there is nothing to blend with.",
     },
-    pseudocode=PSEUDOCODE,
     shapes=shapes,
 )

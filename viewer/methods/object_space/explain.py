@@ -5,26 +5,17 @@ import numpy as np
 from viewer.geometry.sections import ring_segments
 from viewer.methods.object_space.clipping import APART, CUT, IN_FRONT, KEPT, PIERCED, TAKEN, Clipped
 from viewer.methods.object_space.convex import Piece
-from viewer.pipeline.explanation import Explanation, Mark, Role, Table
+from viewer.pipeline.explanation import Explanation, Mark, Role
 
-PSEUDOCODE = (
-    "for each triangle: it is one piece",
-    "  for each piece, and triangle T before it:",
-    "    cut the piece along T's three sides",
-    "    cut the inside where the planes meet",
-    "    throw away what is behind T",
-    "    the rest go on as new pieces",
-    "  a piece that outlasts every T is visible",
-)
-_STEPS = {
-    TAKEN: (0, "A triangle of polygon {face} is next, as one piece."),
-    APART: (2, "The piece lies outside this triangle of polygon {other}, so it stays whole."),
-    IN_FRONT: (3, "The piece is in front of this triangle of polygon {other}, so it stays whole."),
-    CUT: (4, "A triangle of polygon {other} hides this much of polygon {face}, which is cut away."),
-    PIERCED: (4, "Polygon {face} pierces polygon {other}: the part behind it is cut away."),
-    KEPT: (6, "No triangle is left that could hide this piece of polygon {face}."),
+_SENTENCES = {
+    TAKEN: "A triangle of polygon {face} is next, as one piece.",
+    APART: "The piece lies outside this triangle of polygon {other}, so it stays whole.",
+    IN_FRONT: "The piece is in front of this triangle of polygon {other}, so it stays whole.",
+    CUT: "A triangle of polygon {other} hides this much of polygon {face}, which is cut away.",
+    PIERCED: "Polygon {face} pierces polygon {other}: the part behind it is cut away.",
+    KEPT: "No triangle is left that could hide this piece of polygon {face}.",
 }
-_MOST_MARKED, _MOST_LISTED = 200, 10
+_MOST_MARKED = 200
 
 
 def explain(clipped: Clipped) -> Explanation:
@@ -38,22 +29,10 @@ def explain(clipped: Clipped) -> Explanation:
     else:
         current = batch.waiting[count : count + 1] if did == KEPT else waiting[:1]
 
-    values = {"polygon": face, "pieces waiting": count}
     marks = [_mark("context", waiting[:_MOST_MARKED]), _mark("current", current)]
     if did not in (TAKEN, KEPT):
-        values["against polygon"] = other
         marks.insert(1, Mark("other", ring_segments(screen.corners[work["cutter"], :, :2])))
-    rows = [
-        (k + 1, piece["corners"], _area(piece)) for k, piece in enumerate(waiting[:_MOST_LISTED])
-    ]
-    lit, summary = _STEPS[did]
-    return Explanation(
-        line=lit,
-        summary=summary.format(face=face, other=other),
-        values=values,
-        tables=[Table("Pieces waiting", ("turn", "corners", "area"), rows)],
-        marks=marks,
-    )
+    return Explanation(_SENTENCES[did].format(face=face, other=other), marks)
 
 
 def _ring(piece: Piece) -> np.ndarray:
@@ -63,8 +42,3 @@ def _ring(piece: Piece) -> np.ndarray:
 def _mark(role: Role, pieces: np.ndarray) -> Mark:
     sides = [ring_segments(_ring(piece)) for piece in pieces]
     return Mark(role, np.concatenate([np.zeros((0, 2, 2)), *sides]))
-
-
-def _area(piece: Piece) -> float:
-    x, y = _ring(piece).T
-    return round(abs(float(x @ np.roll(y, 1) - y @ np.roll(x, 1))) / 2, 1)

@@ -15,7 +15,7 @@ import numpy as np
 
 from viewer.jit.budget import Budget, Work
 from viewer.methods.octree.cells import Look
-from viewer.methods.octree.explain import PSEUDOCODE, explain
+from viewer.methods.octree.explain import explain
 from viewer.methods.octree.solids import with_solids
 from viewer.methods.octree.surface import Triangles, bare_root, suitable_depth, with_surfaces
 from viewer.methods.octree.voxels import DEEPEST, Voxels, structure
@@ -83,6 +83,5 @@ METHOD = Method(
         "blend": "Each pixel is painted once, so nothing shows through.",
     },
     exact=False,
-    pseudocode=PSEUDOCODE,
     structure=structure,
 )

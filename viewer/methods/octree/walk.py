@@ -61,16 +61,11 @@ def walk_band(
 @inline
 def _stack_octants(voxels: Voxels, view: View, node: int, stack: np.ndarray, waiting: int) -> int:
     """Add those that are not empty, with the nearest on top. Returns the stack's new height."""
-    nearest = first_octant(voxels, view, node)
+    nearest = nearest_octant(view, point_in(voxels, cube_of(voxels, node, 0), 1.0))
     for turn in range(7, -1, -1):
         stack[waiting] = 8 * node + (nearest ^ turn)
         waiting += voxels.octants[node, nearest ^ turn] != EMPTY
     return waiting
-
-
-@inline
-def first_octant(voxels: Voxels, view: View, node: int) -> int:
-    return nearest_octant(view, point_in(voxels, cube_of(voxels, node, 0), 1.0))
 
 
 @inline

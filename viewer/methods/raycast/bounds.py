@@ -46,7 +46,7 @@ def _find_hits(volumes: Volumes, world: World, packets: np.ndarray, work: Work) 
                 _within_sphere(packet, item) if volumes.spheres else within_box(packet, item.box)
             )
             inside = rays & (enter <= leave)
-            visit(world, packet, rays, number, ENTERED if some(inside) else SKIPPED, enter)
+            visit(world, packet, rays, number, ENTERED if some(inside) else SKIPPED)
             work.objects_skipped += total(rays & ~inside)
             if some(inside):
                 intersect_all(world, packet, shear, inside, volumes.members, item)
@@ -103,11 +103,6 @@ METHOD = ray_caster(
     search=Search(
         build=_build,
         find_hits=_find_hits,
-        pseudocode=(
-            "for each object:",
-            "  if the ray misses its volume, skip it",
-            "  else test each of its surfaces",
-        ),
         node_name="volume",
         level=lambda volumes, level: np.arange(len(volumes.objects) if level == 0 else 0),
         outline=_outline,

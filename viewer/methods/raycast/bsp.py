@@ -83,7 +83,7 @@ def _walk(tree: Tree, world: World, packet: Packet) -> None:
             size = _push_sides_and_plane(stack, size, crossing, at.node)
         else:
             if at.node >= 0:
-                visit(world, packet, at.rays, at.node, ENTERED, at.enter)
+                visit(world, packet, at.rays, at.node, ENTERED)
             intersect_all(world, packet, shear, at.rays, tree.members, node)
         at, size = pop(stack, size, packet)
 
@@ -200,15 +200,6 @@ METHOD = ray_caster(
     search=Search(
         build=_build,
         find_hits=_find_hits,
-        pseudocode=(
-            "if it meets the scene, visit the root",
-            "to visit a node:",
-            "  find where the ray crosses its plane",
-            "  visit the near side, if it is in it",
-            "  if it gets to the plane, or in a leaf:",
-            "    test the node's own surfaces",
-            "  visit the far side, if it gets there",
-        ),
         sizes=_sizes,
         level=inner_nodes,
         outline=partial(plane_outlines, lambda nodes: nodes["plane"]),

@@ -42,7 +42,7 @@ def _walk(tree: Tree, world: World, packet: Packet) -> None:
         node = tree.nodes[unsigned(at.node)]
         enter, leave = within_box(packet, node.box)
         inside = at.rays & (enter <= leave)
-        visit(world, packet, at.rays, at.node, ENTERED if some(inside) else SKIPPED, enter)
+        visit(world, packet, at.rays, at.node, ENTERED if some(inside) else SKIPPED)
         if some(inside) and node.child:
             low = Stretch(wide(node.child), inside, enter, leave)
             high = Stretch(low.node + 1, inside, enter, leave)
@@ -65,14 +65,6 @@ METHOD = ray_caster(
     search=Search(
         build=_build,
         find_hits=_find_hits,
-        pseudocode=(
-            "visit the root",
-            "to visit a box:",
-            "  if the ray misses it, or gets there",
-            "    behind its best hit so far, skip it",
-            "  if it is a leaf, test its surfaces",
-            "  else visit its two, the nearer first",
-        ),
         node_name="box",
         sizes=tree_counters,
         level=nodes_of_level,

@@ -122,18 +122,18 @@ def _draw(search: Search, job: Job) -> None:
     job.count_memory(caster.prepared)
     if job.stepping:
         y, x = divmod(job.budget.taken - 1, width)
-        log, work = _cast_again(caster, Area(x, y, x + 1, y + 1))
-        job.explanation = explain(job, search, caster.prepared, caster.surfaces.reach, log, work)
+        log = _cast_again(caster, Area(x, y, x + 1, y + 1))
+        job.explanation = explain(job, search, caster.prepared, caster.surfaces.reach, log)
 
 
-def _cast_again(caster: _Caster, pixel: Area) -> tuple[np.ndarray, Work]:
+def _cast_again(caster: _Caster, pixel: Area) -> np.ndarray:
     """Log what happens to one pixel's ray: cast it once to size the log, and once to fill it."""
     run = caster.job.budget.run_uncounted
     work = run(caster.cast, [pixel], WORK, stage="Drawing")[0]
     log = np.zeros(work["intersection_tests"] + work["nodes_visited"], EVENT)
     log["subject"] = -1  # shadow rays leave gaps
     run(partial(caster.cast, log=log), [pixel], WORK, stage="Drawing")
-    return log[log["subject"] >= 0], work
+    return log[log["subject"] >= 0]
 
 
 def _prepare(search: Search, mesh: Mesh, options: Options, budget: Budget) -> Prepared:
@@ -219,10 +219,5 @@ def ray_caster(
             **ignoring_depth_state("A ray caster has no depth buffer: the nearest hit is shown."),
             "blend": "Transparency comes from each ray's sorted hits, so it is always on.",
         },
-        pseudocode=(
-            "for each pixel, cast a ray:",
-            *(f"  {line}" for line in search.pseudocode),
-            "  shade the nearest hit; go on if glass",
-        ),
         structure=partial(_draw_level, search) if search.level else None,
     )

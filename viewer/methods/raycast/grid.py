@@ -88,11 +88,11 @@ def _walk(grid: Grid, world: World, packet: Packet, rays: Mask, t: Lanes) -> Non
     while some(rays):
         moving = rays & ~gather(grid.occupied, where(rays, cells, 0))
         if some(moving):
-            visit(world, packet, moving, wide(cells[0]), ENTERED, t)
+            visit(world, packet, moving, wide(cells[0]), ENTERED)
         else:
             cell = cells[first(rays & (t == least(where(rays, t, np.inf))))]
             moving = rays & (cells == cell)
-            visit(world, packet, moving, wide(cell), ENTERED, t)
+            visit(world, packet, moving, wide(cell), ENTERED)
             for place in range(grid.starts[unsigned(cell)], grid.starts[unsigned(cell + 1)]):
                 intersect(world, packet, shear, moving, grid.members[unsigned(place)])
         t = where(moving, lesser(x.next_wall, lesser(y.next_wall, z.next_wall)), t)
@@ -228,13 +228,6 @@ METHOD = ray_caster(
     search=Search(
         build=_build,
         find_hits=_find_hits,
-        pseudocode=(
-            "find the cell where it enters the grid",
-            "while it is in the grid:",
-            "  test the surfaces listed in the cell",
-            "  if a hit lies in this cell, stop",
-            "  step through the nearest cell wall",
-        ),
         node_name="cell",
         sizes=lambda grid: {"nodes": len(grid.starts) - 1, "references": len(grid.members)},
         level=_occupied,

@@ -14,8 +14,7 @@ from viewer.methods.raycast.triangle import Axes, Hits, Shear, hit_triangle
 _T_STEPS = 2.0**36  # in a unit of t: a step is far above rounding, and far below the margin
 
 # What came of testing a primitive, and of visiting a box, cell or plane.
-MISSED, OUT_OF_RANGE, CULLED, NEAREST = np.arange(4, dtype=np.uint8)
-SKIPPED, ENTERED, FRONT_ONLY, BACK_ONLY, BOTH_SIDES = np.arange(4, 9, dtype=np.uint8)
+PASSED_OVER, NEAREST, SKIPPED, ENTERED = np.arange(4, dtype=np.uint8)
 EVENT = np.dtype([("t", np.float64), ("subject", np.int32), ("outcome", np.uint8)], align=True)
 
 
@@ -50,17 +49,17 @@ def intersect(world: World, packet: Packet, shear: Shear, rays: Mask, primitive:
     else:
         quadric = world.quadrics[primitive - len(world.corners)]
         hits = _hit_quadric(packet, rays, quadric, primitive, _culls(world, primitive)[0])
-    outcome = _keep_nearest(world, packet, primitive, hits) if some(hits.rays) else MISSED
+    outcome = _keep_nearest(world, packet, primitive, hits) if some(hits.rays) else PASSED_OVER
     if len(world.log):
         _note(world.log, packet, primitive, outcome, hits.t[0])
     store(packet.tests, load(packet.tests) + rays)
 
 
 @inline
-def visit(world: World, packet: Packet, rays: Mask, node: int, outcome: np.uint8, t: Lanes) -> None:
+def visit(world: World, packet: Packet, rays: Mask, node: int, outcome: np.uint8) -> None:
     """Count a box, cell or plane that some rays have come to."""
     if len(world.log):
-        _note(world.log, packet, node, outcome, t[0])
+        _note(world.log, packet, node, outcome, 0.0)
     store(packet.visits, load(packet.visits) + rays)
 
 
@@ -76,7 +75,7 @@ def _keep_nearest(world: World, packet: Packet, primitive: int, hits: Hits) -> n
     update(packet.facing, kept, hits.facing)
     update(packet.weights[0], kept, hits.second)
     update(packet.weights[1], kept, hits.third)
-    return NEAREST if some(kept) else CULLED if some(in_range) else OUT_OF_RANGE
+    return NEAREST if some(kept) else PASSED_OVER
 
 
 @routine

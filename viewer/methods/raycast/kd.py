@@ -66,7 +66,7 @@ def _walk(tree: Tree, world: World, packet: Packet) -> None:
             crossing = pass_plane(world, packet, at, wide(node.child), height, climb)
             at, size = take_turns(stack, size, crossing)
         else:
-            visit(world, packet, at.rays, at.node, ENTERED, at.enter)
+            visit(world, packet, at.rays, at.node, ENTERED)
             intersect_all(world, packet, shear, at.rays, tree.members, node)
             at, size = pop(stack, size, packet)
 
@@ -95,14 +95,6 @@ METHOD = ray_caster(
     search=Search(
         build=_build,
         find_hits=_find_hits,
-        pseudocode=(
-            "if it meets the scene, visit the root",
-            "to visit a node:",
-            "  if it is a leaf, test its surfaces",
-            "  else find where it crosses the plane",
-            "    visit the near side, if it is in it",
-            "    visit the far side, if it gets there",
-        ),
         sizes=tree_counters,
         level=inner_nodes,
         outline=partial(plane_outlines, _planes),

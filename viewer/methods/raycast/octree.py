@@ -56,7 +56,7 @@ def _walk(tree: Tree, world: World, packet: Packet) -> None:
     shear, stack = shear_along(packet, world.axes), world.stack
     at, size = at_root(packet, tree.bounds), 0
     if some(at.rays):
-        visit(world, packet, at.rays, at.node, ENTERED, at.enter)
+        visit(world, packet, at.rays, at.node, ENTERED)
     while some(at.rays):
         node = tree.nodes[unsigned(at.node)]
         if node.child:
@@ -65,7 +65,7 @@ def _walk(tree: Tree, world: World, packet: Packet) -> None:
             later = Stretch(at.node, staying, where(going, next_plane, at.enter), at.leave)
             size = push(stack, size, later)
             at = Stretch(wide(node.child) + octant, going, at.enter, lesser(next_plane, at.leave))
-            visit(world, packet, going, at.node, ENTERED, at.enter)
+            visit(world, packet, going, at.node, ENTERED)
         else:
             intersect_all(world, packet, shear, at.rays, tree.members, node)
             at, size = pop(stack, size, packet)
@@ -160,14 +160,6 @@ METHOD = ray_caster(
     search=Search(
         build=_build,
         find_hits=_find_hits,
-        pseudocode=(
-            "if it meets the scene, visit the root",
-            "to visit a cell:",
-            "  if it is a leaf, test its surfaces",
-            "    and stop if a hit lies in the cell",
-            "  else visit the octants that the ray",
-            "    passes through, in order",
-        ),
         node_name="cell",
         sizes=tree_counters,
         level=_occupied,

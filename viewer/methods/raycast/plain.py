@@ -36,6 +36,5 @@ METHOD = ray_caster(
     search=Search(
         build=lambda _mesh, primitives, _options, _budget: len(primitives.boxes),
         find_hits=_find_hits,
-        pseudocode=("for each surface in the scene:", "  test it, and keep the nearest hit"),
     ),
 )

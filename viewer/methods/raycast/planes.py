@@ -15,7 +15,7 @@ from viewer.geometry.vectors import Vec
 from viewer.jit.budget import Work, take_step
 from viewer.jit.decorators import inline, kernel
 from viewer.jit.lanes import Lanes, greater, lesser, some, where
-from viewer.methods.raycast.hits import BACK_ONLY, BOTH_SIDES, FRONT_ONLY, World, visit
+from viewer.methods.raycast.hits import ENTERED, World, visit
 from viewer.methods.raycast.overlap import overlaps
 from viewer.methods.raycast.primitives import MARGIN, Primitives
 from viewer.methods.raycast.rays import Packet, reciprocal, vec
@@ -47,8 +47,8 @@ def pass_plane(
     behind = at.rays & (lesser(first, last) <= MARGIN)
     in_front = at.rays & (greater(first, last) >= -MARGIN)
     through = behind & in_front
+    visit(world, packet, at.rays, at.node, ENTERED)
     if not some(through):
-        visit(world, packet, at.rays, at.node, BACK_ONLY if some(behind) else FRONT_ONLY, at.enter)
         return Fork(
             Stretch(child, behind, at.enter, at.leave),
             Stretch(child + 1, in_front, at.enter, at.leave),
@@ -57,7 +57,6 @@ def pass_plane(
         )
     per_unit = reciprocal(climb)
     crossing, slack = -height * per_unit, MARGIN * abs(per_unit)
-    visit(world, packet, at.rays, at.node, BOTH_SIDES, crossing)
     rising, falling = through & (per_unit > 0.0), through & (per_unit < 0.0)
     arrive, depart = greater(crossing - slack, at.enter), lesser(crossing + slack, at.leave)
     return Fork(

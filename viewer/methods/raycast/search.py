@@ -18,7 +18,6 @@ from viewer.scene.options import Options
 class Search:
     build: Callable[[Mesh, Primitives, Options, Budget], Any]  # the structure: a tuple of arrays
     find_hits: Callable[[Any, World, np.ndarray, Work], None]  # gives each ray its nearest hit
-    pseudocode: tuple[str, ...]  # for one ray. The last line with "test" in it is the test.
     node_name: str = "node"
     sizes: Callable[[Any], Mapping[str, int]] | None = None  # counters of the structure itself
     level: Callable[[Any, int], np.ndarray] | None = None  # the nodes to draw for one level

@@ -35,8 +35,10 @@ def nearest_octant(view: View, centre: Vec) -> int:
     return (x > 0.0) + 2 * (y > 0.0) + 4 * (z > 0.0)
 
 
-def octant_name(octant: int) -> str:
-    return " ".join("-+"[octant >> bit & 1] + axis for bit, axis in enumerate("xyz"))
+def covers_nothing(band: Area, picture: Area) -> str:
+    """What a step says of a box with an empty footprint. It may yet show in other rows."""
+    rows = "" if band == picture else f" in rows {band.top} to {band.bottom - 1}"
+    return f"covers no pixel{rows}"
 
 
 @inline

@@ -16,7 +16,7 @@ import numpy as np
 from viewer.jit.budget import Work
 from viewer.methods.shared.octree_walk import bands_to_walk
 from viewer.methods.zbuffer_hier import tree
-from viewer.methods.zbuffer_hier.explain import PSEUDOCODE, explain
+from viewer.methods.zbuffer_hier.explain import explain
 from viewer.methods.zbuffer_hier.geometry import UNSEEN, enlarged, new_stage
 from viewer.methods.zbuffer_hier.pyramid import level_of, new_pyramid
 from viewer.methods.zbuffer_hier.walk import COUNTERS, WORK, Walk, walk_band
@@ -50,7 +50,7 @@ def draw(job: Job) -> None:
         covered.append(resolve(canvas, shader, stage.screen, band, True, False))
         pyramid_bytes.append(pyramid.cells.nbytes)
         if job.budget.limit is not None and work["steps"]:
-            job.explanation = explain(walk, canvas.clear_depth, work)
+            job.explanation = explain(walk, job.area, work)
 
     job.count(job.budget.run(draw_band, bands_to_walk(job.area, len(fates) < _SMALL_SCENE), WORK))
     for name, fate in (("skipped", UNSEEN), ("culled", CULLED), ("clipped", CLIPPED)):
@@ -85,6 +85,5 @@ METHOD = Method(
         "polygon_offset": "An offset could move a polygon out of its node's box.",
         "blend": "It draws front to back and skips what is behind, which blending needs.",
     },
-    pseudocode=PSEUDOCODE,
     structure=tree.structure,
 )

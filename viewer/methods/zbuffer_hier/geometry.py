@@ -50,7 +50,7 @@ def new_stage(model: Model, fates: np.ndarray) -> GeometryStage:
 
 def enlarged(stage: GeometryStage) -> GeometryStage:
     triangles, boxes, corners, lights, *rest = stage.screen
-    check_memory(2 * triangles.nbytes, "the visible triangles of one band")
+    check_memory(2 * triangles.nbytes, "the visible triangles")
     doubled = (np.concatenate([a, a], dtype=a.dtype) for a in (triangles, boxes, corners, lights))
     return stage._replace(screen=Screen(*doubled, *rest))
 
