@@ -8,7 +8,6 @@ import pytest
 import viewer
 from tests import scenes
 from viewer import Camera, Scene, State, limits
-from viewer.methods.abuffer.lists import FRAGMENT, PIXEL
 from viewer.scene import solids
 from viewer.scene.compose import painted
 
@@ -121,10 +120,10 @@ def test_counters():
     assert counters((0, glass), (1, glass), (2, opaque)) == ([3, 0, 2, 1, 0], 0)
 
 
-def test_memory_is_that_of_the_fullest_band():
+def test_memory_is_every_pixel_and_every_listed_fragment():
     frame = render([sheet(z) for z in range(3)], [(1, 1, 1, 0.5)] * 3, antialias=False)
-    assert SIDE > 16 and frame.counters["listed"] == 3 * SIDE * SIDE
-    assert frame.counters["memory"] == 16 * SIDE * (PIXEL.itemsize + 3 * FRAGMENT.itemsize)
+    assert frame.counters["listed"] == 3 * SIDE * SIDE
+    assert frame.counters["memory"] == SIDE * SIDE * (16 + 3 * 25)
 
 
 def test_long_lists_lose_no_fragment():
@@ -142,8 +141,11 @@ def test_lists_beyond_the_limit_are_refused(monkeypatch):
         render([sheet(z) for z in range(-9, 9)], [(1, 1, 1, 0.5)] * 18)
 
 
-def test_a_step_shows_the_list_growing():
+def test_steps_grow_the_lists_and_say_where_the_fragments_went():
     panes, colors = [sheet(z) for z in (0, 2, -2)], [(1, 1, 1, 0.5)] * 3
-    tables = [render(panes, colors, steps=n, antialias=False).explanation.tables for n in (1, 3, 5)]
-    assert [[row[0] for row in table.rows] for (table,) in tables] == [[0], [1, 0], [1, 0, 2]]
-    assert [table.current for (table,) in tables] == [0, 0, 2]
+    before = 0
+    for steps in range(1, 7):
+        frame = render(panes, colors, steps=steps, antialias=False)
+        new, before = frame.counters["listed"] - before, frame.counters["listed"]
+        assert frame.counters["longest_list"] == (steps + 1) // 2
+        assert f"{(steps - 1) // 2} gives {new} fragments: {new} join" in frame.explanation.summary

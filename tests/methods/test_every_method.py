@@ -1,5 +1,6 @@
 """One set of tests for the whole registry."""
 
+import re
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -162,8 +163,7 @@ def test_stepping_is_the_same_kernel_stopped_early(method, name):
         part = at(steps)
         assert part.steps == steps
         assert np.array_equal(part.color, at(steps).color)
-        assert 0 <= part.explanation.line < len(registry.find(method).pseudocode)
-        assert part.explanation.summary
+        assert part.explanation.summary.endswith(".")
         assert all(np.isfinite(mark.segments).all() for mark in part.explanation.marks)
         pictures.add(part.color.tobytes())
     assert len(pictures) > 1
@@ -197,11 +197,34 @@ def test_threads_may_render_at_once(method):
     assert same == [True] * 4
 
 
-@pytest.mark.parametrize("method", ["abuffer", "scanline", "scanline-z", "zbuffer-hier"])
-def test_memory_counts_one_band_however_many_there_are(method):
+@pytest.mark.parametrize("method", CPU)
+def test_no_words_tell_how_the_work_is_shared_out(method):
+    entry, size = registry.find(method), (24, 1100)  # several bands for every method
+    words = [entry.summary, *entry.counters.values(), *PIPELINE_COUNTERS.values()]
+    words += [option.summary for option in entry.options]
+    scene, camera = load("piercing"), Camera((0.3, 0.4, 3), (0, 0, 0), fov=25)
+    total = viewer.render(scene, camera, method, size).steps
+    for steps in np.unique(np.linspace(1, total, 20).astype(int)):
+        words.append(viewer.render(scene, camera, method, size, steps=steps).explanation.summary)
+    assert not re.findall(r"\b(?:band|thread|batch).*", "\n".join(words))
+
+
+@pytest.mark.parametrize(
+    ("method", "more"),
+    [
+        ("zbuffer", 4 * 256 * 256),
+        ("zbuffer-hier", 4 * (4**9 - 1) // 3 + 4),  # a second square's pyramid, and a new top
+        ("abuffer", 16 * 256 * 256),
+        ("octree", 256 * 256 // 8),
+        ("scanline-z", 8 * 256),  # a bucket for each line
+        ("scanline", 8 * 256),
+        ("raycast-bvh", 0),
+    ],
+)
+def test_memory_is_for_the_whole_picture(method, more):
     away = Camera((0, 0, 9), (0, 0, 20))
-    low, high = (viewer.render(load("knot:3000"), away, method, (64, h)) for h in (128, 1024))
-    assert low.counters["memory"] == high.counters["memory"] > 0
+    low, high = (viewer.render(load("piercing"), away, method, (256, h)) for h in (256, 512))
+    assert high.counters["memory"] - low.counters["memory"] == more
 
 
 @pytest.mark.parametrize("method", CPU)
@@ -241,11 +264,9 @@ def test_a_failed_build_lets_the_next_one_in():
     assert run(request).counters["builds"] == 1
 
 
-@pytest.mark.parametrize("method", ["scanline", "scanline-z", "warnock", "depth-sort", "bsp"])
+@pytest.mark.parametrize("method", ["scanline-z", "depth-sort", "bsp"])
 def test_steps_name_a_second_triangle_in_one_way(method):
     bent = viewer.Scene.from_arrays([(0, 0, 0), (1, 0, 0), (1, 1, 0.5), (0, 1, 0)], [[0, 1, 2, 3]])
-    cells = set()
-    for steps in range(1, viewer.render(bent, None, method, (8, 8)).steps + 1):
-        tables = viewer.render(bent, None, method, (8, 8), steps=steps).explanation.tables
-        cells |= {cell for table in tables for row in table.rows for cell in row}
-    assert "0/2" in cells and "0.2" not in cells
+    steps = range(1, viewer.render(bent, None, method, (8, 8)).steps + 1)
+    told = [viewer.render(bent, None, method, (8, 8), steps=n).explanation for n in steps]
+    assert any(" 0/2 " in step.summary for step in told)

@@ -1,6 +1,7 @@
 """The scan-line z-buffer gives the z-buffer's frame, from one line of depths."""
 
 import itertools
+import re
 
 import numpy as np
 import pytest
@@ -8,7 +9,6 @@ import pytest
 import viewer
 from tests import scenes
 from viewer import State
-from viewer.methods.shared.scan_lines import BAND_LINES
 from viewer.scene.compose import joined, with_objects
 from viewer.scene.state import CHOICES, object_overrides
 
@@ -54,33 +54,34 @@ def test_objects_override_the_state():
     assert_same_as_zbuffer(scene, scenes.INSIDE, State())
 
 
-def test_memory_grows_with_the_width_alone():
+def test_memory_is_one_row_of_depths_and_a_bucket_for_each_line():
     def memory(size):
         return viewer.render(viewer.load("piercing"), None, "scanline-z", size).counters["memory"]
 
-    assert 4 * 1000 < memory((1000, 1000)) < 4 * 1000 + 1024
-    assert 4 * 1000 < memory((1000, 100)) < 4 * 1000 + 1024
+    for height in (100, 1000):
+        assert 0 < memory((1000, height)) - 4 * 1000 - 8 * height < 1024
 
 
-def test_a_triangle_is_activated_once_a_band_and_then_carried():
+def test_a_triangle_is_activated_once_and_then_carried():
     scene = scenes.soup([[(-1, -1, 0), (1, -1, 0), (0, 1, 0)]])
     frame = viewer.render(scene, scenes.HEAD_ON, "scanline-z", SIZE)
     lines = np.flatnonzero((frame.face >= 0).any(axis=1))
     counters = frame.counters
     assert counters["lines"] - len(lines) in (0, 1)  # the tip may slip between two centres
-    assert counters["activated"] == len(set(lines // BAND_LINES)) > 1
+    assert counters["activated"] == 1
     assert counters["activated"] + counters["carried"] == counters["lines"]
     assert frame.steps == 2 * counters["lines"]
 
 
-def test_steps_show_the_depth_row_and_the_active_list():
-    scene, lit = viewer.load("piercing"), set()
-    for steps in range(1, viewer.render(scene, None, "scanline-z", (24, 18)).steps + 1):
+def test_steps_finish_one_line_after_another():
+    scene, passed = viewer.load("piercing"), 0
+    whole = viewer.render(scene, None, "scanline-z", (24, 18))
+    for steps in range(1, whole.steps + 1):
         frame = viewer.render(scene, None, "scanline-z", (24, 18), steps=steps)
-        shown = frame.explanation
-        y, row = shown.values["line"], shown.insets[0].values[0]
+        told = frame.explanation.summary
+        y = int(re.search(r"[Ll]ine (\d+)", told)[1])
+        passed += sum(map(int, re.findall(r"(\d+) pass", told)))
         assert (frame.face[y + 1 :] == -1).all()
-        assert np.array_equal(row, np.where(frame.face[y] < 0, np.nan, frame.depth[y]), True)
-        assert len(shown.tables[0].rows) == shown.values["active"]
-        lit.add(shown.line)
-    assert lit >= {3, 7, 8}
+        assert np.array_equal(frame.depth[:y], whole.depth[:y])
+        assert np.array_equal(frame.depth[y] < 1, frame.face[y] >= 0)
+        assert passed == frame.counters["writes"]

@@ -25,7 +25,7 @@ PIPELINE_COUNTERS = {
     "culled": "triangles removed by the back-face test",
     "clipped": "triangles cut by the near or far plane, or far outside the picture",
     "pixels": "pixels that show a polygon",
-    "memory": "bytes of its own buffers and structures that it must hold at once, on one thread",
+    "memory": "bytes of buffers and structures that the algorithm needs for the whole picture",
 }
 
 

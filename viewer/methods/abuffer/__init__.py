@@ -50,9 +50,9 @@ def draw(job: Job) -> None:
     works = job.budget.run_in_lockstep(draw_band, parts, _WORK, steps=len(screen.triangles))
     job.count(works)
     job.counters["longest_list"] = int(works["longest_list"].max())
-    job.counters["memory"] = max(
-        (band.bottom - band.top) * band.right * PIXEL.itemsize + listed * FRAGMENT.itemsize
-        for band, listed in zip(parts, works["listed"].tolist())
+    # Any triangle may yet add to any list, so the algorithm keeps them all to the end.
+    job.counters["memory"] = (
+        canvas.shown.size * PIXEL.itemsize + job.counters["listed"] * FRAGMENT.itemsize
     )
     job.resolve(screen, color=False)
     if job.stepping:

@@ -55,6 +55,8 @@ def draw(job: Job) -> None:
     job.counters["solid_cells"] = len(voxels.cells) - voxels.surface_cells
     job.counters["pixels"] = int(np.count_nonzero(canvas.shown >= 0))
     job.count_memory(voxels.octants, voxels.cubes, voxels.cells)
+    # The algorithm needs a bit a pixel to know which are painted. Here `canvas.shown` serves.
+    job.counters["memory"] += -(-canvas.shown.size // 8)
     if job.stepping:
         job.explanation = explain(job, bands[len(works) - 1], works[-1])
 

@@ -13,7 +13,7 @@ from viewer.jit.budget import Work
 from viewer.jit.decorators import inline, kernel
 from viewer.pipeline.coverage import Area, bands
 from viewer.pipeline.explanation import Mark, Role
-from viewer.pipeline.job import Job, bytes_in
+from viewer.pipeline.job import Job
 from viewer.pipeline.screen import Screen
 
 BAND_LINES = 64
@@ -36,23 +36,22 @@ def scan_bands(
     scan: Callable[[Area, Work], Tables],
     dtype: np.dtype,
 ) -> tuple[Tables, Work] | None:
-    """Run `scan` on every band, and count its work and the memory of its largest tables.
+    """Run `scan` on every band, and count its work and the memory of the whole picture's tables.
 
     When stepping, returns the tables and the record of the band that took the last step.
     """
-    sizes, latest = [], None
+    latest = None
 
     def scan_one(band: Area, work: Work) -> None:
         nonlocal latest
         job.budget.check()
         tables = scan(band, work)
-        sizes.append(bytes_in(tables))
         if job.budget.limit is not None and work["steps"]:
             latest = tables, work
 
     expected = _count_spans(screen.boxes) + job.area.bottom
     job.count(job.budget.run(scan_one, bands(job.area, BAND_LINES), dtype, expected))
-    job.counters["memory"] += max(sizes)
+    job.count_memory(scan(job.area, np.zeros(1, dtype)[0]))  # allowed no step, so it draws nothing
     return latest
 
 

@@ -18,7 +18,7 @@ from viewer.methods.shared.octree_walk import bands_to_walk
 from viewer.methods.zbuffer_hier import tree
 from viewer.methods.zbuffer_hier.explain import explain
 from viewer.methods.zbuffer_hier.geometry import UNSEEN, enlarged, new_stage
-from viewer.methods.zbuffer_hier.pyramid import level_of, new_pyramid
+from viewer.methods.zbuffer_hier.pyramid import level_of, new_pyramid, pyramid_bytes
 from viewer.methods.zbuffer_hier.walk import COUNTERS, WORK, Walk, walk_band
 from viewer.pipeline.canvas import resolve
 from viewer.pipeline.coverage import Area
@@ -36,7 +36,7 @@ def draw(job: Job) -> None:
     canvas, shader, form = job.canvas, job.shader, depth_format(job.state.depth_bits)
     model = make_model(job.mesh, shader.styles)
     fates = np.full(len(model.triangles), UNSEEN, np.uint8)
-    covered, pyramid_bytes = [], []
+    covered = []
 
     def draw_band(band: Area, work: Work) -> None:
         pyramid, stage = new_pyramid(band, form, canvas.clear_depth), new_stage(model, fates)
@@ -48,7 +48,6 @@ def draw(job: Job) -> None:
             walk_band(walk, stage, shader, canvas, work)
         canvas.depth[band.top : band.bottom] = level_of(pyramid, 0)
         covered.append(resolve(canvas, shader, stage.screen, band, True, False))
-        pyramid_bytes.append(pyramid.cells.nbytes)
         if job.budget.limit is not None and work["steps"]:
             job.explanation = explain(walk, job.area, work)
 
@@ -56,7 +55,7 @@ def draw(job: Job) -> None:
     for name, fate in (("skipped", UNSEEN), ("culled", CULLED), ("clipped", CLIPPED)):
         job.counters[name] = int(np.count_nonzero(fates == fate))
     job.counters["pixels"] = sum(covered)
-    job.counters["memory"] = max(pyramid_bytes)
+    job.counters["memory"] = pyramid_bytes(*canvas.depth.shape)
     job.count_memory(job.prepared)
 
 

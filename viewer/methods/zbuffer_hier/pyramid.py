@@ -40,6 +40,10 @@ def new_pyramid(band: Area, form: DepthFormat, clear_depth: float) -> Pyramid:
     )
 
 
+def pyramid_bytes(height: int, width: int) -> int:
+    return sum(rows * columns for rows, columns in _shapes(height, width)) * np.float32().nbytes
+
+
 def level_of(pyramid: Pyramid, level: int) -> np.ndarray:
     band = pyramid.base.area
     height, width = _shapes(band.bottom - band.top, band.right)[level]
