@@ -1,6 +1,7 @@
 """What makes the depth sort itself."""
 
 import itertools
+import re
 
 import numpy as np
 import pytest
@@ -9,7 +10,6 @@ import viewer
 from tests import scenes
 from tests.oracle import Oracle
 from viewer import Camera
-from viewer.methods.depth_sort import candidates
 from viewer.scene import solids
 from viewer.scene.compose import joined, placed
 from viewer.scene.objects import rotation
@@ -21,6 +21,11 @@ TESTS = ("rectangles_apart", "wholly_behind", "wholly_in_front", "projections_ap
 
 def render(scene, camera=FLAT_ON, **options):
     return viewer.render(scene, camera, "depth-sort", SIZE, **options)
+
+
+def sentences(scene):
+    steps = range(1, render(scene, grid=False).steps + 1)
+    return [render(scene, steps=n, grid=False).explanation.summary for n in steps]
 
 
 def ramp(left, right, left_z, right_z):
@@ -53,7 +58,7 @@ def test_a_stack_of_tilted_sheets_is_tested_but_not_split():
     ],
 )
 def test_each_test_settles_its_own_case(test, s, t):
-    counters = render(scenes.soup([t, s])).counters
+    counters = render(scenes.soup([t, s]), grid=False).counters
     assert {name: counters[name] for name in TESTS} == {name: name == test for name in TESTS}
     assert counters["swaps"] == counters["splits"] == 0
 
@@ -65,30 +70,26 @@ def test_a_polygon_behind_one_that_reaches_farther_is_swapped():
     assert 1 not in frame.face
     assert 1 in viewer.render(scene, FLAT_ON, "painter", SIZE).face
 
-    told = [render(scene, steps=n).explanation for n in range(1, frame.steps + 1)]
-    assert [(step.line, step.values["S"], step.values.get("T")) for step in told] == [
-        (8, "0", "1"),
-        (3, "1", "0"),
-        (9, "1", None),
-        (9, "0", None),
+    assert sentences(scene) == [
+        "Polygon 0 hides part of polygon 1, so polygon 1 moves to the head of the list.",
+        "Polygon 1 is wholly behind the plane of polygon 0, so cannot hide it.",
+        "Polygon 1 can hide nothing that is left, so it is painted.",
+        "Polygon 0 can hide nothing that is left, so it is painted.",
     ]
-    assert [(row[0], row[3]) for row in told[0].tables[0].rows] == [("1", "T moved"), ("0", "S")]
 
 
 def test_two_polygons_that_pierce_take_one_cut():
     scene = scenes.soup([ramp(-1, 1, -1, 1), ramp(-2, 2, 0.5, -0.5)])
     counters = render(scene).counters
     assert (counters["splits"], counters["painted"]) == (1, 3)
-    first = render(scene, steps=1).explanation
-    assert (first.line, first.values["far and near part"]) == (6, "0b, 0f")
+    assert "cuts polygon 0 into 0b (far) and 0f (near)" in sentences(scene)[0]
 
 
 def test_the_parts_of_a_cut_go_back_into_the_list_by_their_own_depths():
     aside = [ramp(2.5, 3, z, z) for z in (-0.5, 0.5)]
     scene = scenes.soup([ramp(-1, 1, -1, 1), ramp(-2, 2, 0, 0), *aside])
-    told = [render(scene, steps=n).explanation for n in range(1, render(scene).steps + 1)]
-    assert [step.values["S"] for step in told if step.line == 9] == ["0b", "2", "1", "0f", "3"]
-    assert [row[0] for row in told[1].tables[0].rows][:2] == ["0b", "2"]
+    painted = [told.split()[1] for told in sentences(scene) if told.endswith("painted.")]
+    assert painted == ["0b", "2", "1", "0f", "3"]
 
 
 def test_the_gallerys_cycle_is_split():
@@ -102,9 +103,9 @@ def test_a_cycle_is_found_by_swapping_and_broken_by_one_cut():
     plank = solids.polygon([(-3, -1.5, -0.4), (3, -1.5, 0.8), (3, -0.7, 0.4), (-3, -0.7, -0.8)])
     scene = joined(placed(plank, rotation((0, 0, 1), 120 * k)) for k in range(3))
     frame = render(scene)
-    lines = [render(scene, steps=n).explanation.line for n in range(1, frame.steps + 1)]
-    assert [line for line in lines if line >= 6][:3] == [8, 8, 7]
-    assert (frame.counters["splits"], lines.count(9)) == (1, 4)
+    deeds = re.findall("moves|cycle|No test|painted", " ".join(sentences(scene)))
+    assert deeds[:3] == ["moves", "moves", "cycle"]
+    assert (frame.counters["splits"], deeds.count("painted")) == (1, 4)
     assert Oracle(scene, FLAT_ON, SIZE).wrong(frame.face) == []
 
 
@@ -123,14 +124,29 @@ def test_a_weave_of_many_cycles_ends():
     assert frame.steps == counters["pairs"] + counters["painted"]
 
 
-def test_cells_spare_rectangle_tests_and_nothing_else(monkeypatch):
+def test_the_grid_spares_rectangle_tests_and_nothing_else():
     scene = solids.sphere(40)
     with_cells = render(scene, scenes.OUTSIDE)
-    monkeypatch.setattr(candidates, "SHORT_LIST", 10**9)
-    without = render(scene, scenes.OUTSIDE)
+    without = render(scene, scenes.OUTSIDE, grid=False)
     assert np.array_equal(with_cells.face, without.face)
     assert with_cells.counters["rectangles_apart"] < without.counters["rectangles_apart"] / 4
     assert all(with_cells.counters[name] == without.counters[name] for name in TESTS[1:])
+
+
+def tiles(count):
+    """Small polygons side by side, which all overlap in depth."""
+    tile = np.array(ramp(-1, 1, -1, 1)) * (0.04, 0.04, 1)
+    return scenes.soup([np.add(tile, (k % 20 / 10 - 1, k // 20 / 10 - 1, 0)) for k in range(count)])
+
+
+@pytest.mark.parametrize("count", [2, 200, 204, 400])
+def test_without_the_grid_every_pair_is_tested(count):
+    assert render(tiles(count), grid=False).counters["pairs"] == count * (count - 1) // 2
+
+
+@pytest.mark.parametrize("count", [50, 100, 200, 204, 400])
+def test_with_the_grid_pairs_grow_with_the_polygons(count):
+    assert count / 2 < render(tiles(count)).counters["pairs"] < 10 * count
 
 
 def test_out_of_order_counts_the_pairs_that_the_sort_turns_round():

@@ -4,7 +4,8 @@ Idea   Sort by farthest depth, as the painter does. But before painting the head
        show that it hides no T that overlaps it in depth. If it does hide one, that goes first; and
        where no order is right, cut a polygon by another's plane.
 Cost   One sort, and a few tests for each pair that overlaps in depth. Every piece is painted, with
-       no depth buffer. It suits polygons that are spread out in depth.
+       no depth buffer. It suits polygons that are spread out in depth. Where they are not, the
+       pairs grow with the square of their number, unless a grid keeps distant ones apart.
 Fails  Only in speed: where many polygons pierce each other, the pieces multiply, in every frame.
 
 `ordering` holds the loop and `overlap` the tests. The other files keep and search the list.
@@ -65,7 +66,15 @@ METHOD = Method(
     summary="Sorts by depth, then tests, swaps and cuts until painting far to near is right.",
     draw=draw,
     prepare=lambda mesh, options, budget: flat_polygons(mesh, budget),
-    options=(Option("reuse_order", False, "Start the sort from the last frame's order."),),
+    options=(
+        Option("reuse_order", False, "Start the sort from the last frame's order."),
+        Option(
+            "grid",
+            True,
+            "Test only pairs that share a cell of a grid over the picture. "
+            "Without it, the pairs grow with the square of the polygons.",
+        ),
+    ),
     counters=COUNTERS,
     work=("pairs", "writes"),
     paints_over=True,

@@ -1,8 +1,8 @@
 """Find the candidates for T: the unpainted pieces that reach farther than its nearest point.
 
-In a long list thousands do, nearly all of them elsewhere in the picture. So the picture is divided
-into cells, each with its own excerpt of the list, and S meets only those that share a cell with it.
-That is the rectangle test, made on many at once. A short list has a single cell.
+In a long list thousands do, nearly all of them elsewhere in the picture. So a grid divides the
+picture into cells, each with its own excerpt of the list, and S meets only those that share a cell
+with it. That is the rectangle test, made on many at once. Without the grid there is a single cell.
 """
 
 from typing import NamedTuple
@@ -15,7 +15,6 @@ from viewer.methods.depth_sort.entries import CUT, PAINTED, Entry, Listing
 from viewer.methods.depth_sort.overlap import reaches_beyond, rectangles_apart
 from viewer.methods.pieces.polygons import NONE
 
-SHORT_LIST = 200
 _CELLS_PER_POLYGON = 3  # that it touches, on average
 
 # How far the search for one piece's candidates has come, so that it can go on after a swap.
@@ -33,9 +32,9 @@ class Grid(NamedTuple):
     cells_per_pixel: float  # along one side
 
 
-def new_grid(listing: Listing) -> Grid:
+def new_grid(listing: Listing, divided: bool) -> Grid:
     width, height = listing.lens.width + 1, listing.lens.height + 1
-    scale = 1 / _cell_size(listing) if listing.wholes > SHORT_LIST else 0.0
+    scale = 1 / _cell_size(listing) if divided and listing.wholes else 0.0
     columns, rows = int(width * scale) + 1, int(height * scale) + 1
     heads = np.zeros(columns * rows, np.int64)
     grid = Grid(np.empty(0, np.int32), np.zeros(len(heads) + 1, np.int64), heads, columns, scale)

@@ -49,7 +49,7 @@ from viewer.pipeline.job import Job
 PAINT, SWAP, CUT_PAIR, CUT_CYCLE, LEAVE_CYCLE = range(NO_TEST, NO_TEST + 5)
 
 COUNTERS = {
-    "pairs": "pairs that overlap in depth, and were tested",
+    "pairs": "pairs tested: those that overlap in depth and, with `grid`, share a cell",
     "rectangles_apart": "pairs settled by their bounding rectangles",
     "wholly_behind": "pairs settled as S is wholly behind T's plane",
     "wholly_in_front": "pairs settled as T is wholly in front of S's plane",
@@ -65,7 +65,8 @@ _WORK = work_type((*COUNTERS, *_WATCHED, *QUEUE_FIELDS, "most_corners"))
 def find_order(job: Job, listing: Listing) -> tuple[Ordering, Work]:
     """Each pair that is tested is a step, and so is each piece that is painted."""
     empty = np.empty(0, np.int32)
-    state = Ordering(listing, new_grid(listing), np.empty(0, SEARCH), empty, empty)
+    grid = new_grid(listing, job.options["grid"])
+    state = Ordering(listing, grid, np.empty(0, SEARCH), empty, empty)
     starts = listing.pool.starts[: listing.pool.used[0]["pieces"] + 1]
 
     def order_all(_: None, work: Work) -> None:
