@@ -1,6 +1,7 @@
 """The pixel inspector and the observer."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -15,7 +16,9 @@ from viewer.analysis.comparison import Picture, compare
 from viewer.analysis.difference import WRONG
 from viewer.analysis.history import pixel_history, why_different
 from viewer.pipeline.run import run
+from viewer.pipeline.view import clip_points
 from viewer.rendering import make_request
+from viewer.scene.compose import joined
 
 SIZE = (41, 41)
 
@@ -85,17 +88,52 @@ def test_an_exact_sphere_is_listed_at_its_own_distance():
     assert first.distance == pytest.approx(np.linalg.norm(camera.eye) - 1, rel=1e-5)
 
 
-def test_the_observer_colours_polygons_by_their_fate():
+def test_the_observer_keeps_colours_and_fades_them_by_fate():
     scene = sheets(1, 0, -1, -9, flipped=[-1])
-    seen = picture(scene, Camera((0, 0, 4), (0, 0, 0), near=1, far=9), "zbuffer")
+    scene = replace(
+        scene, colors=np.array([(1, 0, 0, 1), (0, 1, 0, 1), (0, 0, 1, 1), (1, 0, 1, 1)])
+    )
+    black = State(background=(0, 0, 0))
+    seen = picture(scene, Camera((0, 0, 4), (0, 0, 0), near=1, far=9), "zbuffer", black)
     classes = [observer.VISIBLE, observer.HIDDEN, observer.BACK_FACING, observer.BEYOND]
     assert observer.classify(seen).tolist() == classes
     outside = observer.observe(seen, Camera((14, 2, 6), (0, 0, -3)), (200, 150), Batch())
-    for face, name in enumerate(observer.LEGEND):
-        color = outside.frame.color[outside.frame.face == face][0, :3]
-        wanted = np.array(observer.LEGEND[name])
-        assert color / color.max() == pytest.approx(wanted / wanted.max(), abs=0.03)
+    plain, looks = run(outside.request), []
+    for face in range(4):
+        own, shown = (f.color[plain.face == face][:, :3] for f in (plain, outside.frame))
+        assert ((shown > 0) == (scene.colors[face, :3] > 0)).all()
+        looks.append(shown.max(axis=1) / own.max(axis=1))
+    visible, hidden, back_facing, clipped = looks
+    assert (visible == 1).all() and hidden.max() < 0.5
+    assert np.ptp(hidden) < 0.05 and min(np.ptp(back_facing), np.ptp(clipped)) > 0.4
+    assert clipped.mean() < back_facing.mean()
     assert np.array_equal(run(seen.request).color, seen.frame.color)
+
+
+@pytest.mark.parametrize("size", [(459, 615), (900, 500)])
+@pytest.mark.parametrize("name", ["piercing", "concave", "plot", "city:4"])
+def test_the_first_observer_just_holds_the_scene_and_the_eye(name, size):
+    request = make_request(viewer.load(name), None, "zbuffer", size)
+    camera = observer.first_observer(request, size[0] / size[1])
+    first, second = request.view, replace(request, camera=camera).view
+    held = [request.scene.mesh.vertices, [first.eye], observer.plane_ring(first, 0)]
+    clip = clip_points(second, np.concatenate(held))
+    places = clip[:, :2] / clip[:, 3:]
+    assert np.abs(places).max() < 1 and np.ptp(places, axis=0).max() > 1.7
+
+
+@pytest.mark.parametrize("orthographic", [False, True])
+def test_the_picked_ray_runs_from_the_eye_to_the_far_plane(orthographic):
+    camera = Camera((0, 0, 4), (0, 0, 0), near=1, far=9, orthographic=orthographic)
+    request = make_request(sheets(0), camera, "zbuffer", SIZE)
+    ends = request.scene.mesh.to_scene(observer.ray_segment(request.view, 20, 20)[0])
+    assert ends == pytest.approx(np.array([(0, 0, 4), (0, 0, -5)]), abs=1e-9)
+
+
+def test_an_object_of_one_polygon_lends_it_its_name():
+    assert observer.polygon_names(viewer.load("piercing")) == {0: "wall", 1: "spike", 2: "shelf"}
+    assert observer.polygon_names(viewer.load("concave")) == {}
+    assert observer.polygon_names(joined([sheets(0), sheets(1)])) == {}  # they share one name
 
 
 def test_polygons_smaller_than_a_pixel_still_count_as_visible():

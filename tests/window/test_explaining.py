@@ -84,6 +84,16 @@ def test_the_observer_has_a_camera_of_its_own(launch):
         assert differing(second[0], window.panes()[0]) > 0.0005
 
 
+def test_the_observer_labels_the_camera_and_the_polygons(launch):
+    with launch("piercing") as window:
+        window.click("Observer")
+        window.settle()
+        left, top, width, height = window.ask("app.layout.panes[0]")
+        for words in ("eye", "near", "far", "wall", "spike", "shelf"):
+            x, y, across, down = window.ask(f"widgets.places['label/{words}']")
+            assert left <= x <= left + width - across and top <= y <= top + height - down
+
+
 def test_wipe_between_any_two_methods(launch):
     with launch("piercing", "--method", "painter") as window:
         window.choose("left pane", "backface")

@@ -59,15 +59,24 @@ def most_work(frame: Frame) -> int:
     return 0 if frame.heat is None else int(frame.heat.max())
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)
 def middles_of_polygons(frame: Frame) -> dict[int, np.ndarray]:
-    """For each polygon that shows, the one of its pixels that is nearest to their middle."""
+    """For each polygon that shows, a pixel well inside it, where a label is not mistaken."""
     stride, middles = 4, {}
     sample = frame.face[::stride, ::stride]
     for face in np.unique(sample[sample >= 0]).tolist():
-        pixels = stride * np.argwhere(sample == face)[:, ::-1]
+        core = np.pad(sample == face, 1)
+        while (inner := _eroded(core)).any():
+            core = inner
+        pixels = stride * (np.argwhere(core)[:, ::-1] - 1)
         middles[face] = pixels[np.abs(pixels - pixels.mean(axis=0)).sum(axis=1).argmin()]
     return middles
+
+
+def _eroded(mask: np.ndarray) -> np.ndarray:
+    inner = mask.copy()
+    inner[1:-1, 1:-1] &= mask[:-2, 1:-1] & mask[2:, 1:-1] & mask[1:-1, :-2] & mask[1:-1, 2:]
+    return inner
 
 
 def linear_range(picture: Picture) -> tuple[float, float]:
