@@ -15,7 +15,7 @@ import numpy as np
 
 from viewer.jit.budget import Budget, Work
 from viewer.methods.octree.cells import Look
-from viewer.methods.octree.explain import PSEUDOCODE, explain
+from viewer.methods.octree.explain import explain
 from viewer.methods.octree.solids import with_solids
 from viewer.methods.octree.surface import Triangles, bare_root, suitable_depth, with_surfaces
 from viewer.methods.octree.voxels import DEEPEST, Voxels, structure
@@ -55,6 +55,8 @@ def draw(job: Job) -> None:
     job.counters["solid_cells"] = len(voxels.cells) - voxels.surface_cells
     job.counters["pixels"] = int(np.count_nonzero(canvas.shown >= 0))
     job.count_memory(voxels.octants, voxels.cubes, voxels.cells)
+    # The algorithm needs a bit a pixel to know which are painted. Here `canvas.shown` serves.
+    job.counters["memory"] += -(-canvas.shown.size // 8)
     if job.stepping:
         job.explanation = explain(job, bands[len(works) - 1], works[-1])
 
@@ -83,6 +85,5 @@ METHOD = Method(
         "blend": "Each pixel is painted once, so nothing shows through.",
     },
     exact=False,
-    pseudocode=PSEUDOCODE,
     structure=structure,
 )
