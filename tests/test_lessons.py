@@ -1,6 +1,5 @@
-"""Each lesson's claims, checked on its own scene file."""
+"""Each lesson's claims, checked on its own scene file. The blackboard's are in `textbook/`."""
 
-import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -8,12 +7,9 @@ import pytest
 
 import viewer
 from tests.oracle import Oracle
-from viewer.analysis.comparison import Picture, compare, opengl_counterpart
-from viewer.analysis.history import pixel_history
 from viewer.app.orbit import orbited
-from viewer.pipeline.run import run
-from viewer.rendering import make_request
 from viewer.scene.loading import lessons
+from viewer.tracing.catalogue import ENTRIES
 
 SIZE = (300, 300)
 CHECKED = set()
@@ -51,42 +47,6 @@ def test_without_the_depth_test_the_far_box_covers_the_ball(scene):
     assert wrong(scene, with_test) == []
 
 
-@lesson("culling")
-def test_culling_halves_the_polygons_and_fails_on_the_comb_alone(scene):
-    frame = draw(scene)
-    assert 0.4 < frame.counters["culled"] / frame.counters["triangles"] < 0.65
-    errors = wrong(scene, frame)
-    assert len(errors) > 200
-    assert pixels_of(scene, frame, "comb")[tuple(np.transpose(errors))].all()
-
-
-@lesson("painters-cycle")
-def test_no_order_and_no_key_paints_the_cycle(scene):
-    for key in ("farthest", "centre", "nearest"):
-        assert wrong(scene, draw(scene, options={"key": key}))
-    planks = scene.polygons.corners.reshape(3, 4)
-    for order in itertools.permutations(range(3)):
-        ordered = viewer.Scene.from_arrays(scene.vertices, planks[list(order)])
-        frame = draw(ordered, "gl", scene.setup.camera, depth_test=False)
-        assert wrong(ordered, frame, scene.setup.camera)
-
-
-@lesson("splitting")
-def test_cutting_mends_the_cycle(scene):
-    frame = draw(scene)
-    assert frame.counters["splits"] == 1
-    assert wrong(scene, frame) == []
-
-
-@lesson("bsp")
-def test_one_tree_serves_every_view(scene):
-    for turn in range(6):
-        camera = orbited(scene.setup.camera, turn, 0.3 - 0.2 * turn)
-        frame = draw(scene, camera=camera)
-        assert frame.counters["builds"] == 1
-        assert wrong(scene, frame, camera) == []
-
-
 @lesson("depth-precision")
 @pytest.mark.parametrize("method", ["gl", "zbuffer"])
 def test_a_farther_near_plane_or_more_bits_end_the_fight(scene, method):
@@ -114,36 +74,6 @@ def test_the_gem_is_hidden_by_pillars_but_writes_no_depth(scene):
         assert wrong(scene.at(time), frame) == []
     whole = draw(scene.at(0.5), depth_test=False)
     assert (pixels_of(scene, whole, "gem") & ~pixels_of(scene, frames[1], "gem")).any()
-
-
-@lesson("glass-layers")
-def test_only_the_abuffer_mixes_all_three_panes_in_order(scene):
-    request = make_request(scene, None, "gl", SIZE)
-    x, y = 135, 150
-    history = pixel_history(Picture(request, run(request)), x, y)
-    assert [s.object for s in history] == ["front pane", "middle pane", "back pane"]
-    assert history[2].fate == "failed"
-    front, middle, back = (255 * scene.colors[s.face, :3] for s in history)
-    behind = 255 * np.array(scene.setup.state.background)
-    mixed = front / 2 + middle / 4 + back / 8 + behind / 8
-    assert draw(scene, shading="none").color[y, x, :3] == pytest.approx(mixed, abs=2)
-    blue_on_top = back / 2 + front / 4 + middle / 8 + behind / 8
-    unmasked = draw(scene, "gl", shading="none", depth_mask=False)
-    assert unmasked.color[y, x, :3] == pytest.approx(blue_on_top, abs=2)
-
-
-@lesson("hidden-lines")
-def test_hidden_parts_are_dashed_and_far_lines_are_dimmer(scene):
-    removed, dashed, whole = (
-        draw(scene, options={"hidden": way}) for way in ("removed", "dashed", "dimmed")
-    )
-    assert removed.counters["pixels"] < dashed.counters["pixels"] < whole.counters["pixels"]
-    drawn = removed.face >= 0
-    assert np.corrcoef(removed.depth[drawn], removed.color[drawn, 0])[0, 1] < -0.5
-    request = make_request(scene, size=SIZE, options={"hidden": "removed"})
-    imitation = opengl_counterpart(request)
-    found = compare(Picture(imitation, run(imitation)), Picture(request, removed))
-    assert found.counts["wrong"] < 0.05 * drawn.sum()
 
 
 @lesson("sphere")
@@ -189,7 +119,7 @@ def test_object_face_and_frame_coherence(scene):
 
 
 def test_every_lesson_is_checked_above_and_has_its_words():
-    assert set(lessons()) == CHECKED
+    assert set(lessons()) == CHECKED | {entry.lesson for entry in ENTRIES.values()}
     for name in lessons():
         words = viewer.load(name).setup.lesson
         assert words.title and words.text and words.try_this
