@@ -35,6 +35,8 @@ _STATE = {
     "shading": ("MODE", "lighting"),
     "blend": ("", "glEnable(GL_BLEND)"),
     "background": ("R G B", "glClearColor, each from 0 to 1"),
+    "reversed_z": ("", "project the near plane to depth 1 and the far one to 0"),
+    "sort_blended": ("", "draw what is opaque first, then blended polygons from far to near"),
 }
 _CAMERA = {
     "eye": ("X Y Z", "where the camera is"),

@@ -17,9 +17,9 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "fog": ("none", "linear", "exp", "exp2"),
     "shading": ("flat", "smooth", "none"),
 }
-SWITCHES = ("depth_test", "depth_mask", "blend")
+SWITCHES = ("depth_test", "depth_mask", "blend", "reversed_z", "sort_blended")
 # These belong to the framebuffer, so no object can override them.
-FRAME_FIELDS = ("clear_depth", "depth_bits", "background")
+FRAME_FIELDS = ("clear_depth", "depth_bits", "background", "reversed_z", "sort_blended")
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,8 @@ class State:
     shading: str = "flat"
     blend: bool = False
     background: Vector = (0.11, 0.12, 0.15)
+    reversed_z: bool = False
+    sort_blended: bool = False
 
     def __post_init__(self) -> None:
         for name in FIELDS:
