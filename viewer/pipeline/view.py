@@ -42,8 +42,8 @@ def fit_view(mesh: Mesh, camera: Camera, size: tuple[int, int]) -> View:
     half_height = math.tan(math.radians(camera.fov) / 2)
     if camera.orthographic:
         half_height *= distance(camera) * mesh.scale
-    near, far = clip_planes(camera, mesh)
     width, height = size
+    near, far = clip_planes(camera, mesh, width / height)
     return View(
         eye=tuple(eye.tolist()),
         right=tuple(right.tolist()),

@@ -4,8 +4,11 @@ import math
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from viewer.errors import SceneError
 from viewer.scene.camera import Camera, axes, distance, framing
+from viewer.scene.clearance import nearest_in_view
 from viewer.scene.compose import with_setup
 from viewer.scene.mesh import Mesh
 from viewer.scene.scene import Scene
@@ -13,6 +16,8 @@ from viewer.scene.scene import Scene
 DEFAULT_METHOD = "zbuffer"
 _MARGIN = 1.02  # of the fitted planes around the scene's bounding sphere
 _NEAREST_FIT = 1e-3  # of far; 24 bits then still tell apart depths that differ by 1e-4
+_CLEARANCE = 0.9  # of the distance to the nearest thing in view, where that is nearer still
+_AT_THE_EYE = 1e-9  # of the scene's depth; a polygon that passes this close is seen edge on
 _CAMERA_RANGE = 1e12  # times the scene's size; beyond it, doubles cannot resolve the scene
 _POSES: WeakKeyDictionary[Scene, Scene] = WeakKeyDictionary()
 
@@ -53,8 +58,11 @@ def check_type(name: str, value: object, kind: type) -> None:
         raise TypeError(f"{name} must be a viewer.{kind.__name__}, not {type(value).__name__}")
 
 
-def clip_planes(camera: Camera, mesh: Mesh) -> tuple[float, float]:
-    """The distances of the near and far planes, in mesh coordinates."""
+def clip_planes(camera: Camera, mesh: Mesh, aspect: float) -> tuple[float, float]:
+    """The distances of the near and far planes, in mesh coordinates.
+
+    `aspect`, the picture's width over its height, decides what is in view and must not be cut.
+    """
     to_centre = float(-mesh.from_scene(camera.eye) @ axes(camera)[2])
     reach = max(_MARGIN * mesh.radius, 1e-6 * abs(to_centre))
     far = to_centre + reach if camera.far is None else camera.far * mesh.scale
@@ -65,4 +73,15 @@ def clip_planes(camera: Camera, mesh: Mesh) -> tuple[float, float]:
     if camera.orthographic:
         return near if near < far else far - reach, far
     far = far if far > 0 else reach
-    return near if _NEAREST_FIT * far < near < far else _NEAREST_FIT * far, far
+    if _NEAREST_FIT * far < near < far:
+        return near, far
+    return _cutting_nothing(camera, mesh, aspect, far), far
+
+
+def _cutting_nothing(camera: Camera, mesh: Mesh, aspect: float, far: float) -> float:
+    """The near plane for an eye that is within the scene's bounding sphere, or close to it."""
+    usual, slope = _NEAREST_FIT * far, math.tan(math.radians(camera.fov) / 2)
+    to_pyramid = axes(camera) / np.array([[slope * aspect], [slope], [1.0]])
+    least = _AT_THE_EYE * min(far, 2 * mesh.radius)  # a far plane may be set far beyond the scene
+    nearest = nearest_in_view(mesh, mesh.from_scene(camera.eye), to_pyramid, usual, least)
+    return usual if nearest >= usual else _CLEARANCE * max(nearest, min(least, usual))

@@ -32,7 +32,7 @@ class Problem:
     def camera(self) -> geometry.Camera:
         view, mesh, (width, height) = self.view, self.scene.mesh, self.size
         right, up, forward = (Point(*axis) for axis in axes(view).tolist())
-        near, far = (plane / mesh.scale for plane in clip_planes(view, mesh))
+        near, far = (plane / mesh.scale for plane in clip_planes(view, mesh, width / height))
         span = 2 * math.tan(math.radians(view.fov) / 2)
         return geometry.Camera(
             *(Point(*view.eye), Point(*view.target), right, up, forward, near, far),

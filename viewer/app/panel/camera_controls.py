@@ -4,8 +4,10 @@ from dataclasses import replace
 
 from viewer.app import orbit
 from viewer.app.gui import numbers, widgets
-from viewer.app.settings import RIGHT, Settings
+from viewer.app.settings import Settings
 from viewer.scene.camera import Camera
+from viewer.scene.mesh import Mesh
+from viewer.scene.viewing import clip_planes
 
 _PLANES = {
     "near": "Nothing nearer is drawn. The closer it is to the eye, the coarser far depths become.",
@@ -21,9 +23,7 @@ def camera_controls(settings: Settings, aspect: float) -> None:
         camera = orbit.with_projection(camera, kind == "orthographic")
     with widgets.row("Field of view", "The picture's height, in degrees"):
         camera = replace(camera, fov=numbers.slider("fov", camera.fov, 5, 140, "%.0f°"))
-    for name, explanation in _PLANES.items():
-        with widgets.row(f"{name.capitalize()} plane", explanation), settings.reporting():
-            camera = _plane(settings, camera, name)
+    camera = _planes(settings, camera, aspect)
     with widgets.row("Up", "The axis that stays upright while orbiting"):
         now = next((name for name, axis in orbit.UP_AXES.items() if axis == camera.up), None)
         if chosen := widgets.buttons(list(orbit.UP_AXES), now, prefix="up "):
@@ -33,16 +33,31 @@ def camera_controls(settings: Settings, aspect: float) -> None:
             camera = orbit.along_axis(camera, "XYZ".index(chosen))
     if widgets.button("Fit the scene"):
         camera = orbit.refitted(camera, settings.posed_scene().mesh, aspect)
+    _move(settings, camera)
+
+
+def plane_controls(settings: Settings, aspect: float) -> None:
+    _move(settings, _planes(settings, settings.camera, aspect))
+
+
+def _move(settings: Settings, camera: Camera) -> None:
     if camera != settings.camera:
         with settings.reporting():
             settings.move_camera(camera)
             settings.error = ""
 
 
-def _plane(settings: Settings, camera: Camera, name: str) -> Camera:
-    request = settings.request(RIGHT, (1, 1))
-    mesh = request.scene.mesh
-    now = getattr(request.view, name) / mesh.scale
+def _planes(settings: Settings, camera: Camera, aspect: float) -> Camera:
+    mesh = settings.posed_scene().mesh
+    for (name, explanation), now in zip(
+        _PLANES.items(), clip_planes(settings.camera, mesh, aspect)
+    ):
+        with widgets.row(f"{name.capitalize()} plane", explanation), settings.reporting():
+            camera = _plane(mesh, camera, name, now / mesh.scale)
+    return camera
+
+
+def _plane(mesh: Mesh, camera: Camera, name: str, now: float) -> Camera:
     automatic = widgets.checkbox(f"{name}.auto", getattr(camera, name) is None, "auto")
     widgets.same_line()
     pace = mesh.scene_radius if camera.orthographic else now
