@@ -5,6 +5,11 @@ def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
+def depth_text(depth: float) -> str:
+    """With enough digits to tell two 32-bit floats apart, however small they are."""
+    return f"{depth:.9g}" if 0 < depth < 0.1 else f"{depth:.8f}"
+
+
 def duration_text(seconds: float) -> str:
     if seconds >= 1:
         return f"{seconds:.1f} s"

@@ -13,7 +13,9 @@ from viewer.scene.scenefile.saving import save_view
 
 SETUP = Setup(
     camera=viewer.Camera((1 / 3, 2, 7), (0, 0.1, 0), fov=38.7, far=90, orthographic=True),
-    state=viewer.State(cull="back", fog="exp", fog_density=0.03, depth_bits=16),
+    state=viewer.State(
+        cull="back", fog="exp", fog_density=0.03, depth_bits=16, reversed_z=True, sort_blended=True
+    ),
     method="zbuffer",
     options={"odd key": [1, 2], "seed": 3, "deep": {"a": True}},
     caption='"Quoted"\\\n[[object]]\x7f\xa0\u2212 球',

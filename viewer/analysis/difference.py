@@ -71,6 +71,7 @@ class _Geometry(NamedTuple):
     face_starts: np.ndarray
     form: DepthFormat
     clear_depth: float
+    reversed_z: bool
     edge_pixels: float
 
 
@@ -92,6 +93,7 @@ def difference(request: Request, a: Frame, b: Frame, subpixel_bits: int = 8) -> 
         job.mesh.face_starts,
         depth_format(job.state.depth_bits),
         job.state.clear_depth,
+        job.state.reversed_z,
         EDGE_PIXELS * 2.0 ** max(8 - subpixel_bits, 0),
     )
     kinds = np.zeros(a.face.shape, np.uint8)
@@ -159,7 +161,13 @@ def _why_polygons_differ(
         return WRONG
     if abs(a.ahead - b.ahead) <= TIE_SHARE * min(abs(a.ahead), abs(b.ahead)):
         return TIE
-    return TIE if abs(a.depth - b.depth) <= geometry.form.step + _FLOAT_NOISE else WRONG
+    return TIE if abs(a.depth - b.depth) <= _rounding(geometry, max(a.depth, b.depth)) else WRONG
+
+
+@inline
+def _rounding(geometry: _Geometry, depth: float) -> float:
+    """How far a window depth may be off. Under reversed Z, a small one keeps all its digits."""
+    return geometry.form.step + _FLOAT_NOISE * (depth if geometry.reversed_z else 1.0)
 
 
 @routine
@@ -214,7 +222,7 @@ def _depths_around(geometry: _Geometry, face: int, x: int, y: int) -> tuple[floa
             ahead = distance_at(lens, high)
             tie = depth_at(lens, ahead + TIE_SHARE * abs(ahead)) - high
             least = min(least, low)
-            most = max(most, high + max(tie, geometry.form.step + _FLOAT_NOISE))
+            most = max(most, high + max(tie, _rounding(geometry, 1.0 - high)))
     return least, most
 
 

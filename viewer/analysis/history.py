@@ -1,22 +1,25 @@
 """One pixel's story: every surface on its ray, and what became of each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from viewer.analysis.comparison import Picture
 from viewer.analysis.difference import COLOR, EDGE, SAME, TIE
+from viewer.analysis.precision import distance_of, window_depth
 from viewer.jit.budget import Budget
 from viewer.jit.decorators import kernel
+from viewer.pipeline.blend_order import in_drawing_order
 from viewer.pipeline.coverage import Area, span, touches
 from viewer.pipeline.depth import DepthFormat, depth_format, passes, quantised, window_plane
 from viewer.pipeline.job import Job
-from viewer.pipeline.method import Method
+from viewer.pipeline.method import DEPTH_FIELDS, Method
 from viewer.pipeline.screen import CULLED, Screen, depth_of
 from viewer.pipeline.shade import Shader
-from viewer.pipeline.view import depth_at, distance_at, ray_through
+from viewer.pipeline.view import distance_at, ray_through
 from viewer.scene.state import State
+from viewer.text import depth_text
 
 Fate = Literal["shown", "painted over", "failed", "hidden", "culled", "clipped", "not covered"]
 
@@ -53,8 +56,12 @@ def pixel_history(picture: Picture, x: int, y: int) -> list[Surface]:
     The frame says which is shown. The other fates come from replaying the shared pipeline, and the
     depth test for the methods that have one.
     """
-    job = Job(picture.request.inputs, Budget())
-    screen, mesh = job.project(), job.mesh
+    request = picture.request
+    if request.draws_lines:  # OpenGL's line passes set a depth state of their own
+        usual = {name: getattr(State, name) for name in DEPTH_FIELDS if name != "depth_bits"}
+        request = replace(request, state=replace(request.state, **usual))
+    job = Job(request.inputs, Budget())
+    screen, mesh = in_drawing_order(job.project(), job.inputs), job.mesh
     shown = int(picture.frame.face[y, x])
     fragments = _fragments(job, screen, x, y)
     if "depth_func" in picture.request.method.ignores or picture.request.draws_lines:
@@ -74,7 +81,8 @@ def pixel_history(picture: Picture, x: int, y: int) -> list[Surface]:
             listed.add(face)
             fate = _SHOWN if face == shown else _why_no_fragment(job, screen, triangle, ahead)
             within = job.view.near <= ahead <= job.view.far
-            depth = depth_at(job.view, ahead) if within else None
+            state = job.inputs.states[mesh.style_of(triangle)]
+            depth = float(window_depth(job.view, state, ahead)) if within else None
             surfaces.append(surface(triangle, ahead, depth, *fate))
     owner = mesh.objects[mesh.object_of[mesh.face_starts[max(shown, 0)]]]
     curved = job.options.get("analytic") and job.state.polygon_mode == "fill" and owner.quadric
@@ -85,7 +93,8 @@ def pixel_history(picture: Picture, x: int, y: int) -> list[Surface]:
         if curved:
             why = f"is shown for the exact {curved.kind} that the ray hits"
         first = mesh.face_starts[shown]
-        surfaces.append(surface(first, distance_at(job.view, depth), depth, "shown", why))
+        ahead = float(distance_of(job.view, job.inputs.states[mesh.style_of(first)], depth))
+        surfaces.append(surface(first, ahead, depth, "shown", why))
     return sorted(surfaces, key=lambda item: item.distance)
 
 
@@ -161,7 +170,8 @@ def _failure(state: State, fragment: _Fragment, stored: np.float32) -> str:
     if state.depth_func == "never":
         return "failed the depth test, as everything does with GL_NEVER"
     sign = _SIGNS[state.depth_func]
-    return f"failed the depth test: {fragment.depth:.8f} {sign} {stored:.8f} is false"
+    test = f"{depth_text(fragment.depth)} {sign} {depth_text(float(stored))}"
+    return f"failed the depth test: {test} is false"
 
 
 def _outcomes(

@@ -51,7 +51,7 @@ def run(arguments: Namespace) -> int:
 
 def _compare_one(arguments: Namespace) -> tuple[dict[str, Any], str]:
     with watched() as batch:
-        request = request_from(arguments)
+        request = request_from(arguments, beside_opengl=True)
         renderer = context.driver().renderer
         if arguments.out is None:
             found = side_by_side(request, batch)
@@ -73,7 +73,7 @@ def _compare_one(arguments: Namespace) -> tuple[dict[str, Any], str]:
 def _compare_all(arguments: Namespace) -> tuple[dict[str, Any], str]:
     seconds = arguments.timeout or TIME_LIMIT
     with watched() as batch:
-        request = request_from(arguments)
+        request = request_from(arguments, beside_opengl=True)
         context.driver()  # the judge of wrong pixels
         if arguments.out is None:
             names = registry.names_with(request.method)

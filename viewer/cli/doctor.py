@@ -101,6 +101,10 @@ def _opengl() -> Finding:
         return Finding("OpenGL", PROBLEM, f"{detail}, draws nothing", context.remedy())
     if not driver.float_depth:
         return Finding("OpenGL", NOTE, detail, "It has no float depth, so --depth-bits 32 fails.")
+    if not driver.clip_control:
+        return Finding(
+            "OpenGL", NOTE, detail, "It has no glClipControl, so --reversed-z gains no precision."
+        )
     return Finding("OpenGL", OK, detail)
 
 

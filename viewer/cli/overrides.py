@@ -10,6 +10,7 @@ import numpy as np
 from viewer.cli.console import say
 from viewer.cli.flags import CAMERA_FIELDS, flag_of
 from viewer.cli.options import option_values
+from viewer.hardware import context
 from viewer.methods import registry
 from viewer.pipeline.method import Method
 from viewer.pipeline.request import Request
@@ -66,7 +67,7 @@ class Overrides:
         return framing(scene.mesh.centre, scene.mesh.scene_radius, self.aspect, towards_eye)
 
 
-def request_from(arguments: Namespace) -> Request:
+def request_from(arguments: Namespace, beside_opengl: bool = False) -> Request:
     """The one frame that a command's scene and flags describe."""
     width, height = arguments.size
     overrides = Overrides(arguments, width / height)
@@ -77,6 +78,8 @@ def request_from(arguments: Namespace) -> Request:
     scene = open_scene(arguments.scene, overrides)
     request = make_request(scene, None, own, arguments.size, None, arguments.steps, options)
     report_ignored(request)
+    if beside_opengl and request.method.name != "gl":
+        report_driver(request)
     return request
 
 
@@ -107,3 +110,11 @@ def report_ignored(request: Request) -> None:
         by_reason["A driver cannot be stopped part-way."] = ["--steps"]
     for why, flags in by_reason.items():
         say(f"note: {method.name} ignores {', '.join(flags)}. {why}")
+    if method.name == "gl":
+        report_driver(request)
+
+
+def report_driver(request: Request) -> None:
+    """Say what OpenGL cannot do of what is asked."""
+    if request.state.reversed_z and (note := context.reversed_z_note()):
+        say(f"note: {note}")

@@ -33,6 +33,12 @@ def clear_calls(state: State) -> list[Call]:
     ]
 
 
+def clip_control_call(reversed_z: bool) -> Call:
+    """Between -1 and 1, distant depths would lie near -1, where floats are coarse."""
+    depths = "GL_ZERO_TO_ONE" if reversed_z else "GL_NEGATIVE_ONE_TO_ONE"
+    return _call("glClipControl", "GL_LOWER_LEFT", depths)
+
+
 def visibility_calls(state: State) -> list[Call]:
     """What decides which polygon each pixel shows."""
     mode = state.polygon_mode.upper()
@@ -81,10 +87,20 @@ def color_calls(state: State, fog: Fog) -> list[Call]:
     return [*calls, _call("glFogf", "GL_FOG_DENSITY", fog.density)]
 
 
-def listing(state: State, fog: Fog) -> str:
-    """The calls in force, as C."""
-    calls = [_storage(state), *clear_calls(state), *visibility_calls(state)]
-    return "\n".join(map(str, calls + color_calls(state, fog)))
+def listing(state: State, fog: Fog, clip_control: bool = True) -> str:
+    """The calls in force, as C. `clip_control` is whether the driver has that call."""
+    calls: list[Call | str] = [_storage(state)]
+    if state.reversed_z and clip_control:
+        calls += [clip_control_call(True), "// project near to z = 1, and far to z = 0"]
+    elif state.reversed_z:
+        calls += [
+            "// this driver has no glClipControl",
+            "// project near to z = 1, and far to z = -1",
+        ]
+    calls += [*clear_calls(state), *visibility_calls(state), *color_calls(state, fog)]
+    if state.sort_blended:
+        calls.append("// draw what is opaque, then what is blended from far to near")
+    return "\n".join(map(str, calls))
 
 
 def override_listing(state: State, own: State, fog: Fog, own_fog: Fog) -> str:

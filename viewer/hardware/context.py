@@ -29,6 +29,7 @@ class Driver(NamedTuple):
     subpixel_bits: int
     largest_side: int
     float_depth: bool
+    clip_control: bool
 
 
 class _ContextThread(NamedTuple):
@@ -47,6 +48,16 @@ def call(task: Callable[[], T]) -> T:
 
 def driver() -> Driver:
     return _home().driver
+
+
+def reversed_z_note() -> str:
+    """What the user should know before trusting reversed Z on this driver, if anything."""
+    if driver().clip_control:
+        return ""
+    return (
+        f"{driver().renderer} has no glClipControl. OpenGL's depths are reversed, "
+        "but they are no more precise for it."
+    )
 
 
 def open_beside_window() -> None:
@@ -171,4 +182,5 @@ def _describe(kind: str) -> Driver:
         int(GL.glGetIntegerv(GL.GL_SUBPIXEL_BITS)),
         int(GL.glGetIntegerv(GL.GL_MAX_RENDERBUFFER_SIZE)),
         release >= (3, 0) or "GL_ARB_depth_buffer_float" in extensions,
+        release >= (4, 5) or "GL_ARB_clip_control" in extensions,
     )

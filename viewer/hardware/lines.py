@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from OpenGL import GL
 
+from viewer.geometry.vectors import Vec
 from viewer.hardware import calls
+from viewer.hardware.matrices import vertex_origin
 from viewer.hardware.renderer import Renderer, execute, load_matrices, object_runs, start_counting
 from viewer.line_drawing.selection import (
     choose_lines,
@@ -29,7 +31,8 @@ from viewer.scene.state import State
 class Strokes(NamedTuple):
     """Lines, sorted into runs that one call can draw."""
 
-    ends: np.ndarray  # (n, 2, 3) float32
+    origin: Vec
+    ends: np.ndarray  # (n, 2, 3) float32, measured from there
     face: np.ndarray
     runs: np.ndarray  # of each line: its style times DASH_PERIOD, plus where its dashes start
 
@@ -45,7 +48,9 @@ def find_strokes(job: Job) -> Strokes:
         triangle = triangle[inside]
     runs = mesh.style_of(triangle) * DASH_PERIOD + first_pixels % DASH_PERIOD
     order = np.argsort(runs, kind="stable")
-    return Strokes(ends.astype(np.float32)[order], mesh.face[triangle[order]], runs[order])
+    origin = vertex_origin(mesh, view, reversed_z=False)
+    ends = (ends - origin).astype(np.float32)
+    return Strokes(origin, ends[order], mesh.face[triangle[order]], runs[order])
 
 
 def _for_stippling(job: Job, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -99,15 +104,15 @@ class LinePasses:
     def _draw_depths(self) -> None:
         for array in (GL.GL_COLOR_ARRAY, GL.GL_NORMAL_ARRAY, GL.GL_EDGE_FLAG_ARRAY):
             GL.glDisableClientState(array)
-        load_matrices(self.job.view)
-        self.renderer.buffers.bind(self.job.mesh, "positions")
+        load_matrices(self.job.view, self.strokes.origin)
+        self.renderer.buffers.bind_positions(self.job.mesh, self.strokes.origin)
         GL.glVertexPointer(3, GL.GL_FLOAT, 0, None)
         for state, first, count in object_runs(self.job):
             execute(calls.depth_pass_calls(state))
             GL.glDrawArrays(GL.GL_TRIANGLES, 3 * first, 3 * count)
 
     def _draw_lines(self, behind: bool, polygon_colors: np.ndarray, fog: bool) -> None:
-        ends, face, runs = self.strokes
+        _, ends, face, runs = self.strokes
         dashed = behind and self.hidden == "dashed"
         execute(calls.line_pass_calls(behind, dashed))
         colors = polygon_colors[face.repeat(2)]

@@ -9,24 +9,30 @@ from operator import or_
 from typing import Any, Protocol
 
 import numpy as np
-import pyrr
 from OpenGL import GL
 from OpenGL.GL.NV.fog_distance import GL_FOG_DISTANCE_MODE_NV
 
+from viewer.geometry.vectors import Vec
+from viewer.hardware import context
 from viewer.hardware.buffers import VertexBuffers
-from viewer.hardware.calls import Call, clear_calls, color_calls, visibility_calls
+from viewer.hardware.calls import (
+    Call,
+    clear_calls,
+    clip_control_call,
+    color_calls,
+    visibility_calls,
+)
 from viewer.hardware.framebuffer import Framebuffer
+from viewer.hardware.matrices import CENTRE, MIRROR_Z, model_view, projection, vertex_origin
 from viewer.pipeline import shade
+from viewer.pipeline.blend_order import triangle_order
 from viewer.pipeline.cull import objects_in_view
 from viewer.pipeline.job import Job
 from viewer.pipeline.styles import fit_fog
 from viewer.pipeline.view import View
-from viewer.scene.objects import translation
 from viewer.scene.state import State
 
 _BLACK = State(background=(0, 0, 0))
-# Eye coordinates have +z ahead here, against custom, so that z is the fog's distance.
-_MIRROR_Z = np.diag([1.0, 1.0, -1.0, 1.0])
 
 
 class Passes(Protocol):
@@ -86,7 +92,14 @@ class Renderer:
 class SurfacePasses:
     def __init__(self, renderer: Renderer, job: Job) -> None:
         self.renderer, self.buffers, self.job = renderer, renderer.buffers, job
-        self.runs = list(object_runs(job))
+        self.origin = vertex_origin(job.mesh, job.view, job.state.reversed_z)
+        self.indices: np.ndarray | None = None  # of the vertices, unless they are drawn in order
+        if (order := triangle_order(job.inputs)) is None:
+            self.runs = list(object_runs(job))
+        else:
+            styles = _styles_in_view(job)[job.mesh.object_of[order]]
+            self.runs = list(_runs(job, styles, np.arange(len(order) + 1)))
+            self.indices = 3 * order.astype(np.uint32)[:, None] + np.arange(3, dtype=np.uint32)
 
     def colors(self) -> None:
         job = self.job
@@ -101,7 +114,7 @@ class SurfacePasses:
                     GL.glNormalPointer(GL.GL_FLOAT, 0, None)
                     _aim_lights(state)
                 self._prepare_run(state)
-                GL.glDrawArrays(GL.GL_TRIANGLES, 3 * first, 3 * count)
+                self._draw(first, count)
         GL.glDisableClientState(GL.GL_NORMAL_ARRAY)
         for capability in (GL.GL_LIGHTING, GL.GL_FOG, GL.GL_BLEND):
             GL.glDisable(capability)
@@ -114,14 +127,21 @@ class SurfacePasses:
         self._use_colors("ids", GL.GL_UNSIGNED_BYTE)
         for state, first, count in self.runs:
             self._prepare_run(state)
-            GL.glDrawArrays(GL.GL_TRIANGLES, 3 * first, 3 * count)
+            self._draw(first, count)
 
     def fragments(self) -> None:
         start_counting()
         for state, first, count in self.runs:
             self._prepare_run(state)
             GL.glDisable(GL.GL_DEPTH_TEST)
+            self._draw(first, count)
+
+    def _draw(self, first: int, count: int) -> None:
+        if self.indices is None:
             GL.glDrawArrays(GL.GL_TRIANGLES, 3 * first, 3 * count)
+        else:
+            indices = self.indices[first : first + count]
+            GL.glDrawElements(GL.GL_TRIANGLES, 3 * count, GL.GL_UNSIGNED_INT, indices)
 
     def _use_colors(self, attribute: str, kind: int) -> None:
         self.buffers.bind(self.job.mesh, attribute)
@@ -129,9 +149,9 @@ class SurfacePasses:
         GL.glColorPointer(4, kind, 0, None)
 
     def _prepare_run(self, state: State) -> None:
-        load_matrices(self.job.view)
+        load_matrices(self.job.view, self.origin, self.job.state.reversed_z)
         execute(visibility_calls(state))
-        self.buffers.bind(self.job.mesh, "positions")
+        self.buffers.bind_positions(self.job.mesh, self.origin)
         GL.glVertexPointer(3, GL.GL_FLOAT, 0, None)
         # Edge flags hide the diagonals that triangulation added.
         _switch_array(GL.GL_EDGE_FLAG_ARRAY, state.polygon_mode != "fill")
@@ -171,25 +191,29 @@ def _value(argument: Any) -> Any:
     return reduce(or_, (getattr(GL, name) for name in argument.split(" | ")))
 
 
-def load_matrices(view: View) -> None:
-    project, reach = pyrr.matrix44.create_orthogonal_projection, 1.0
-    if view.perspective:
-        project, reach = pyrr.matrix44.create_perspective_projection_from_bounds, view.near
-    x, y = view.half_width * reach, view.half_height * reach
+def load_matrices(view: View, origin: Vec = CENTRE, reversed_z: bool = False) -> None:
+    clip_control = context.driver().clip_control
+    if clip_control:
+        execute([clip_control_call(reversed_z)])
     GL.glMatrixMode(GL.GL_PROJECTION)
-    GL.glLoadMatrixd(_MIRROR_Z @ project(-x, x, -y, y, view.near, view.far, dtype=float))
-    turn = np.eye(4)
-    turn[:3, :3] = np.transpose([view.right, view.up, view.forward])
+    GL.glLoadMatrixd(projection(view, reversed_z, zero_to_one=clip_control))
     GL.glMatrixMode(GL.GL_MODELVIEW)
-    GL.glLoadMatrixd(translation(np.negative(view.eye)) @ turn)
+    GL.glLoadMatrixd(model_view(view, origin))
 
 
 def object_runs(job: Job) -> Iterator[tuple[State, int, int]]:
     """The state, first triangle and count of each run of objects that are in view and alike."""
-    mesh = job.mesh
-    styles = np.where(objects_in_view(mesh, job.view), mesh.object_style, -1)
+    return _runs(job, _styles_in_view(job), job.mesh.object_starts)
+
+
+def _styles_in_view(job: Job) -> np.ndarray:
+    """Each object's style, or -1 if it is out of view."""
+    return np.where(objects_in_view(job.mesh, job.view), job.mesh.object_style, -1)
+
+
+def _runs(job: Job, styles: np.ndarray, firsts: np.ndarray) -> Iterator[tuple[State, int, int]]:
     cuts = np.flatnonzero(np.diff(styles, prepend=-2, append=-2))
-    starts = mesh.object_starts[cuts].tolist()
+    starts = firsts[cuts].tolist()
     for style, start, stop in zip(styles[cuts[:-1]], starts, starts[1:]):
         if style >= 0:
             yield job.inputs.states[style], start, stop - start
@@ -208,7 +232,7 @@ def _aim_lights(state: State) -> None:
     # GL_CW makes OpenGL light the side that the eye cannot see. Opposite lights undo that.
     side = 1.0 if state.front_face == "ccw" else -1.0
     GL.glMatrixMode(GL.GL_MODELVIEW)
-    GL.glLoadMatrixd(_MIRROR_Z)
+    GL.glLoadMatrixd(MIRROR_Z)
     GL.glLightfv(GL.GL_LIGHT0, GL.GL_POSITION, (*(side * shade.KEY_DIRECTION), 0.0))
     GL.glLightfv(GL.GL_LIGHT1, GL.GL_POSITION, (*(side * shade.FILL_DIRECTION), 0.0))
 

@@ -25,6 +25,7 @@ from viewer.methods.shared.scan_lines import (
     starting_at,
     triangles_in,
 )
+from viewer.pipeline.blend_order import in_drawing_order
 from viewer.pipeline.canvas import Canvas, add_heat, paint_span
 from viewer.pipeline.coverage import Area, span
 from viewer.pipeline.depth import DepthFormat, depth_format, passes, quantised, window_plane
@@ -159,7 +160,7 @@ def _draw_span(
 
 
 def draw(job: Job) -> None:
-    screen, canvas = job.project(), job.canvas
+    screen, canvas = in_drawing_order(job.project(), job.inputs), job.canvas
     form = depth_format(job.state.depth_bits)
 
     def scan(band: Area, work: Work) -> _Tables:

@@ -16,6 +16,7 @@ import numpy as np
 from viewer.jit.budget import Work, reach_step, work_type
 from viewer.jit.decorators import inline, kernel
 from viewer.jit.intrinsics import prefetch
+from viewer.pipeline.blend_order import in_drawing_order
 from viewer.pipeline.canvas import Canvas, add_heat, paint_span
 from viewer.pipeline.coverage import Area, bands, rows_within, span, touches
 from viewer.pipeline.depth import DepthFormat, depth_format, passes, quantised, window_plane
@@ -96,7 +97,7 @@ def draw_triangle(
 
 
 def draw(job: Job) -> None:
-    screen, canvas = job.project(), job.canvas
+    screen, canvas = in_drawing_order(job.project(), job.inputs), job.canvas
     form = depth_format(job.state.depth_bits)
     if job.options["quadrants"]:
         areas = _quadrants(job.area)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.jit.decorators import Record, inline
-from viewer.pipeline.screen import Triangle
+from viewer.jit.decorators import Record, inline, routine
+from viewer.pipeline.screen import SUBPIXELS, Corner, Triangle, depth_of, plane_through
 from viewer.pipeline.styles import EQUAL, GREATER, LESS
 
 _FLOAT_FRACTION_BITS = 23
@@ -29,14 +29,35 @@ def depth_format(bits: int) -> DepthFormat:
 
 @inline
 def window_plane(triangle: Triangle, style: Record, form: DepthFormat) -> DepthPlane:
-    """A triangle's plane after glDepthRange and glPolygonOffset."""
+    """A triangle's plane after reversed Z, glDepthRange and glPolygonOffset."""
+    z, dz_dx, dz_dy = triangle.z, triangle.dz_dx, triangle.dz_dy
+    if style.rounds_corners:
+        z, dz_dx, dz_dy = _through_rounded_corners(triangle)
     extent = style.depth_far - style.depth_near
     offset = style.offset_factor * triangle.slope * abs(extent)
     if style.offset_units != 0.0:
         deepest = style.depth_near + max(triangle.nearest * extent, triangle.farthest * extent)
         offset += style.offset_units * resolution(form, deepest)
-    z = style.depth_near + triangle.z * extent + offset
-    return DepthPlane(z, triangle.dz_dx * extent, triangle.dz_dy * extent)
+    return DepthPlane(style.depth_near + z * extent + offset, dz_dx * extent, dz_dy * extent)
+
+
+@routine
+def _through_rounded_corners(triangle: Triangle) -> tuple[float, float, float]:
+    """Hardware has each corner's depth as a float from -1 to 1 before glDepthRange sees it.
+
+    What that rounds away, a reversed range cannot bring back.
+    """
+    a = _rounded_corner(triangle, triangle.x0, triangle.y0)
+    b = _rounded_corner(triangle, triangle.x1, triangle.y1)
+    c = _rounded_corner(triangle, triangle.x2, triangle.y2)
+    return plane_through(a, b, c, (a.depth, b.depth, c.depth))
+
+
+@inline
+def _rounded_corner(triangle: Triangle, subpixel_x: int, subpixel_y: int) -> Corner:
+    x, y = subpixel_x / SUBPIXELS, subpixel_y / SUBPIXELS
+    normalised = np.float32(2.0 * depth_of(triangle, x, y) - 1.0)
+    return Corner(x, y, 0.5 * np.float64(normalised) + 0.5, 0.0)
 
 
 @inline

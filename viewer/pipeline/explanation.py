@@ -46,7 +46,10 @@ def area_mark(role: Role, areas: Area | Sequence[Area] | np.ndarray) -> Mark:
 def triangle_name(mesh: Mesh, screen: Screen, index: int) -> str:
     """What a step calls a screen triangle."""
     face = screen.triangles["face"][index]
-    first, stop = screen.starts[mesh.face_starts[face : face + 2]]
+    if len(screen.starts):
+        first, stop = screen.starts[mesh.face_starts[face : face + 2]]
+    else:  # they have been sorted
+        first, stop = np.flatnonzero(screen.triangles["face"] == face)[[0, -1]] + (0, 1)
     return part_name(face, index - first, whole=stop - first == 1)
 
 

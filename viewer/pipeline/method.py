@@ -21,7 +21,9 @@ DEPTH_FIELDS = (
     "depth_range",
     "depth_bits",
     "polygon_offset",
+    "reversed_z",
 )
+UNSORTED = {"sort_blended": "Only gl, zbuffer and scanline-z put blended polygons last."}
 _DEFAULTS = State()
 
 
@@ -56,10 +58,13 @@ class Method:
     def obeyed(self, state: State) -> State:
         """The state as this method takes it: what it ignores is back at its default."""
         defaults = {name: getattr(_DEFAULTS, name) for name in self.ignores}
+        if state.reversed_z and "reversed_z" in defaults:  # a clear value suits one projection
+            defaults["clear_depth"] = _DEFAULTS.clear_depth
         if any(getattr(state, name) != value for name, value in defaults.items()):
             state = replace(state, **defaults)
         return self.adapt(state) if self.adapt else state
 
 
 def ignoring_depth_state(why: str) -> dict[str, str]:
-    return dict.fromkeys(DEPTH_FIELDS, why)
+    """With the depth buffer goes the sorting that makes up for its trouble with glass."""
+    return {**dict.fromkeys(DEPTH_FIELDS, why), **UNSORTED}

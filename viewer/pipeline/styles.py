@@ -30,7 +30,8 @@ STYLE = np.dtype(
         ("shading", np.uint8),
         ("blend", np.bool_),
         ("fog", np.uint8),
-        ("depth_near", np.float64),
+        ("rounds_corners", np.bool_),
+        ("depth_near", np.float64),  # the window depth of the near plane
         ("depth_far", np.float64),
         ("offset_factor", np.float64),
         ("offset_units", np.float64),
@@ -79,6 +80,20 @@ def object_states(mesh: Mesh, state: State) -> list[State]:
     return [replace(state, **dict(overrides)) if overrides else state for overrides in mesh.styles]
 
 
+def plane_depths(state: State) -> tuple[float, float]:
+    """The window depths of the near plane and of the far one."""
+    start, end = state.depth_range
+    return (end, start) if state.reversed_z else (start, end)
+
+
+def rounds_corners(state: State) -> bool:
+    """Whether the buffer is finer, somewhere, than the 32-bit depths of the corners it is given.
+
+    That is so where glDepthRange takes distant depths down to where floats lie closer together.
+    """
+    return state.depth_bits == 32 and not state.reversed_z and state.depth_range[1] < 0.5
+
+
 def style_records(states: Sequence[State], mesh: Mesh, view: View) -> np.ndarray:
     return np.array([_record(state, fit_fog(state, mesh, view)) for state in states], STYLE)
 
@@ -94,7 +109,8 @@ def _record(state: State, fog: Fog) -> tuple[object, ...]:
         CHOICES["shading"].index(state.shading),
         state.blend,
         CHOICES["fog"].index(state.fog),
-        *state.depth_range,
+        rounds_corners(state),
+        *plane_depths(state),
         *state.polygon_offset,
         fog.start,
         fog.end,

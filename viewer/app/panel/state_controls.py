@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from viewer.app.gui import numbers, theme, widgets
 from viewer.app.settings import LEFT, RIGHT, Settings
-from viewer.hardware import calls
+from viewer.hardware import calls, context
 from viewer.pipeline.styles import Fog, fit_fog, object_states
 from viewer.scene.state import CHOICES, SWITCHES, State
 
@@ -36,12 +36,20 @@ CONTROLS = {
     "depth_range": Control(
         "glDepthRange", "The depths of the near and far planes. They may be reversed."
     ),
+    "reversed_z": Control(
+        "Reversed Z",
+        "glClipControl, and a projection that takes near to 1 and far to 0. "
+        "It goes with float depth, GL_GREATER and a clear value of 0.",
+    ),
     "polygon_offset": Control(
         "glPolygonOffset", "Push depth back by factor times its slope, plus units of the buffer."
     ),
     "front_face": Control("glFrontFace", "Which winding, as the eye sees it, is the front."),
     "shading": Control("glShadeModel", "Light each polygon, each vertex, or nothing."),
     "blend": Control("GL_BLEND", "glEnable: mix each fragment into the picture by its opacity."),
+    "sort_blended": Control(
+        "Sort blended", "Draw what is opaque first, then blended polygons from far to near."
+    ),
     "background": Control("glClearColor", "The colour that every pixel starts from."),
 }
 MAIN = ("depth_test", "depth_func", "depth_mask", "cull", "polygon_mode", "fog")
@@ -69,6 +77,12 @@ def main_switches(settings: Settings) -> None:
 
 def more_state(settings: Settings) -> None:
     _controls(settings, MORE)
+    driver_note(settings)
+
+
+def driver_note(settings: Settings) -> None:
+    if settings.state.reversed_z and (note := context.reversed_z_note()):
+        widgets.note(note, theme.WARNING)
 
 
 def reset(settings: Settings) -> None:
@@ -89,7 +103,7 @@ def calls_in_force(settings: Settings) -> str:
         return calls.line_listing(request)
     assert settings.scene
     fog = _fog_in_scene_units(settings, settings.state)
-    listing = calls.listing(settings.state, fog)
+    listing = calls.listing(settings.state, fog, context.driver().clip_control)
     mesh = settings.scene.mesh
     for style, own in enumerate(object_states(mesh, settings.state)[:_MOST_STYLES]):
         if changes := calls.override_listing(

@@ -24,7 +24,7 @@ from viewer.pipeline.canvas import resolve
 from viewer.pipeline.coverage import Area
 from viewer.pipeline.depth import depth_format
 from viewer.pipeline.job import Job
-from viewer.pipeline.method import Method
+from viewer.pipeline.method import UNSORTED, Method
 from viewer.pipeline.project import make_model
 from viewer.pipeline.screen import CLIPPED, CULLED
 from viewer.scene.options import Option
@@ -81,8 +81,10 @@ METHOD = Method(
             ("depth_test", "depth_func", "depth_mask", "depth_range"),
             "The pyramid holds only if the nearer fragment always wins and is stored.",
         ),
+        "reversed_z": "The pyramid takes the greatest depth for the farthest, so it clears to 1.",
         "polygon_offset": "An offset could move a polygon out of its node's box.",
         "blend": "It draws front to back and skips what is behind, which blending needs.",
+        **UNSORTED,
     },
     structure=tree.structure,
 )
