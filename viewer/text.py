@@ -5,6 +5,15 @@ def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
+def listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def number_text(value: float, digits: int = 3) -> str:
+    """1,200 and not 1.2e+03."""
+    return f"{float(f'{value:.{digits}g}'):,.12g}"
+
+
 def duration_text(seconds: float) -> str:
     if seconds >= 1:
         return f"{seconds:.1f} s"

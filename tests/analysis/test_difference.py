@@ -1,4 +1,4 @@
-"""The verdict, against the oracle's own reading of "wrong pixel"."""
+"""The difference of two frames, against the oracle's own reading of "wrong pixel"."""
 
 import numpy as np
 import pytest
@@ -11,6 +11,8 @@ from viewer.analysis.batch import Batch
 from viewer.analysis.comparison import Picture, compare
 from viewer.analysis.difference import WRONG
 from viewer.analysis.survey import survey, wrong_pixels
+from viewer.analysis.verdict.judge import Judge
+from viewer.analysis.verdict.summary import verdict_on
 from viewer.jit.budget import Budget
 from viewer.jit.time_limit import TooSlow
 from viewer.pipeline.run import prepared, run
@@ -35,11 +37,12 @@ def test_wrong_pixels_are_those_that_embree_finds(case):
     assert len(found ^ truth) <= 2 + len(truth) // 200
 
 
-def test_z_fighting_is_a_tie():
+def test_z_fighting_is_no_tie_in_a_verdict():
     scene = viewer.load("z-fighting")
-    found = compare(picture(scene, "gl"), picture(scene, "zbuffer"))
-    assert found.agree and found.counts["tie"] > 0
-    assert "depth tie" in found.verdict()
+    pictures = picture(scene, "gl"), picture(scene, "raycast-bvh")
+    assert compare(*pictures).counts["tie"] > 100
+    found = verdict_on(*pictures, Batch())
+    assert not found.difference.agree and found.difference.counts["tie"] == 0
 
 
 def test_a_line_that_is_missing_is_not_excused_as_an_edge():
@@ -97,5 +100,5 @@ def test_an_exact_sphere_is_no_error():
     drawn = picture(scene, "raycast-bvh")
     assert compare(picture(scene, "gl"), drawn).counts["wrong"] > 10
     built = prepared(drawn.request, Budget())[0]
-    assert wrong_pixels(drawn, Batch()) == 0
+    assert wrong_pixels(Judge(drawn.request, Batch()), drawn) == 0
     assert prepared(drawn.request, Budget())[0] is built

@@ -58,7 +58,7 @@ def test_picker_and_drop_open_files_and_a_bad_one_leaves_the_scene(launch, tmp_p
 def test_a_bad_file_at_start_leaves_the_window_open(launch):
     with launch("missing.obj") as window:
         assert "missing.obj" in window.ask("settings.error")
-        assert window.verdict().startswith("The pictures agree")
+        assert window.verdict().startswith("Both pictures are right. They match.")
 
 
 def test_a_changed_file_is_reloaded_and_the_camera_stays(launch, tmp_path):
@@ -119,7 +119,7 @@ def test_an_own_method_reloads_shows_its_errors_and_can_be_stopped(launch, tmp_p
     path = tmp_path / "mine.py"
     path.write_text(OWN_METHOD.format("pass"))
     with launch("convex", "--method-file", path) as window:
-        assert "differ in polygon" in window.verdict()
+        assert window.verdict().startswith("OpenGL is right; mine")
         rewrite(path, OWN_METHOD.format("1 / 0"))
         failure = window.wait_for("scheduler.panes[1].worker.failure")
         assert "line 3" in failure and "ZeroDivisionError" in failure

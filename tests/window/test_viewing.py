@@ -10,7 +10,7 @@ from PIL import Image
 import viewer
 from tests.window.desktop import OPENGL_21, Viewer, virtual_screen
 
-AGREE = "The pictures agree"
+AGREE = "Both pictures are right. They match."
 
 
 def differing(a, b):
@@ -51,7 +51,7 @@ def test_both_panes_follow_the_mouse_and_the_switches(launch, environment):
             assert np.array_equal(cpu, expected(window, "still-life", "zbuffer"))
             assert differing(gl, cpu) < 0.0005
             assert differing(before, cpu) > 0.01
-            assert window.verdict().startswith(AGREE)
+            assert "They match" in window.verdict()
             before = cpu
         window.press("p")  # in a parallel view, raw depth is linear already
         for key in "2345":  # the views' shaders
@@ -71,7 +71,7 @@ def test_views_show_the_frames_own_numbers(launch):
         window.choose("view", "difference")
         orange = (np.abs(window.panes()[0] - np.array([255, 106, 0])).max(axis=2) <= 1).sum()
         assert orange > 1000
-        assert window.verdict().startswith(f"{orange:,} pixels differ")
+        assert window.verdict().endswith(f"They differ in {orange:,} pixels.")
 
 
 def test_every_state_field_has_a_control_that_changes_it(launch):
@@ -222,13 +222,15 @@ def test_a_slow_method_draws_drafts_while_the_camera_moves_and_then_refines(laun
         assert np.array_equal(window.panes()[1], expected(window, "knot:5000", "raycast"))
 
 
-def test_the_verdict_never_rests_on_a_frame_without_ids(launch):
+def test_nothing_is_judged_until_the_camera_rests(launch):
     with launch("knot:200000") as window:
         window.settle()
         for _ in range(40):
             window.xdotool("key", "Left")
-            assert window.ask("scheduler.verdict.result.difference.agree")
-        assert window.verdict().startswith("The pictures agree")
+            assert window.ask(
+                "not (scheduler.moving and scheduler.verdict.key and scheduler.verdict.busy)"
+            )
+        assert window.verdict().startswith("Both pictures are right. They match.")
         assert window.ask("scheduler.panes[0].picture.frame.face.max()") > 0
 
 

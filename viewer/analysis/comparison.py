@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from viewer.analysis.batch import Batch
 from viewer.analysis.difference import Difference, difference, line_difference
 from viewer.hardware import context
 from viewer.methods import registry
@@ -14,12 +13,6 @@ from viewer.pipeline.request import Request
 class Picture(NamedTuple):
     request: Request
     frame: Frame
-
-
-class SideBySide(NamedTuple):
-    opengl: Picture
-    cpu: Picture
-    difference: Difference
 
 
 def with_method(request: Request, name: str) -> Request:
@@ -52,15 +45,8 @@ def compare(a: Picture, b: Picture) -> Difference | None:
         return None
     if a.request.draws_lines:
         return line_difference(a.frame, b.frame)
-    with_opengl = a.request.method.name == "gl"
-    subpixel_bits = context.driver().subpixel_bits if with_opengl else 8
-    return difference(a.request, a.frame, b.frame, subpixel_bits)
+    return difference(a.request, a.frame, b.frame, subpixel_bits(a.request))
 
 
-def side_by_side(request: Request, batch: Batch) -> SideBySide:
-    counterpart = opengl_counterpart(request)
-    opengl = Picture(counterpart, batch.frame(counterpart))
-    cpu = Picture(request, batch.frame(request))
-    found = compare(opengl, cpu)
-    assert found  # OpenGL has a counterpart for every method
-    return SideBySide(opengl, cpu, found)
+def subpixel_bits(request: Request) -> int:
+    return context.driver().subpixel_bits if request.method.name == "gl" else 8

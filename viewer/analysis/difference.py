@@ -51,19 +51,6 @@ class Difference:
     def agree(self) -> bool:
         return not (self.counts["wrong"] or self.counts["color"])
 
-    def verdict(self) -> str:
-        wrong, color, edge, tie = self.counts.values()
-        found = []
-        if wrong:
-            found.append(f"{_pixels(wrong)} in polygon")
-        if color:
-            found.append(f"{f'{color:,}' if wrong else _pixels(color)} in colour only")
-        excused = [
-            f"{n:,} {why}" for n, why in ((edge, "on an edge"), (tie, "at a depth tie")) if n
-        ]
-        main = " and ".join(found) or "The pictures agree: 0 pixels differ"
-        return f"{main}, apart from {' and '.join(excused)}." if excused else f"{main}."
-
 
 class _Geometry(NamedTuple):
     screen: Screen
@@ -92,11 +79,16 @@ def difference(request: Request, a: Frame, b: Frame, subpixel_bits: int = 8) -> 
         job.mesh.face_starts,
         depth_format(job.state.depth_bits),
         job.state.clear_depth,
-        EDGE_PIXELS * 2.0 ** max(8 - subpixel_bits, 0),
+        edge_pixels(subpixel_bits),
     )
     kinds = np.zeros(a.face.shape, np.uint8)
     _classify(geometry, (a.face, b.face), (a.color, b.color), kinds)
     return Difference(kinds)
+
+
+def edge_pixels(subpixel_bits: int) -> float:
+    """How near to an edge a pixel's centre must be for either side to be right."""
+    return EDGE_PIXELS * 2.0 ** max(8 - subpixel_bits, 0)
 
 
 def line_difference(a: Frame, b: Frame) -> Difference:
@@ -104,10 +96,6 @@ def line_difference(a: Frame, b: Frame) -> Difference:
     kinds = np.zeros(a.face.shape, np.uint8)
     _classify_lines((a.face, b.face), kinds)
     return Difference(kinds)
-
-
-def _pixels(count: int) -> str:
-    return "1 pixel differs" if count == 1 else f"{count:,} pixels differ"
 
 
 @kernel

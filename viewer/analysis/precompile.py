@@ -4,9 +4,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 
-from viewer.analysis.comparison import Picture, compare
+from viewer.analysis.batch import Batch
+from viewer.analysis.comparison import Picture
 from viewer.analysis.difference import line_difference
 from viewer.analysis.history import pixel_history
+from viewer.analysis.verdict.summary import verdict_on
 from viewer.jit.threads import CORES
 from viewer.methods import registry
 from viewer.pipeline.method import Method
@@ -34,7 +36,7 @@ def compile_everything() -> Iterator[str]:
     run(replace(_small_request("painter"), state=State(polygon_mode="line")))
     request = replace(_small_request("zbuffer"), state=State(shading="smooth"))
     picture = Picture(request, run(request))
-    compare(picture, picture)
+    verdict_on(picture, picture, Batch())
     line_difference(picture.frame, picture.frame)
     pixel_history(picture, 0, 0)
     yield "The shared pipeline"

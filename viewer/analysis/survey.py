@@ -4,16 +4,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from viewer.analysis.batch import Batch
-from viewer.analysis.comparison import Picture, compare, with_method
+from viewer.analysis.comparison import Picture, with_method
 from viewer.analysis.precompile import compile_kernels
+from viewer.analysis.verdict.judge import Judge
 from viewer.errors import OpenGLError, SceneError
 from viewer.jit.time_limit import TooSlow
 from viewer.methods import registry
 from viewer.pipeline.frame import Frame
-from viewer.pipeline.method import DEPTH_FIELDS, Method
+from viewer.pipeline.method import Method
 from viewer.pipeline.request import Request
-from viewer.scene.compose import with_private_mesh
-from viewer.scene.state import State
 from viewer.text import bytes_text, duration_text
 
 TIME_LIMIT = 5.0  # seconds for one frame
@@ -56,50 +55,24 @@ def survey(
     request: Request, names: Sequence[str], batch: Batch, seconds: float = TIME_LIMIT
 ) -> Iterator[Entry]:
     """The request's own method keeps its options; the others take their defaults."""
+    judge = Judge(request, batch, seconds)
     for done, name in enumerate(names):
         batch.reached(name, done, len(names))
         own = request if name == request.method.name else with_method(request, name)
         try:
-            yield _measure(replace(own, steps=None, heat=False), batch, seconds)
+            yield _measure(replace(own, steps=None, heat=False), judge)
         except (TooSlow, SceneError, OpenGLError) as error:
             yield Entry(name, failure=str(error).splitlines()[0])
 
 
-def wrong_pixels(picture: Picture, batch: Batch, seconds: float = TIME_LIMIT) -> int | None:
-    """How many pixels do not show the nearest polygon, judged by another renderer.
-
-    OpenGL judges the CPU methods, and `zbuffer` judges OpenGL, both with the default depth state.
-    None if there is no judge, or if the frame to judge takes more than `seconds` to draw.
-    """
-    request = picture.request
-    if request.draws_lines:  # OpenGL only imitates these, so it cannot judge them
-        return None
-    plain = replace(request.state, **{name: getattr(State(), name) for name in DEPTH_FIELDS})
-    request = replace(request, state=plain, heat=False)
-    is_opengl = request.method.name == "gl"
-    judge = with_method(request, "zbuffer" if is_opengl else "gl")
-    try:
-        truth = Picture(judge, batch.frame(judge))
-        frame = _frame_of_polygons(picture, batch, seconds)
-    except (OpenGLError, TooSlow):
-        return None
-    found = compare(truth, Picture(request, frame))
-    assert found  # neither is a line drawing
-    return found.counts["wrong"]
+def wrong_pixels(judge: Judge, picture: Picture) -> int | None:
+    """None for a picture that is not judged, or that needs a frame which is too slow."""
+    judgement = judge.judge(picture)
+    return judgement.wrong if judgement else None
 
 
-def _frame_of_polygons(picture: Picture, batch: Batch, seconds: float) -> Frame:
-    """A ray caster's exact quadrics are no error, so it is judged on their polygons."""
-    request, objects = picture.request, picture.request.scene.mesh.objects
-    if not (request.options.get("analytic") and any(item.quadric for item in objects)):
-        return picture.frame
-    # A mesh keeps one structure for each method. A copy spares the one that is being timed.
-    scene = with_private_mesh(request.scene)
-    options = {**request.options, "analytic": False}
-    return batch.frame(replace(request, scene=scene, options=options, heat=False), seconds)
-
-
-def _measure(request: Request, batch: Batch, seconds: float) -> Entry:
+def _measure(request: Request, judge: Judge) -> Entry:
+    batch, seconds = judge.batch, judge.seconds
     compile_kernels(request.method)
     frame = batch.frame(replace(request, heat=True), seconds)
     # A quick frame is drawn again, warm and without the cost of recording its work.
@@ -110,7 +83,7 @@ def _measure(request: Request, batch: Batch, seconds: float) -> Entry:
         time=time,
         memory=frame.counters.get("memory", 0),
         work=_work(request.method, frame),
-        wrong=wrong_pixels(Picture(request, frame), batch, seconds),
+        wrong=wrong_pixels(judge, Picture(request, frame)),
     )
 
 

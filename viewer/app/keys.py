@@ -157,6 +157,7 @@ BINDINGS = (
     Binding(("Esc",), "Close a box, cancel slow work, or back to the controls", _escape),
     Binding(("+", "-"), "Larger or smaller text", _resize_text),
     Binding(("S", "F12"), "Save a screenshot", lambda app, _: app.ask_for_screenshot()),
+    Binding(("Ctrl+Z",), "Undo a remedy", lambda app, _: app.settings.undo_remedy()),
     Binding(("Ctrl+O",), "Open a file", lambda app, _: app.dialogs.ask_to_open()),
     Binding(
         ("Ctrl+S",),

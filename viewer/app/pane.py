@@ -2,7 +2,6 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -17,8 +16,6 @@ from viewer.pipeline.run import prepared
 _SMOOTH = 0.08  # seconds a frame; slower methods draw drafts while the view moves
 _DRAFT = 0.035  # what a draft should take
 _COARSEST = 8  # pixels of the pane for each pixel of a draft
-_QUICK_PASS = 0.005  # a slower driver draws polygon ids only now and then while the view moves
-_FACES_EVERY = 0.4
 _TURN = 0.12  # how long to wait for the other pane, so that both times are their own
 
 
@@ -29,7 +26,7 @@ class Pane:
         self.whole: Picture | None = None  # the latest of this subject that is no draft
         self._after = after
         self._subject: object = None
-        self._full_seconds = self._faces_drawn = 0.0
+        self._full_seconds = 0.0
         self._drawing = threading.Event()  # a full-size frame, its structures already built
 
     @property
@@ -60,8 +57,8 @@ class Pane:
     ) -> None:
         """Work towards `request`. Frames of one `subject` differ only in view, time or step.
 
-        With `hold`, start nothing new unless the subject changed. Without `faces`, only the verdict
-        looks at which polygon a pixel shows.
+        With `hold`, start nothing new unless the subject changed. Without `faces`, nothing
+        looks at which polygon a pixel shows while the view moves.
         """
         subject = (subject, request.method, request.options)
         new_subject = subject != self._subject
@@ -85,8 +82,7 @@ class Pane:
 
     def _draft(self, request: Request, faces: bool) -> Request:
         if request.method.name == "gl":  # fewer pixels would save it little
-            is_due = time.monotonic() - self._faces_drawn > _FACES_EVERY
-            return replace(request, faces=faces or is_due or self._full_seconds < _QUICK_PASS)
+            return replace(request, faces=faces)
         if self._full_seconds <= _SMOOTH:
             return request
         coarseness = min(math.ceil(math.sqrt(self._full_seconds / _DRAFT)), _COARSEST)
@@ -109,6 +105,4 @@ class Pane:
             self._drawing.clear()
         if request.size == full_size:
             self._full_seconds = frame.seconds
-        if request.faces:
-            self._faces_drawn = time.monotonic()
         return Picture(request, frame)

@@ -1,4 +1,4 @@
-"""Everything that is computed for the window. It asks its workers for what the settings wants."""
+"""Everything that is computed for the window. It asks its workers for what the settings want."""
 
 import time
 from collections.abc import Callable
@@ -13,6 +13,7 @@ from viewer.analysis.difference import SAME, Difference
 from viewer.analysis.history import Surface, pixel_history, why_different
 from viewer.analysis.observer import first_observer, observe
 from viewer.analysis.survey import Entry, slow_last, survey
+from viewer.analysis.verdict.summary import Verdict, verdict_on
 from viewer.app import orbit
 from viewer.app.blackboard.player import Player
 from viewer.app.layout import Layout
@@ -26,14 +27,8 @@ from viewer.pipeline.run import prepared
 
 _SETTLE = 0.2  # seconds without a change of view, after which it no longer moves
 _IN_STEP = 0.15  # how long one pane waits for the other, so that they show the same view
-_VERDICT_EVERY = 0.25  # while the view moves
+_JUDGE_EVERY = 0.25  # seconds, while objects move
 _SURVEY_SIDE = 512
-
-
-class Verdict(NamedTuple):
-    pictures: tuple[Picture, Picture]
-    difference: Difference | None
-    made: float
 
 
 class Inspection(NamedTuple):
@@ -55,6 +50,8 @@ class Scheduler:
         self.panes = (left, Pane(wake, after=left))
         self.stepped = Pane(wake)
         self.verdict: Worker[Verdict] = Worker(wake)
+        self.remedies: Worker[Verdict] = Worker(wake)
+        self.difference: Worker[tuple[tuple[Picture, Picture], Difference | None]] = Worker(wake)
         self.inspection: Worker[Inspection] = Worker(wake)
         self.observer: Worker[Picture] = Worker(wake)
         self.structure: Worker[Structure] = Worker(wake)
@@ -65,7 +62,7 @@ class Scheduler:
         self._wake = wake
         self._pair: tuple[Picture, Picture] | None = None  # the latest two of one view
         self._view: object = None
-        self._moved = 0.0
+        self._moved = self._judged = 0.0
 
     @property
     def cancellable(self) -> list[Worker[Any]]:
@@ -73,12 +70,32 @@ class Scheduler:
         return [
             *(pane.worker for pane in (*self.panes, self.stepped)),
             self.survey,
+            self.remedies,
             self.blackboard.worker,
         ]
 
     @property
     def workers(self) -> list[Worker[Any]]:
-        return [*self.cancellable, self.verdict, self.inspection, self.observer, self.structure]
+        return [
+            *self.cancellable,
+            self.verdict,
+            self.difference,
+            self.inspection,
+            self.observer,
+            self.structure,
+        ]
+
+    @property
+    def standing_verdict(self) -> Verdict | None:
+        """The verdict on what is shown now. While objects move, it is on a moment ago."""
+        verdict = self.verdict.result
+        is_current = verdict and verdict.pictures == tuple(pane.finished for pane in self.panes)
+        return verdict if is_current or (self.animating and not self.moving) else None
+
+    @property
+    def latest_difference(self) -> tuple[tuple[Picture, Picture], Difference | None] | None:
+        verdict = self.standing_verdict or (None if self.difference.result else self.verdict.result)
+        return (verdict.pictures, verdict.difference) if verdict else self.difference.result
 
     @property
     def nearly_done(self) -> bool:
@@ -167,16 +184,31 @@ class Scheduler:
         a, b = (pane.recent for pane in self.panes)
         if not (a and b):
             self._pair = None
+            for worker in (self.verdict, self.remedies, self.difference):
+                worker.forget()
+        if a and b and same_view(a.request, b.request):
+            self._pair = (a, b)
+            if a.request.faces and b.request.faces:
+                self._judge(a, b)
+        verdict = self.standing_verdict
+        if verdict:
+            self.difference.forget()
+        if verdict and verdict.findings and self.settings.page == "findings" and not self.animating:
+            self.remedies.ask(verdict.pictures, verdict.with_remedies, interrupt=True)
+        elif self.remedies.busy:
+            self.remedies.forget()
+
+    def _judge(self, a: Picture, b: Picture) -> None:
+        """While the camera moves, only the Difference view has work done for it."""
+        if self.moving and self.verdict.busy:
             self.verdict.forget()
-        if not (a and b and same_view(a.request, b.request)):
-            return
-        self._pair = (a, b)
-        if not (a.request.faces and b.request.faces):
-            return
-        last = self.verdict.result
-        recent = last and time.monotonic() - last.made < _VERDICT_EVERY
-        if not ((self.moving or self.animating) and recent and self.settings.view != "difference"):
-            self.verdict.ask((a, b), lambda _: Verdict((a, b), compare(a, b), time.monotonic()))
+        if self.moving and self.settings.view == "difference":
+            self.difference.ask((a, b), lambda _: ((a, b), compare(a, b)))
+        at_rest = (a, b) == tuple(pane.finished for pane in self.panes)
+        is_due = self.animating and time.monotonic() - self._judged > _JUDGE_EVERY
+        if not self.moving and (is_due and not self.verdict.busy if self.animating else at_rest):
+            self._judged = time.monotonic()
+            self.verdict.ask((a, b), lambda batch: verdict_on(a, b, batch), interrupt=True)
 
     def _update_steps(self, request: Request, seconds: float) -> None:
         if not self.stepping:
@@ -188,21 +220,23 @@ class Scheduler:
             self.stepped.show(request, self.settings.scene, moving=False)
 
     def _update_inspection(self) -> None:
-        verdict = self.verdict.current
-        if not verdict or not (pixel := self.settings.pixel(verdict.pictures[0].request.size)):
+        pictures, verdict = self._pair, self.standing_verdict
+        if not pictures or not (pixel := self.settings.pixel(pictures[0].request.size)):
             return
+        difference = verdict.difference if verdict and verdict.pictures == pictures else None
 
         def inspect(_: Batch) -> Inspection:
-            a, b = (pixel_history(picture, *pixel) for picture in verdict.pictures)
+            a, b = (pixel_history(picture, *pixel) for picture in pictures)
             sentence = ""
-            if verdict.difference:
-                kind = verdict.difference.kinds[pixel[::-1]]
-                is_drawing = any(p.request.draws_lines for p in verdict.pictures)
+            if difference:
+                kind = difference.kinds[pixel[::-1]]
+                is_drawing = any(p.request.draws_lines for p in pictures)
                 if not (is_drawing and kind == SAME):
-                    sentence = why_different(kind, verdict.pictures, (a, b))
-            return Inspection(verdict.pictures, pixel, (a, b), sentence)
+                    sentence = why_different(kind, pictures, (a, b))
+            return Inspection(pictures, pixel, (a, b), sentence)
 
-        self.inspection.ask((verdict.pictures, pixel), inspect)
+        if all(picture.request.faces for picture in pictures):
+            self.inspection.ask((pictures, pixel, difference), inspect)
 
     def _update_observer(self, size: tuple[int, int]) -> None:
         settings, picture = self.settings, self.panes[RIGHT].recent

@@ -4,9 +4,11 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from viewer.analysis.comparison import opengl_counterpart
+from viewer.analysis.verdict.change import Change
+from viewer.analysis.verdict.remedies import Remedy
 from viewer.app import orbit
 from viewer.app.worker import message_for
 from viewer.limits import MAX_TRACED_POLYGONS
@@ -70,6 +72,15 @@ class Playback:
             self.playing = self.position < total
 
 
+class Applied(NamedTuple):
+    """A remedy, and what it replaced."""
+
+    text: str
+    side: int
+    before: Change
+    scene: Scene
+
+
 @dataclass
 class Settings:
     scene: Scene | None = None  # as it was loaded
@@ -92,6 +103,9 @@ class Settings:
     wipe: float = 0.5
     zoom: float = 1.0  # of the interface
     sorting: tuple[int | None, bool] = (None, False)  # the survey's column, and if descending
+
+    finding: tuple[int, str] | None = None  # the side and cause whose pixels are marked
+    applied: list[Applied] = field(default_factory=list)
 
     theme: str = "dark"  # of the blackboard
     blackboard_pixels: tuple[int, int] | None = None  # or else whatever suits the method
@@ -159,6 +173,30 @@ class Settings:
         if layout == "all":
             self.page = "work"
 
+    def apply_remedy(self, remedy: Remedy, side: int) -> None:
+        assert self.scene
+        change = remedy.change
+        before = Change(
+            {name: getattr(self.state, name) for name in change.state},
+            {name: getattr(self.camera, name) for name in change.camera},
+            change.method and self.methods[side],
+        )
+        applied = Applied(remedy.text, side, before, self.scene)
+        self._change(change, side)
+        self.scene = change.on_scene(self.scene, self.state)
+        self.applied.append(applied)
+
+    def undo_remedy(self) -> None:
+        """Put back what the last remedy changed, and leave whatever has changed since."""
+        if self.applied:
+            _, side, before, self.scene = self.applied.pop()
+            self._change(before, side)
+
+    def _change(self, change: Change, side: int) -> None:
+        self.camera = replace(self.camera, **change.camera)
+        self.state, self.finding = replace(self.state, **change.state), None
+        self.methods[side] = change.method or self.methods[side]
+
     def switch_theme(self) -> None:
         self.theme = "light" if self.theme == "dark" else "dark"
 
@@ -221,6 +259,7 @@ class Settings:
         self.state = setup.state or self.state
         if name:
             self.methods[RIGHT], self.options[name] = name, options
+        self.applied, self.finding = [], None
         self.lesson, self.error, self.notice = setup.lesson, "", ""
         self.methods[LEFT] = shown.pop("left", self.methods[LEFT])
         vars(self).update(shown)

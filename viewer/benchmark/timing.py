@@ -15,6 +15,7 @@ from viewer.analysis.batch import Batch
 from viewer.analysis.comparison import Picture
 from viewer.analysis.precompile import compile_kernels
 from viewer.analysis.survey import TIME_LIMIT, wrong_pixels
+from viewer.analysis.verdict.judge import Judge
 from viewer.benchmark.peers import Peer, peer_of, peers_for
 from viewer.errors import OpenGLError, SceneError
 from viewer.jit.budget import Budget
@@ -147,10 +148,9 @@ class _Trial:
         with self._limited("a frame") as budget:  # not timed: it warms what the method keeps
             frame = run(self.first, budget)
         result.counters = frame.counters
-        result.wrong_pixels = wrong_pixels(
-            Picture(self.first, frame), self.batch, self.workload.time_limit
-        )
-        del frame
+        judge = Judge(self.first, self.batch, self.workload.time_limit)
+        result.wrong_pixels = wrong_pixels(judge, Picture(self.first, frame))
+        del frame, judge
 
         own, peers = self._frames(peer)
         result.frames, result.frame_seconds = len(own), median(own)

@@ -1,22 +1,25 @@
-"""`hsr-viewer compare`: OpenGL beside one method, or every method on one view."""
+"""`hsr-viewer compare`: judge OpenGL beside one method, or every method on one view."""
 
+import shlex
 from argparse import Namespace
 from typing import Any
 
-from viewer.analysis.comparison import side_by_side
 from viewer.analysis.survey import COLUMNS, TIME_LIMIT, Entry, survey
+from viewer.analysis.verdict.findings import Finding
+from viewer.analysis.verdict.summary import beside_opengl, pane_name
 from viewer.cli import flags
 from viewer.cli.console import print_json, table
 from viewer.cli.overrides import request_from
 from viewer.cli.parser import Parser
 from viewer.cli.progress import watched
+from viewer.cli.remedy_flags import remedy_flags
 from viewer.cli.reports import frame_report, request_report, view_report
 from viewer.errors import SceneError
 from viewer.export import pictures
 from viewer.export.output import check_output
 from viewer.hardware import context
 from viewer.methods import registry
-from viewer.text import printable
+from viewer.text import counted, printable
 
 
 def add_arguments(parser: Parser) -> None:
@@ -24,6 +27,7 @@ def add_arguments(parser: Parser) -> None:
     parser.add_argument("scene", metavar="SCENE", help=flags.SCENE_HELP)
     parser.add_argument("--out", metavar="FILE.png", help="also write the labelled pictures")
     parser.add_argument("--all", action="store_true", help="every method, in one table and sheet")
+    parser.add_argument("--strict", action="store_true", help="exit with 1 if any pixel is wrong")
     flags.add_timeout(parser, f"with --all, the longest frame (default: {TIME_LIMIT:g})")
     flags.add_method(parser)
     flags.add_size(parser)
@@ -46,7 +50,10 @@ def run(arguments: Namespace) -> int:
         print(text)
         if arguments.out is not None:
             print(printable(f"Wrote {arguments.out}."))
-    return 0
+    is_wrong = report.get("findings") or any(
+        row["wrong_pixels"] for row in report.get("results", ())
+    )
+    return int(arguments.strict and bool(is_wrong))
 
 
 def _compare_one(arguments: Namespace) -> tuple[dict[str, Any], str]:
@@ -54,27 +61,56 @@ def _compare_one(arguments: Namespace) -> tuple[dict[str, Any], str]:
         request = request_from(arguments)
         renderer = context.driver().renderer
         if arguments.out is None:
-            found = side_by_side(request, batch)
+            found = beside_opengl(request, batch)
         else:
             found = pictures.write_comparison(arguments.out, request, batch)
+        found = found.with_remedies(batch)
+    assert found.difference  # OpenGL has a counterpart for every method
+    wrong = [judgement.wrong if judgement else None for judgement in found.judgements]
+    findings = [_finding_report(finding, arguments) for finding in found.findings]
     report = {
         **request_report(request),
-        **frame_report(found.cpu.frame),
+        **frame_report(found.pictures[1].frame),
         "renderer": renderer,
         "agree": found.difference.agree,
         "pixels": found.difference.counts,
-        "verdict": found.difference.verdict(),
+        "verdict": found.text,
+        "wrong_pixels": dict(zip(("gl", request.method.name), wrong)),
+        "findings": findings,
     }
     heading = "{} at {}x{}: ".format(request.scene.name, *request.size)
     heading += f"{request.method.name} against OpenGL on {renderer}"
-    return report, f"{printable(heading)}\n{found.difference.verdict()}"
+    lines = [heading, found.text]
+    for finding, entry in zip(found.findings, findings):
+        pane, pixels = (
+            pane_name(found.pictures[finding.side].request),
+            counted(finding.pixels, "pixel"),
+        )
+        lines += ["", f"{pane}: {finding.cause}, {pixels}", f"  {finding.message}"]
+        lines += [
+            f"  {finding.remedy_text}",
+            *[f"  Add: {shlex.join(entry['remedy'])}"] * bool(finding.remedy),
+        ]
+    return report, "\n".join(map(printable, lines))
+
+
+def _finding_report(finding: Finding, arguments: Namespace) -> dict[str, Any]:
+    remedy = finding.remedy
+    return {
+        "method": finding.method,
+        "cause": finding.cause,
+        "pixels": finding.pixels,
+        "message": finding.message,
+        "remedy": remedy_flags(remedy.change, arguments) if remedy else [],
+        "pixels_left": remedy.left if remedy else None,
+    }
 
 
 def _compare_all(arguments: Namespace) -> tuple[dict[str, Any], str]:
     seconds = arguments.timeout or TIME_LIMIT
     with watched() as batch:
         request = request_from(arguments)
-        context.driver()  # the judge of wrong pixels
+        context.driver()  # with no OpenGL there is nothing to compare with
         if arguments.out is None:
             names = registry.names_with(request.method)
             entries = [entry.figures_only() for entry in survey(request, names, batch, seconds)]

@@ -1,6 +1,6 @@
 """The flags that the commands share. One that is not given leaves no attribute behind."""
 
-from argparse import SUPPRESS, BooleanOptionalAction
+from argparse import SUPPRESS, Action, BooleanOptionalAction
 from dataclasses import fields
 from typing import Any
 
@@ -49,6 +49,11 @@ _CAMERA = {
 }
 
 
+class _Instead(Action):
+    def __call__(self, _parser: Any, given: Any, name: Any, _flag: Any = None) -> None:
+        given.method, given.method_file, given.options = name, None, []
+
+
 def flag_of(field: str) -> str:
     return "--" + field.replace("_", "-")
 
@@ -85,6 +90,13 @@ def add_method(parser: Parser) -> None:
         help=f"one of `hsr-viewer list methods` (default: the scene's, or {DEFAULT_METHOD})",
     )
     choice.add_argument("--method-file", metavar="FILE.py", help="a method of your own")
+    parser.add_argument(
+        "--instead",
+        action=_Instead,
+        default=SUPPRESS,
+        metavar="NAME",
+        help="this method, in place of the method and options that come before",
+    )
 
 
 def add_view(parser: Parser) -> None:
@@ -107,6 +119,18 @@ def add_view(parser: Parser) -> None:
     state = parser.add_argument_group("state, where it is to differ from the scene's")
     for name in FIELDS:
         _add_field(state, name, *_STATE[name], automatic=getattr(State, name) is None)
+    state.add_argument(
+        "--decal",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="give an object, or polygons like 3,7-9, a polygon offset forwards; repeatable",
+    )
+    state.add_argument(
+        "--no-object-state",
+        action="store_true",
+        help="ignore the state that objects set themselves",
+    )
     parser.add_more = add_option_flags
 
 

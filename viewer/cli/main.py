@@ -18,7 +18,10 @@ from viewer.errors import OpenGLError, SceneError
 
 COMMANDS = {
     "render": ("viewer.cli.render", "Write one picture: .png, .svg, .gif or .npz."),
-    "compare": ("viewer.cli.compare", "Count the pixels where OpenGL and a CPU method differ."),
+    "compare": (
+        "viewer.cli.compare",
+        "Judge OpenGL and a CPU method: wrong pixels, why, and a cure.",
+    ),
     "bench": ("viewer.cli.bench", "Measure the methods: time, memory, work and wrong pixels."),
     "check": ("viewer.cli.check", "Grade a method of your own."),
     "list": ("viewer.cli.listing", "List the methods, their options, the scenes and the lessons."),

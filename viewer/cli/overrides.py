@@ -18,6 +18,7 @@ from viewer.rendering import make_request
 from viewer.scene import values
 from viewer.scene.camera import THREE_QUARTER_VIEW, Camera, framing, unit
 from viewer.scene.compose import with_setup
+from viewer.scene.decals import restyled
 from viewer.scene.loading import load
 from viewer.scene.scene import Scene
 from viewer.scene.state import FIELDS, State
@@ -35,6 +36,8 @@ class Overrides:
         self.method: str | None = given.get("method")
         self.options: dict[str, str] = dict(arguments.options)
         self.aspect = aspect
+        self.decals: list[str] = arguments.decal
+        self.drops_object_state: bool = arguments.no_object_state
 
         State(**self.state)
         lenient: dict[str, Any] = {"eye": (1e99,) * 3, "target": (-1e99,) * 3, "orthographic": True}
@@ -56,7 +59,8 @@ class Overrides:
         if self.options:
             typed = option_values(registry.find(setup.method or DEFAULT_METHOD), self.options)
             setup = replace(setup, options={**setup.options, **typed})
-        return scene if setup is scene.setup else with_setup(scene, setup)
+        scene = scene if setup is scene.setup else with_setup(scene, setup)
+        return restyled(scene, self.drops_object_state, self.decals, setup.state or State())
 
     def _framing(self, scene: Scene) -> Camera:
         """The usual three-quarter view, whichever way is up."""

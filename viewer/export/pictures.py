@@ -6,9 +6,10 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from viewer.analysis.batch import Batch
-from viewer.analysis.comparison import Picture, SideBySide, side_by_side
+from viewer.analysis.comparison import Picture
 from viewer.analysis.difference import COLOR, EDGE, KIND_COLORS, SAME, WRONG, Difference
 from viewer.analysis.survey import TIME_LIMIT, Entry, survey
+from viewer.analysis.verdict.summary import Verdict, beside_opengl
 from viewer.export.output import Destination, check_output, write_encoded
 from viewer.export.picture_grid import Caption, PictureGrid, Tile
 from viewer.export.text_layout import FAINT_TEXT, TEXT, WARNING_TEXT
@@ -45,16 +46,18 @@ def write_npz(path: Destination, request: Request, batch: Batch) -> Frame:
     return frame
 
 
-def write_comparison(path: Destination, request: Request, batch: Batch) -> SideBySide:
+def write_comparison(path: Destination, request: Request, batch: Batch) -> Verdict:
     """OpenGL, the request's method and their difference, under the verdict."""
     check_output(path)
-    opengl, cpu, difference = found = side_by_side(request, batch)
+    found = beside_opengl(request, batch)
+    (opengl, cpu), difference = found.pictures, found.difference
+    assert difference  # OpenGL has a counterpart for every method
     tiles = [
         Tile("OpenGL", _image(opengl.frame), [Caption(context.driver().renderer)]),
         Tile(request.method.title, _image(cpu.frame), [Caption(_method_text(cpu))]),
         Tile("Difference", difference_image(opengl.frame, difference), _legend(difference)),
     ]
-    verdict = Caption(difference.verdict(), TEXT if difference.agree else WARNING_TEXT)
+    verdict = Caption(found.text, TEXT if found.is_good else WARNING_TEXT)
     save_png(
         path, PictureGrid(request.size, len(tiles)).draw(verdict, _view_text(request), tiles), batch
     )

@@ -10,6 +10,7 @@ import pyrr
 from viewer.scene.state import Overrides
 from viewer.scene.values import Vector
 
+NO_NAMES = ("", "polygon", "model", "mesh", "part")  # what readers call a nameless object
 QUADRICS = ("sphere", "cylinder", "cone")
 
 

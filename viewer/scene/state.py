@@ -18,6 +18,12 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "shading": ("flat", "smooth", "none"),
 }
 SWITCHES = ("depth_test", "depth_mask", "blend", "reversed_z", "sort_blended")
+REVERSED_Z: dict[str, Any] = {
+    "reversed_z": True,
+    "depth_bits": 32,
+    "depth_func": "greater",
+    "clear_depth": 0.0,
+}
 # These belong to the framebuffer, so no object can override them.
 FRAME_FIELDS = ("clear_depth", "depth_bits", "background", "reversed_z", "sort_blended")
 
@@ -60,6 +66,10 @@ class State:
 
 FIELDS = tuple(field.name for field in fields(State))
 Overrides = tuple[tuple[str, Any], ...]
+
+
+def nearer_is_less(state: State) -> bool:
+    return (state.depth_range[0] <= state.depth_range[1]) != state.reversed_z
 
 
 def object_overrides(settings: Mapping[str, Any]) -> Overrides:

@@ -9,11 +9,11 @@ from string import ascii_uppercase
 import numpy as np
 
 from viewer.scene.gallery import PALETTE
+from viewer.scene.objects import NO_NAMES
 from viewer.scene.scene import Scene
 from viewer.text import one_line
 from viewer.textbook.geometry import Color
 
-_NO_NAMES = ("", "polygon", "model", "mesh", "part")  # what readers call a nameless object
 _GOLDEN = 0.618034  # its multiples spread most evenly around the hues
 
 
@@ -21,7 +21,7 @@ def polygon_names(scene: Scene) -> list[str]:
     """An object of one polygon goes by its name. Other polygons are P1, P2 and so on."""
     given = [""] * scene.face_count
     for item, size in zip(scene.objects, np.diff(scene.object_starts)):
-        if size == 1 and (name := one_line(item.name).strip()) not in _NO_NAMES:
+        if size == 1 and (name := one_line(item.name).strip()) not in NO_NAMES:
             given[item.first_face] = name
     return _distinct([name or f"P{face + 1}" for face, name in enumerate(given)])
 

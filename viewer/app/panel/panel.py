@@ -7,6 +7,7 @@ from viewer.app.gui import numbers, text_layout, theme, widgets
 from viewer.app.layout import Rect
 from viewer.app.panel import state_controls
 from viewer.app.panel.camera_controls import camera_controls
+from viewer.app.panel.findings_page import findings_page
 from viewer.app.panel.method_controls import counters, method_controls
 from viewer.app.panel.pixel_page import pixel_page
 from viewer.app.panel.steps_page import steps_page
@@ -35,13 +36,15 @@ def draw(app: Controller) -> None:
         _messages(app)
         if settings.scene is None:
             return
-        chosen = widgets.buttons(list(PAGES.values()), PAGES[settings.page])
+        chosen = widgets.buttons(list(PAGES.values()), PAGES.get(settings.page))
         for page, title in PAGES.items():
             if title == chosen:
                 settings.turn_to(page)
         widgets.gap()
         if settings.page == "steps":
             steps_page(app.scheduler)
+        elif settings.page == "findings":
+            findings_page(app.scheduler)
         elif settings.page == "pixel":
             pixel_page(app.scheduler)
         else:

@@ -1,8 +1,12 @@
 """The pictures to the right of the panel, and what is drawn over them."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from viewer.analysis.comparison import Picture
+from viewer.analysis.difference import WRONG, Difference
+from viewer.analysis.verdict.judge import Judgement
 from viewer.app.gui import theme, widgets
 from viewer.app.layout import Layout, Rect
 from viewer.app.pictures import observer_pane, overlays, views
@@ -10,6 +14,7 @@ from viewer.app.pictures.compositor import Compositor
 from viewer.app.scheduler import Scheduler
 from viewer.app.settings import LEFT, RIGHT
 from viewer.app.worker import CANCELLED
+from viewer.pipeline.frame import Frame
 from viewer.pipeline.view import View
 
 
@@ -29,20 +34,21 @@ def draw(compositor: Compositor, scheduler: Scheduler, layout: Layout) -> None:
         _draw_divider(window)
     _draw_pane(compositor, scheduler, RIGHT, right, window)
     _draw_legend(compositor, scheduler, right)
+    if settings.page == "findings" and settings.finding and _marked(scheduler, settings.finding[0]):
+        side, cause = settings.finding
+        overlays.draw_key(layout.panes[side], {cause: views.DIFFERENCE_KEY["another polygon"]})
 
 
 def _draw_pane(
     compositor: Compositor, scheduler: Scheduler, side: int, rect: Rect, window: Rect
 ) -> None:
     settings, pane = scheduler.settings, scheduler.pane_on(side)
-    picture, verdict = scheduler.picture_on(side), scheduler.verdict.result
+    picture = scheduler.picture_on(side)
     stepping = pane is scheduler.stepped
     shows_picked = settings.page == "pixel" or (settings.layout == "observer" and not stepping)
     with compositor.within(window):
-        if settings.view == "difference" and not stepping and verdict and verdict.difference:
-            views.show_difference(
-                compositor, rect, verdict.pictures[side].frame, verdict.difference
-            )
+        if picture and not stepping and (marked := _marked(scheduler, side)):
+            views.show_difference(compositor, rect, *marked)
         elif picture:
             views.show(compositor, rect, picture, settings.view, _most_work(scheduler))
         if picture and stepping and (explanation := picture.frame.explanation):
@@ -59,6 +65,24 @@ def _draw_pane(
     if pane.worker.failure or not picture:
         words = CANCELLED if failure == CANCELLED else "No picture: see the panel."
         overlays.centred(window, words if failure else "Drawing…")
+
+
+def _marked(scheduler: Scheduler, side: int) -> tuple[Frame, Difference] | None:
+    """The pixels of the chosen finding, or of the Difference view, and their frame."""
+    settings, verdict = scheduler.settings, scheduler.standing_verdict
+    if settings.page == "findings" and settings.finding and settings.finding[0] == side and verdict:
+        judgement, cause = verdict.judgements[side], settings.finding[1]
+        if judgement and cause in judgement.counts:
+            return verdict.pictures[side].frame, _pixels_of(judgement, cause)
+    pictures, difference = scheduler.latest_difference or ((), None)
+    if settings.view == "difference" and pictures and difference:
+        return pictures[side].frame, difference
+    return None
+
+
+@lru_cache(maxsize=1)
+def _pixels_of(judgement: Judgement, cause: str) -> Difference:
+    return Difference(judgement.pixels(cause) * np.uint8(WRONG))
 
 
 def _draw_crosshair(compositor: Compositor, rect: Rect, view: View, pixel: tuple[int, int]) -> None:

@@ -1,0 +1,56 @@
+"""The verdict, its findings and their remedies, by real mouse events."""
+
+import numpy as np
+
+from tests.analysis.test_findings import CASES
+
+RIGHT = "Both pictures are right. They match."
+
+
+def test_a_finding_shows_its_pixels_and_its_remedy_can_be_undone(launch):
+    with launch(CASES / "far-wall.toml", "--method", "raycast-bvh") as window:
+        before = window.verdict()
+        assert before.startswith("OpenGL has") and "raycast-bvh is right" in before
+        window.click("findings")
+        window.settle()
+        window.click("finding 0 z-fighting")
+        left, right = ((pane[40:] == (255, 106, 0)).all(axis=2).sum() for pane in window.panes())
+        assert (left, right) == (window.ask("scheduler.remedies.result.findings[0].pixels"), 0)
+        window.click("remedy 0 z-fighting")
+        assert window.verdict() == RIGHT and window.ask("settings.camera.near") > 100
+        window.click("undo remedy")
+        assert window.verdict() == before and window.ask("settings.camera.near") == 0.1
+
+
+def test_undo_takes_back_the_remedy_and_not_the_orbit(launch):
+    with launch("cyclic-overlap", "--method", "painter") as window:
+        window.settle()
+        window.click("findings")
+        window.settle()
+        window.click("remedy 1 method")
+        window.drag(window.centre(0), (20, 5))
+        assert window.verdict() == RIGHT and window.ask("settings.methods[1]") == "depth-sort"
+        eye = window.ask("settings.camera.eye")
+        window.press("ctrl+z")
+        assert "painter has" in window.verdict() and window.ask("settings.camera.eye") == eye
+
+
+def test_a_decal_is_one_click(launch, tmp_path):
+    (tmp_path / "a.toml").write_text(
+        'version = 1\n[[object]]\nshape = "square"\ncolor = "red"\n'
+        '[[object]]\nname = "%s##"\nshape = "square"\nscale = 0.5\ncolor = "white"\n'
+    )
+    with launch("a.toml") as window:
+        before = window.panes()[0]
+        window.click("findings")
+        window.settle()
+        window.click("remedy 0 coplanar")
+        assert window.verdict() == RIGHT
+        window.press("ctrl+z")
+        assert np.array_equal(window.panes()[0], before)
+
+
+def test_two_panes_that_match_can_both_be_wrong(launch):
+    with launch("convex", "--depth-func", "greater") as window:
+        assert window.verdict().startswith("Both are wrong")
+        assert window.verdict().endswith("They match each other.")

@@ -1,0 +1,5 @@
+"""Is a picture right, and if not, why, and what would mend it?
+
+`true_picture` finds the nearest surfaces, `judge` sorts a frame's wrong pixels by cause, `findings`
+words each cause, `remedies` tries cures, and `summary` sums up a pair of pictures.
+"""

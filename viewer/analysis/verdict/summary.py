@@ -1,0 +1,103 @@
+"""The verdict on two pictures of one view: whether each is right, and then whether they match."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from viewer.analysis.batch import Batch
+from viewer.analysis.comparison import Picture, compare, opengl_counterpart
+from viewer.analysis.difference import TIE, WRONG, Difference
+from viewer.analysis.verdict.findings import Finding, findings_of
+from viewer.analysis.verdict.judge import Judge, Judgement, meets_quadrics, why_not_judged
+from viewer.analysis.verdict.remedies import Remedies
+from viewer.pipeline.request import Request
+from viewer.text import counted
+
+TRIAL_SECONDS = 20.0  # the longest frame that judging or trying a remedy waits for
+
+
+class Verdict(NamedTuple):
+    pictures: tuple[Picture, Picture]
+    judge: Judge
+    judgements: tuple[Judgement | None, Judgement | None]
+    difference: Difference | None  # None if one is a line drawing and the other shows surfaces
+    findings: list[Finding]
+
+    @property
+    def is_good(self) -> bool:
+        return not self.findings and (self.difference is None or self.difference.agree)
+
+    @property
+    def text(self) -> str:
+        return f"{self._on_each()} {self._on_both()}"
+
+    def with_remedies(self, batch: Batch) -> "Verdict":
+        requests = [picture.request for picture in self.pictures]
+        remedies, found = Remedies(self.judge.within(batch), requests), []
+        for number, finding in enumerate(self.findings):
+            batch.reached("Trying remedies", number, len(self.findings))
+            judgement = self.judgements[finding.side]
+            assert judgement
+            found.append(
+                finding._replace(remedy=remedies.find(finding.side, judgement, finding.cause))
+            )
+        return self._replace(findings=found)
+
+    def _on_each(self) -> str:
+        a, b = self.judgements
+        names = [pane_name(picture.request) for picture in self.pictures]
+        if names[0] == names[1]:
+            names = [
+                f"The {side} {names[0]}" if side == "left" else f"the {side} one"
+                for side in ("left", "right")
+            ]
+        reasons = [why_not_judged(picture.request) or "it is too slow" for picture in self.pictures]
+        if a and b and not (a.wrong or b.wrong):
+            return "Both pictures are right."
+        if a and b and a.wrong and b.wrong:
+            counts = f"{names[0]} in {counted(a.wrong, 'pixel')}, {names[1]} in {b.wrong:,}"
+            return f"Both are wrong: {counts}."
+        if not (a or b) and reasons[0] == reasons[1]:
+            return f"Neither is judged, as {reasons[0].replace('it', 'each', 1)}."
+        return "{}; {}.".format(*map(_on_one, names, self.judgements, reasons))
+
+    def _on_both(self) -> str:
+        if self.difference is None:
+            return "Lines cannot be compared with surfaces."
+        counts = self.difference.counts
+        if self.difference.agree:
+            return "They match each other." if self.findings else "They match."
+        how = "" if counts["wrong"] else ", in colour only"
+        if not self.findings and any(meets_quadrics(each.request) for each in self.pictures):
+            how = ", as rays meet the true curved surfaces"
+        return f"They differ in {counted(counts['wrong'] + counts['color'], 'pixel')}{how}."
+
+
+def pane_name(request: Request) -> str:
+    return "OpenGL" if request.method.name == "gl" else request.method.name
+
+
+def verdict_on(a: Picture, b: Picture, batch: Batch) -> Verdict:
+    judge = Judge(a.request, batch, TRIAL_SECONDS)
+    judgements = judge.judge(a), judge.judge(b)
+    difference = compare(a, b)
+    for judged in judgements:
+        if difference and judged:  # a tie is no excuse for a wrong pixel
+            lost = (difference.kinds == TIE) & (judged.causes > 0)
+            difference = Difference(np.where(lost, np.uint8(WRONG), difference.kinds))
+    return Verdict((a, b), judge, judgements, difference, findings_of(judgements))
+
+
+def beside_opengl(request: Request, batch: Batch) -> Verdict:
+    a, b = (Picture(each, batch.frame(each)) for each in (opengl_counterpart(request), request))
+    return verdict_on(a, b, batch)
+
+
+def _on_one(name: str, judgement: Judgement | None, reason: str) -> str:
+    if judgement is None:
+        return f"{name} is not judged, as {reason}"
+    return (
+        f"{name} has {counted(judgement.wrong, 'wrong pixel')}"
+        if judgement.wrong
+        else f"{name} is right"
+    )
