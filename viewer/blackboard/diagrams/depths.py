@@ -10,6 +10,7 @@ from viewer.blackboard.themes import text_on
 from viewer.textbook.geometry import Picture, Point, Polygon
 
 Pixel = tuple[int, int]
+Named = tuple[str, float]
 _LEAST_CELL = 19.0  # that holds a number
 _ZOOMED_CELL = (40.0, 24.0)
 
@@ -61,26 +62,34 @@ def draw_numbers(
         sheet.box(cells[pixel], border=theme.current, width=2.5)
 
 
-def draw_comparison(
-    board: Board, rect: Rect, polygon: Polygon, pixel: Pixel, z: float, stored: float
+def draw_test(
+    board: Board, rect: Rect, polygon: Polygon, own: Named, against: Named, verdict: str
 ) -> None:
-    """The depth test in large numbers, and its two depths on the pixel's ray. It is 105 high."""
+    """Whether a polygon's depth is less than another, in large numbers."""
+    (name, z), (other_name, stored) = own, against
     sheet, theme, passed = board.structure, board.theme, z < stored
-    rect = sheet.caption(rect, f"The depth test at pixel {pixel}")
     digits = next((n for n in range(2, 5) if round(z, n) != round(stored, n)), 2)
     left, right, y = rect.x + 50, rect.x + 180, rect.y + 12
-    sheet.card(Rect.about(left, y, card_width(f"z of {polygon}"), 20), polygon, f"z of {polygon}")
-    sheet.text(right, y, "stored before", theme.other, 14, "middle", "bold")
+    sheet.card(Rect.about(left, y, card_width(name), 20), polygon, name)
+    sheet.text(right, y, other_name, theme.other, 14, "middle", "bold")
     sheet.text(left, y + 30, f"{z:.{digits}f}", None, 26, "middle", "bold")
     sheet.text((left + right) / 2, y + 30, "<" if passed else "≥", None, 26, "middle", "bold")
     sheet.text(right, y + 30, f"{stored:.{digits}f}", theme.other, 26, "middle", "bold")
     sheet.tick((rect.x + 8, y + 60), passed)
-    verdict = "nearer: store z and paint" if passed else "no nearer: keep what is there"
     sheet.text(rect.x + 22, y + 60, verdict, theme.good if passed else theme.bad)
 
+
+def draw_comparison(
+    board: Board, rect: Rect, polygon: Polygon, pixel: Pixel, z: float, stored: float
+) -> None:
+    """The depth test in large numbers, and its two depths on the pixel's ray. It is 105 high."""
+    theme = board.theme
+    verdict = "nearer: store z and paint" if z < stored else "no nearer: keep what is there"
+    rect = board.structure.caption(rect, f"The depth test at pixel {pixel}")
+    draw_test(board, rect, polygon, (f"z of {polygon}", z), ("stored before", stored), verdict)
     board.highlight_pixel(*pixel)
     board.key(theme.other, "depth stored before this test", "dot")
-    for depth, color, radius in ((stored, theme.other, 5.5), (z, sheet.color(polygon), 4.5)):
+    for depth, color, radius in ((stored, theme.other, 5.5), (z, board.slice.color(polygon), 4.5)):
         at = board.slice.at(board.camera.from_screen(Point(*pixel, depth)))
         board.slice.dot(at, theme.current, radius + 1.5)
         board.slice.dot(at, color, radius)
@@ -94,8 +103,8 @@ def draw_row_graph(
     y: int,
     polygon: Polygon | None,
     x: int | None,
-) -> None:
-    """One row's stored depths as steps, with the depths that `polygon` will try as dots."""
+) -> Rect:
+    """One row's stored depths as steps, and those of `polygon` as dots. Returns the plot."""
     sheet, theme = board.structure, board.theme
     rect = sheet.caption(rect, f"The depths along row {y}")
     plot = rect.cut_left(44)[1].inset(0, 6).cut_top(rect.height - 26)[0]
@@ -116,10 +125,11 @@ def draw_row_graph(
         shown, ends = picture.shown.get((column, y)), [at(column + d, depth) for d in (-0.4, 0.4)]
         sheet.line(ends, sheet.color(shown) if shown else theme.dim, 4, face=_face(shown))
     if polygon is None:
-        return
+        return plot
     color = board.key(sheet.color(polygon), f"depths of {polygon} on this row", "dot")
     for column in picture.columns_of(polygon, y):
         place = at(column, polygon.depth_at(column, y))
         radius = min(0.3 * pitch, 5.5 if column == x else 3.5)
         sheet.dot(place, theme.current if column == x else theme.panel, radius + 1.5)
         sheet.dot(place, color, radius, polygon.face)
+    return plot
