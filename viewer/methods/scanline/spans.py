@@ -7,6 +7,7 @@ import numpy as np
 from viewer.jit.budget import Work, take_step, work_type
 from viewer.jit.casts import wide
 from viewer.jit.decorators import Record, inline, kernel, routine
+from viewer.methods.outlines.joining import Outlines
 from viewer.methods.scanline.tables import Tables, flip_flag, update_active_edges
 from viewer.methods.shared.depth_order import lead, lead_change
 from viewer.methods.shared.scan_lines import BAND_LINES, count_at
@@ -17,7 +18,7 @@ from viewer.pipeline.screen import Screen
 COUNTERS = {
     "lines": "scan lines that some edge crosses",
     "lines_in_order": "lines with the same edges, in the same order, as the line before",
-    "edges_activated": "edges put on the active list, at their first line or the top of a band",
+    "edges_activated": f"edges put on the active list, which restarts every {BAND_LINES} lines",
     "edges_carried": "edges kept from the line before, their x found by one addition",
     "spans": "runs of pixels decided at once",
     "spans_alone": "spans with one polygon on, which need no depth",
@@ -26,7 +27,7 @@ COUNTERS = {
     "depth_tests": "comparisons of two polygons' depths at a point",
     "writes": "pixels painted, each only once",
 }
-_WATCHED = ("decision", "y", "order_holds", "edge", "left", "right", "front")
+_WATCHED = ("decision", "y", "order_holds", "on_count", "left", "right", "front")
 WORK = work_type(COUNTERS, **dict.fromkeys(_WATCHED, np.int64))
 
 # What a step did.
@@ -43,7 +44,13 @@ class _Span(NamedTuple):
 
 @kernel
 def scan(
-    screen: Screen, canvas: Canvas, tables: Tables, band: Area, reuse: bool, work: Work
+    screen: Screen,
+    outlines: Outlines,
+    canvas: Canvas,
+    tables: Tables,
+    band: Area,
+    reuse: bool,
+    work: Work,
 ) -> None:
     for y in range(band.top, band.bottom):
         active = tables.active[: count_at(tables.edges, y)]
@@ -51,7 +58,7 @@ def scan(
             continue
         if not take_step(work):
             return
-        order_holds = update_active_edges(screen, tables, y, band, work)
+        order_holds = update_active_edges(screen, outlines, tables, y, band, work)
         work.decision, work.y, work.order_holds = NEW_LINE, y, order_holds
         work.lines += 1
         work.lines_in_order += order_holds
@@ -153,5 +160,5 @@ def _record(work: Work, decision: int, span: _Span, front: int, stop: int) -> No
     work.spans_reused += decision == REUSED
     work.splits += decision == SPLIT
     work.writes += stop - span.left
-    work.decision, work.edge, work.front = decision, span.edge, front
+    work.decision, work.on_count, work.front = decision, span.on_count, front
     work.left, work.right = span.left, stop

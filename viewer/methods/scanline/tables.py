@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.jit.budget import Work
-from viewer.jit.casts import wide
+from viewer.jit.casts import unsigned, wide
 from viewer.jit.decorators import Record, inline, kernel
+from viewer.methods.outlines.joining import Outlines, side_count, side_of
 from viewer.methods.shared.scan_lines import Buckets, bucketed, count_at, starting_at, triangles_in
 from viewer.pipeline.coverage import Area
 from viewer.pipeline.screen import SUBPIXELS, Screen
@@ -17,7 +18,8 @@ POLYGON = np.dtype(
     [
         *((name, np.float64) for name in ("z", "dz_dx", "dz_dy")),
         ("face", np.int32),
-        ("triangle", np.int32),
+        ("triangle", np.uint32),  # the screen triangle that stands for it
+        ("first_edge", np.uint32),
         ("flag", np.int32),  # OFF, or its place in `Tables.on`
     ],
     align=True,
@@ -36,47 +38,83 @@ EDGE = np.dtype(
     ],
     align=True,
 )
-_LONG, _UPPER, _LOWER = range(3)  # the sides of a triangle; edge 3p + s is side s of polygon p
 
 
 class Tables(NamedTuple):
     polygons: np.ndarray  # POLYGON
     edges: Buckets  # the edge table
+    owners: np.ndarray  # the polygon of each edge
     active: np.ndarray  # EDGE, sorted by x
     on: np.ndarray  # the polygons whose flags are on, in no order
     unsorted: np.ndarray  # EDGE; room for the sort
     columns: np.ndarray  # a count for each x; room for the sort
 
 
-def build_tables(screen: Screen, band: Area) -> Tables:
+def build_tables(screen: Screen, outlines: Outlines, band: Area) -> Tables:
     triangles, lines = triangles_in(screen, band)
     polygons = np.empty(len(triangles), POLYGON)
-    edge_lines = np.empty((3 * len(triangles), 2), np.int16)
-    _list_polygons(screen, triangles, lines, polygons, edge_lines)
+    edge_count = _list_polygons(screen, outlines, triangles, polygons)
+    owners, edge_lines = np.empty(edge_count, np.uint32), np.empty((edge_count, 2), np.int16)
+    _list_edges(screen, outlines, polygons, lines, owners, edge_lines)
     edges = bucketed(edge_lines, band)
     most = edges.crossing.max()  # two for each polygon that crosses the busiest line
     active, unsorted = np.empty((2, most), EDGE)
     on, columns = np.empty(most // 2, np.uint32), np.empty(band.right + 1, np.uint32)
-    return Tables(polygons, edges, active, on, unsorted, columns)
+    return Tables(polygons, edges, owners, active, on, unsorted, columns)
+
+
+def table_bytes(polygons: int, edges: int, most_active: int, area: Area) -> int:
+    """The size of what `build_tables` would give for a whole picture, without building it."""
+    indices = 2 * edges + 2 * (area.bottom + 1) + most_active // 2 + area.right + 1
+    return polygons * POLYGON.itemsize + 2 * most_active * EDGE.itemsize + 4 * indices
+
+
+@kernel
+def take_census(boxes: np.ndarray, outlines: Outlines) -> tuple[int, int, int]:
+    """How many polygons may cover pixels, and how many edges and lines they have in all."""
+    polygons = edges = lines = 0
+    for index in range(len(boxes)):
+        box = boxes[index]
+        present = (box.left < box.right) & (box.top < box.bottom)
+        polygons += present
+        edges += present * side_count(outlines, index)
+        lines += present * (box.bottom - box.top)
+    return polygons, edges, lines
 
 
 @kernel
 def _list_polygons(
+    screen: Screen, outlines: Outlines, triangles: np.ndarray, polygons: np.ndarray
+) -> int:
+    """Returns the number of their edges."""
+    edge_count = 0
+    for p in range(len(triangles)):
+        index = unsigned(triangles[p])
+        triangle, polygon = screen.triangles[index], polygons[p]
+        polygon.z, polygon.dz_dx, polygon.dz_dy = triangle.z, triangle.dz_dx, triangle.dz_dy
+        polygon.face, polygon.triangle, polygon.flag = triangle.face, index, OFF
+        polygon.first_edge = edge_count
+        edge_count += side_count(outlines, index)
+    return edge_count
+
+
+@kernel
+def _list_edges(
     screen: Screen,
-    triangles: np.ndarray,
-    lines: np.ndarray,
+    outlines: Outlines,
     polygons: np.ndarray,
+    lines: np.ndarray,
+    owners: np.ndarray,
     edge_lines: np.ndarray,
 ) -> None:
-    for p in range(len(triangles)):
-        triangle, polygon = screen.triangles[triangles[p]], polygons[p]
-        polygon.z, polygon.dz_dx, polygon.dz_dy = triangle.z, triangle.dz_dx, triangle.dz_dy
-        polygon.face, polygon.triangle, polygon.flag = triangle.face, triangles[p], OFF
-        top, bottom = lines[p, 0], lines[p, 1]
-        middle = min(max(triangle.y1 // SUBPIXELS + 1, top), bottom)
-        edge_lines[3 * p + _LONG, 0], edge_lines[3 * p + _LONG, 1] = top, bottom
-        edge_lines[3 * p + _UPPER, 0], edge_lines[3 * p + _UPPER, 1] = top, middle
-        edge_lines[3 * p + _LOWER, 0], edge_lines[3 * p + _LOWER, 1] = middle, bottom
+    for p in range(len(polygons)):
+        polygon, top, bottom = polygons[p], lines[p, 0], lines[p, 1]
+        for k in range(side_count(outlines, polygon.triangle)):
+            side = side_of(screen, outlines, polygon.triangle, k)
+            edge = unsigned(polygon.first_edge + k)
+            owners[edge] = p
+            edge_lines[edge, 0] = max(side.y_top // SUBPIXELS + 1, top)
+            edge_lines[edge, 1] = min(side.y_end // SUBPIXELS + 1, bottom)
 
 
 @inline
@@ -93,7 +131,9 @@ def flip_flag(tables: Tables, p: int, on_count: int) -> int:
 
 
 @inline
-def update_active_edges(screen: Screen, tables: Tables, y: int, band: Area, work: Work) -> bool:
+def update_active_edges(
+    screen: Screen, outlines: Outlines, tables: Tables, y: int, band: Area, work: Work
+) -> bool:
     """Move the list to line `y`. Returns whether it has the same edges in the same order."""
     before = count_at(tables.edges, y - 1)
     count, previous_x, order_holds = 0, 0, True
@@ -108,7 +148,8 @@ def update_active_edges(screen: Screen, tables: Tables, y: int, band: Area, work
             count, previous_x = count + 1, wide(moved.x)
     carried = count
     for place in starting_at(tables.edges, y):
-        _start_edge(screen, tables, tables.edges.entries[place], y, band, tables.unsorted[count])
+        number = unsigned(tables.edges.entries[place])
+        _start_edge(screen, outlines, tables, number, y, band, tables.unsorted[count])
         count += 1
     _sort_by_x(tables, count)
     work.edges_carried += carried
@@ -118,12 +159,18 @@ def update_active_edges(screen: Screen, tables: Tables, y: int, band: Area, work
 
 @inline
 def _start_edge(
-    screen: Screen, tables: Tables, number: int, y: int, band: Area, edge: Record
+    screen: Screen,
+    outlines: Outlines,
+    tables: Tables,
+    number: int,
+    y: int,
+    band: Area,
+    edge: Record,
 ) -> None:
-    edge.polygon, side = number // 3, number % 3
-    triangle = screen.triangles[tables.polygons[edge.polygon].triangle]
-    x_top, y_top = (triangle.x1, triangle.y1) if side == _LOWER else (triangle.x0, triangle.y0)
-    x_end, y_end = (triangle.x1, triangle.y1) if side == _UPPER else (triangle.x2, triangle.y2)
+    edge.polygon = tables.owners[number]
+    polygon = tables.polygons[edge.polygon]
+    k = wide(number) - wide(polygon.first_edge)
+    x_top, y_top, x_end, y_end, _ = side_of(screen, outlines, polygon.triangle, k)
     run, rise = x_end - x_top, y_end - y_top
     edge.scaled_x = x_top * rise + (y * SUBPIXELS - y_top) * run
     edge.scaled_dx, edge.scale = run * SUBPIXELS, rise * SUBPIXELS
