@@ -5,6 +5,7 @@ import pytest
 
 import viewer
 from tests import scenes
+from tests.methods.convex_polygons import BETWEEN_PLANES, disc
 from viewer import Camera
 from viewer.jit.budget import Budget, Cancelled
 from viewer.methods import warnock
@@ -15,6 +16,7 @@ from viewer.scene import solids
 SIZE = (161, 120)
 # At 32 x 32, one unit is one pixel.
 FLAT = Camera((0, 0, 16), (0, 0, 0), fov=90, orthographic=True)
+SQUARE = ((-1, -1), (1, -1), (1, 1), (-1, 1))
 STOPS = ("areas_empty", "areas_single", "areas_surrounded", "areas_pixel")
 
 
@@ -91,19 +93,68 @@ def test_dropping_hidden_polygons_saves_work_and_changes_no_pixel():
     assert on.counters["rectangle_tests"] < off.counters["rectangle_tests"]
 
 
-def test_steps_show_the_quadtree_and_why_each_area_stopped():
-    scene, size, lit = viewer.load("piercing"), (32, 32), set()
+def square(half, z, dz_dy=0.0):
+    return [(x * half, y * half, z + y * half * dz_dy) for x, y in SQUARE]
+
+
+@pytest.mark.parametrize("half", [2.1, 9])
+def test_a_quad_that_fills_the_picture_takes_one_area(half):
+    scene = scenes.soup([square(half, -1), square(half, 0)])
+    frame = render(scene, Camera((0, 0, 3), (0, 0, 0), fov=40), (800, 600))
+    assert (frame.counters["clipped"] > 0) == (half == 9)
+    assert frame.counters["areas"] == frame.counters["areas_surrounded"] == 1
+    assert frame.counters["rectangle_tests"] == frame.counters["edge_tests"] == 2
+    assert (frame.face == 1).all()
+
+
+def test_a_quad_cut_by_the_near_and_far_planes_still_surrounds():
+    scene = scenes.soup([square(1, -0.6), square(9, 0, dz_dy=0.2)])
+    camera = Camera((0, 0, 3), (0, 0, 0), fov=40, near=2.5, far=3.7)
+    shown = render(scene, camera, steps=1)
+    assert shown.counters["clipped"] == 2
+    assert shown.explanation.summary.startswith("Polygon 1 surrounds this area and hides the rest")
+    assert render(scene, camera).counters["areas"] == 1
+
+
+@pytest.mark.parametrize("corners", [3, 4, 7])
+def test_a_clipped_polygon_is_tested_once(corners):
+    counters = render(scenes.soup([disc(corners)]), BETWEEN_PLANES).counters
+    assert counters["clipped"] > 0
+    assert counters["areas"] == counters["rectangle_tests"] == 1
+
+
+def test_no_area_is_cut_along_a_diagonal():
+    """The front quad covers just the left half, and the two behind it nothing more."""
+    scene = scenes.soup([np.add(square(17, z), (-17, 0, 0)) for z in (0, -1, -2)])
+    frame = render(scene, FLAT, (32, 32))
+    assert frame.counters["areas"] == 5
+    assert stops(frame) == [2, 0, 2, 0]
+
+
+def test_memory_counts_the_lists_from_the_whole_picture_down_to_a_pixel():
+    """Nothing is dropped, so each further copy is in the lists of six levels and in what the last
+    keeps. It also has an entry in the prepared table and in the outlines' index."""
+    few, many = (flat(*[(0.1, 0.2, 0, 5)] * n, drop_hidden=False).counters for n in (2, 12))
+    assert many["memory"] - few["memory"] == 10 * (7 * 4 + 8 + 4)
+
+
+def test_steps_mark_the_quadtree_and_tell_why_each_area_stopped():
+    scene, size, before = viewer.load("piercing"), (32, 32), [0] * 4
+    reasons = ("is outside", "Only polygon", "hides the rest", "is one pixel")
     for steps in range(1, render(scene, size=size).steps + 1):
         frame = render(scene, size=size, steps=steps)
         shown, stopped = frame.explanation, stops(frame)
-        verdicts, reasons = shown.tables[1], shown.insets[0].values
-        assert [row[1] for row in verdicts.rows] == [*stopped, steps - sum(stopped)]
-        assert [row[2] for row in verdicts.rows[:4]] == [(reasons == k).sum() for k in range(4)]
+        assert [words in shown.summary for words in reasons] == list(np.subtract(stopped, before))
+        assert ("quarter it" in shown.summary) == (stopped == before)
         assert len(shown.marks[0].segments) == 2 * (steps - sum(stopped))
-        assert np.array_equal(frame.face >= 0, (frame.face >= 0) & (reasons > 0))
-        lit.add(shown.line)
-    assert lit == {3, 4, 5, 6, 7}
-    assert not np.isnan(reasons).any()
+        before = stopped
+    assert all(stopped)
+
+
+def test_a_step_marks_the_outlines_of_hidden_polygons_too():
+    frame = render(scenes.soup([square(5, -1), square(20, 0)]), FLAT, (32, 32), steps=1)
+    run, rise = np.abs(np.diff(frame.explanation.marks[1].segments, axis=1))[:, 0].T
+    assert sorted(run + rise) == [10] * 4 + [40] * 4
 
 
 def test_cancelling_just_before_the_first_step_of_a_branch(monkeypatch):

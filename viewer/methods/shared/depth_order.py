@@ -8,7 +8,7 @@ _TIE = 1e-12
 
 @inline
 def lead(a: Record, b: Record, x: float, y: float) -> float:
-    """How far the plane of triangle `a` lies before that of `b`; negative where it is behind.
+    """How far the plane of polygon `a` lies before that of `b`; negative where it is behind.
 
     This is linear in x and y, so what holds at the corners of a region holds all over it.
     """

@@ -8,7 +8,8 @@ Cost   Areas crowd along visible edges and lines of piercing, so their number gr
 Fails  Never in the picture. On a fine mesh an edge is near every pixel, and the quadtree ends up
        with about as many areas as the model covers pixels.
 
-`classify` holds the geometric tests, `subdivide` the algorithm, and `explain` describes a step.
+A flat, convex polygon is taken whole, and any other triangle by triangle. `classify` holds the
+geometric tests, `subdivide` the algorithm, and `explain` describes a step.
 """
 
 from typing import NamedTuple
@@ -16,8 +17,17 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.jit.budget import Work
-from viewer.methods.warnock.explain import PSEUDOCODE, History, explain
-from viewer.methods.warnock.subdivide import COUNTERS, WORK, new_tree, subdivide
+from viewer.methods.outlines.joining import Outlines, first_triangles, join_triangles
+from viewer.methods.outlines.resolving import resolve_polygons
+from viewer.methods.warnock.explain import History, explain
+from viewer.methods.warnock.subdivide import (
+    COUNTERS,
+    WORK,
+    levels_of,
+    new_tree,
+    subdivide,
+    tree_bytes,
+)
 from viewer.pipeline.coverage import Area
 from viewer.pipeline.job import Job
 from viewer.pipeline.method import Method, ignoring_depth_state
@@ -30,50 +40,63 @@ _SHARED_LEVELS = 3
 
 class _Branch(NamedTuple):
     area: Area
-    triangles: np.ndarray
+    polygons: np.ndarray
+    listed_above: int  # the lengths of its ancestors' lists, which one walk would still hold
 
 
 def draw(job: Job) -> None:
     screen, history = job.project(), History()
+    outlines = join_triangles(job, screen)
     present = np.flatnonzero(holds_pixels(screen.boxes))  # the rest lie between pixel centres
-    branches = [_Branch(job.area, present.astype(np.uint32))]
+    branches, most_listed = [_Branch(job.area, present.astype(np.uint32), 0)], len(present)
     for level in range(_SHARED_LEVELS + 1):
         if branches and not job.budget.exhausted:
-            branches = _follow(job, screen, branches, level, history)
-    job.resolve(screen)
+            branches, listed = _follow(job, screen, outlines, branches, level, history)
+            most_listed = max(most_listed, listed)
+    job.count_memory(job.prepared, outlines)
+    job.counters["memory"] += tree_bytes(job.area, most_listed)
+    resolve_polygons(job, screen, outlines)
     if job.stepping:
-        job.explanation = explain(job, screen, history)
+        job.explanation = explain(job, screen, outlines, history)
 
 
 def _follow(
-    job: Job, screen: Screen, branches: list[_Branch], level: int, history: History
-) -> list[_Branch]:
-    """Follow each branch down by one level, or else to its end. Returns the branches left over."""
+    job: Job,
+    screen: Screen,
+    outlines: Outlines,
+    branches: list[_Branch],
+    level: int,
+    history: History,
+) -> tuple[list[_Branch], int]:
+    """Follow each branch down by one level, or else to its end.
+
+    Returns the branches left over, and the most polygons listed from the root down to any area.
+    """
     canvas, limit, to_the_end = job.canvas, job.budget.limit, level == _SHARED_LEVELS
     left_over: list[list[_Branch]] = [[] for _ in branches]
-    sizes = []
+    listed = []
 
     def follow(number: int, work: Work) -> None:
-        area, triangles = branches[number]
-        width, height = area.right - area.left, area.bottom - area.top
-        levels = 1 + (max(width, height) - 1).bit_length() if to_the_end else 1
-        most_steps = 2 * width * height if to_the_end else 1  # every area has 0 or 2 to 4 parts
-        tree = new_tree(area, triangles, levels, min(limit or 0, most_steps))
-        waiting = subdivide(screen, canvas, tree, job.options["drop_hidden"], work)
+        area, polygons, above = branches[number]
+        levels = levels_of(area) if to_the_end else 1
+        most_steps = 2 * _pixels(area) if to_the_end else 1  # every area has 0 or 2 to 4 parts
+        tree = new_tree(area, polygons, levels, min(limit or 0, most_steps))
+        waiting = subdivide(screen, outlines, canvas, tree, job.options["drop_hidden"], work)
         if not to_the_end:
-            kept = tree.lists[1, : tree.lengths[1]].copy()
+            handed_on = tree.lists[tree.starts[1] : tree.starts[2]].copy(), above + len(polygons)
             quarters = tree.waiting[:waiting][::-1].tolist()
-            left_over[number] = [_Branch(Area(*node[:4]), kept) for node in quarters]
-        sizes.append(tree.lists.nbytes + tree.relations.nbytes + tree.waiting.nbytes)
+            left_over[number] = [_Branch(Area(*node[:4]), *handed_on) for node in quarters]
+        listed.append(above + int(work["most_listed"]))
         if limit and work["steps"]:  # a cancelled branch may have taken none
             history.add(tree, level, work)
 
-    pixels = sum((area.right - area.left) * (area.bottom - area.top) for area, _ in branches)
-    expected = 4 * pixels // 3  # at worst
+    expected = 4 * sum(_pixels(branch.area) for branch in branches) // 3  # at worst
     job.count(job.budget.run(follow, range(len(branches)), WORK, expected))
-    handed = {id(triangles): triangles.nbytes for _, triangles in branches}  # quarters share one
-    job.counters["memory"] = max(job.counters["memory"], sum(handed.values()) + max(sizes))
-    return [branch for quarters in left_over for branch in quarters]
+    return [branch for quarters in left_over for branch in quarters], max(listed)
+
+
+def _pixels(area: Area) -> int:
+    return (area.right - area.left) * (area.bottom - area.top)
 
 
 METHOD = Method(
@@ -81,6 +104,7 @@ METHOD = Method(
     title="Warnock's area subdivision",
     summary="Quarters the picture until each part is simple enough to paint.",
     draw=draw,
+    prepare=first_triangles,
     options=(Option("drop_hidden", True, "Do not hand on the polygons that a surrounder hides."),),
     counters=COUNTERS,
     work=("rectangle_tests", "edge_tests", "depth_tests", "writes"),
@@ -88,5 +112,4 @@ METHOD = Method(
         **ignoring_depth_state("It has no depth buffer: each area shows its nearest polygon."),
         "blend": "It never paints what a nearer polygon covers.",
     },
-    pseudocode=PSEUDOCODE,
 )
