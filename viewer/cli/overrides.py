@@ -19,6 +19,7 @@ from viewer.rendering import make_request
 from viewer.scene import values
 from viewer.scene.camera import THREE_QUARTER_VIEW, Camera, framing, unit
 from viewer.scene.compose import with_setup
+from viewer.scene.decals import restyled
 from viewer.scene.loading import load
 from viewer.scene.scene import Scene
 from viewer.scene.state import FIELDS, State
@@ -36,6 +37,8 @@ class Overrides:
         self.method: str | None = given.get("method")
         self.options: dict[str, str] = dict(arguments.options)
         self.aspect = aspect
+        self.decals: list[str] = arguments.decal
+        self.drops_object_state: bool = arguments.no_object_state
 
         State(**self.state)
         lenient: dict[str, Any] = {"eye": (1e99,) * 3, "target": (-1e99,) * 3, "orthographic": True}
@@ -57,7 +60,8 @@ class Overrides:
         if self.options:
             typed = option_values(registry.find(setup.method or DEFAULT_METHOD), self.options)
             setup = replace(setup, options={**setup.options, **typed})
-        return scene if setup is scene.setup else with_setup(scene, setup)
+        scene = scene if setup is scene.setup else with_setup(scene, setup)
+        return restyled(scene, self.drops_object_state, self.decals, setup.state or State())
 
     def _framing(self, scene: Scene) -> Camera:
         """The usual three-quarter view, whichever way is up."""
@@ -67,7 +71,7 @@ class Overrides:
         return framing(scene.mesh.centre, scene.mesh.scene_radius, self.aspect, towards_eye)
 
 
-def request_from(arguments: Namespace, beside_opengl: bool = False) -> Request:
+def request_from(arguments: Namespace, with_opengl: bool = False) -> Request:
     """The one frame that a command's scene and flags describe."""
     width, height = arguments.size
     overrides = Overrides(arguments, width / height)
@@ -78,7 +82,7 @@ def request_from(arguments: Namespace, beside_opengl: bool = False) -> Request:
     scene = open_scene(arguments.scene, overrides)
     request = make_request(scene, None, own, arguments.size, None, arguments.steps, options)
     report_ignored(request)
-    if beside_opengl and request.method.name != "gl":
+    if with_opengl and request.method.name != "gl":
         report_driver(request)
     return request
 
