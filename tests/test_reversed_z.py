@@ -15,12 +15,13 @@ from tests.test_state import SOUP, assert_agree
 from viewer import Camera, State
 from viewer.analysis.comparison import Picture, compare
 from viewer.analysis.history import pixel_history
-from viewer.analysis.precision import REVERSED_Z, depth_step, distance_of, window_depth
+from viewer.analysis.precision import depth_step, distance_of, window_depth
 from viewer.hardware import calls
 from viewer.pipeline.run import run
 from viewer.pipeline.styles import Fog
 from viewer.rendering import make_request
 from viewer.scene.camera import axes
+from viewer.scene.state import REVERSED_Z
 
 REVERSED = State(**REVERSED_Z)
 BY_RANGE = replace(REVERSED, reversed_z=False, depth_range=(1, 0))

@@ -7,7 +7,7 @@ import numpy as np
 
 from viewer.analysis.comparison import Picture
 from viewer.analysis.difference import COLOR, EDGE, SAME, TIE
-from viewer.analysis.precision import distance_of, window_depth
+from viewer.analysis.precision import depth_step, distance_of, has_depth_buffer, window_depth
 from viewer.jit.budget import Budget
 from viewer.jit.decorators import kernel
 from viewer.pipeline.blend_order import in_drawing_order
@@ -41,6 +41,7 @@ class Surface:
     depth: float | None  # None outside the near and far planes
     fate: Fate
     why: str  # completes "Polygon 7 ..."
+    step: float | None = None  # of the depth buffer there, in scene units, if there is one
 
 
 class _Fragment(NamedTuple):
@@ -71,7 +72,11 @@ def pixel_history(picture: Picture, x: int, y: int) -> list[Surface]:
 
     def surface(triangle: int, ahead: float, depth: float | None, fate: Fate, why: str) -> Surface:
         name = mesh.objects[mesh.object_of[triangle]].name
-        return Surface(int(mesh.face[triangle]), name, ahead / mesh.scale, depth, fate, why)
+        step = None
+        if depth is not None and has_depth_buffer(request):
+            state = job.inputs.states[mesh.style_of(triangle)]
+            step = float(depth_step(job.view, state, ahead)) / mesh.scale
+        return Surface(int(mesh.face[triangle]), name, ahead / mesh.scale, depth, fate, why, step)
 
     surfaces = [surface(f.triangle, f.ahead, f.depth, *fate) for f, fate in zip(fragments, fates)]
     listed = {item.face for item in surfaces}

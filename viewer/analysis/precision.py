@@ -7,21 +7,19 @@ from viewer.pipeline.request import Request
 from viewer.pipeline.styles import plane_depths, rounds_corners
 from viewer.pipeline.view import View
 from viewer.scene.state import State
-
-# The fields that reversed Z needs, together, to gain any precision.
-REVERSED_Z = {"reversed_z": True, "depth_bits": 32, "depth_func": "greater", "clear_depth": 0.0}
+from viewer.text import depth_text
 
 
 def has_depth_buffer(request: Request) -> bool:
     return "depth_bits" not in request.method.ignores
 
 
-def buffer_state(request: Request, face: int | None = None) -> State:
-    """The state that the frame's depths were made under, or those of one polygon."""
-    mesh, state = request.scene.mesh, request.inputs.state
+def buffer_state(request: Request) -> State:
+    """The state that the frame's depths were made under."""
+    state = request.inputs.state
     if request.draws_lines:  # OpenGL's line passes set a depth state of their own
         return State(depth_bits=state.depth_bits)
-    return state if face is None else request.states[mesh.style_of(mesh.face_starts[face])]
+    return state
 
 
 def window_depth(view: View, state: State, ahead: ArrayLike) -> np.ndarray:
@@ -32,6 +30,24 @@ def window_depth(view: View, state: State, ahead: ArrayLike) -> np.ndarray:
         share = share * (view.near if state.reversed_z else view.far) / ahead
     start, end = state.depth_range
     return np.asarray(start + share * (end - start))
+
+
+def stored_depth(view: View, state: State, ahead: ArrayLike) -> np.ndarray:
+    """`window_depth`, rounded as the buffer holds it."""
+    depth = window_depth(view, state, ahead)
+    if rounds_corners(state):
+        start, end = state.depth_range
+        depth = start + (_normalised(view, ahead).astype(float) + 1) / 2 * (end - start)
+    depth, highest = depth.clip(0, 1), 2.0**state.depth_bits - 1
+    rounded = depth if state.depth_bits == 32 else np.rint(depth * highest) / highest
+    return np.asarray(rounded, np.float32).astype(float)
+
+
+def stored_text(state: State, depth: float) -> str:
+    """What the buffer holds for a depth: a whole number, unless it holds floats."""
+    if state.depth_bits == 32:
+        return depth_text(depth)
+    return f"{round(depth * (2**state.depth_bits - 1)):,}"
 
 
 def distance_of(view: View, state: State, depth: ArrayLike) -> np.ndarray:
@@ -53,10 +69,14 @@ def depth_step(view: View, state: State, ahead: ArrayLike) -> np.ndarray:
         step = np.spacing(np.abs(window_depth(view, state, ahead)).astype(np.float32)).astype(float)
     extent = abs(state.depth_range[1] - state.depth_range[0])
     if rounds_corners(state):
-        normalised = window_depth(view, State(), ahead) * 2 - 1
-        step = np.maximum(step, np.spacing(np.abs(normalised).astype(np.float32)) * (extent / 2))
+        step = np.maximum(step, np.spacing(np.abs(_normalised(view, ahead))) * (extent / 2))
     slope = extent / (view.far - view.near)
     with np.errstate(divide="ignore"):
         return np.asarray(
             step / (slope * view.near * view.far / ahead**2 if view.perspective else slope)
         )
+
+
+def _normalised(view: View, ahead: ArrayLike) -> np.ndarray:
+    """The depth that hardware has before glDepthRange: a 32-bit float from -1 to 1."""
+    return np.asarray(window_depth(view, State(), ahead) * 2 - 1, np.float32)

@@ -2,9 +2,12 @@
 
 from viewer.analysis.comparison import Picture
 from viewer.analysis.history import Surface
+from viewer.analysis.precision import buffer_state, has_depth_buffer, stored_text
 from viewer.app.gui import text_layout, theme, widgets
 from viewer.app.layout import Rect
 from viewer.app.scheduler import Scheduler
+from viewer.scene.state import State
+from viewer.text import depth_text, number_text
 
 _REACH = 5  # pixels to each side of the picked one
 _MOST_SURFACES = 40
@@ -27,16 +30,28 @@ def pixel_page(scheduler: Scheduler) -> None:
     for half, picture in zip(halves, inspection.pictures):
         widgets.write(half.x, top, text_layout.shortened(picture.request.method.title, half.width))
         _magnifier(picture, x, y, Rect(half.x, top + widgets.scaled(21), cell, cell))
-    widgets.skip(cell * (2 * _REACH + 1) + widgets.scaled(24))
+        with widgets.font("small"):
+            below = top + cell * (2 * _REACH + 1) + widgets.scaled(23)
+            widgets.write(half.x, below, held_text(picture, x, y), theme.DIM)
+    widgets.skip(cell * (2 * _REACH + 1) + widgets.scaled(40))
     with widgets.scrolling("surfaces"):
         widgets.text(inspection.sentence, theme.MARKS["current"])
         titles = [picture.request.method.title for picture in inspection.pictures]
         a, b = inspection.histories
+        states = [buffer_state(picture.request) for picture in inspection.pictures]
         if [(s.face, s.fate) for s in a] == [(s.face, s.fate) for s in b]:
-            _surfaces("In both panes", b)
+            side = int(has_depth_buffer(inspection.pictures[1].request))
+            _surfaces("In both panes", inspection.histories[side], states[side])
         else:
-            _surfaces(titles[1], b)
-            _surfaces(titles[0], a)
+            _surfaces(titles[1], b, states[1])
+            _surfaces(titles[0], a, states[0])
+
+
+def held_text(picture: Picture, x: int, y: int) -> str:
+    """What the pane's own buffer ends up with, which for OpenGL is no replay."""
+    if not has_depth_buffer(picture.request):
+        return "no depth buffer"
+    return f"stores {stored_text(buffer_state(picture.request), float(picture.frame.depth[y, x]))}"
 
 
 def _magnifier(picture: Picture, x: int, y: int, first: Rect) -> None:
@@ -54,7 +69,7 @@ def _magnifier(picture: Picture, x: int, y: int, first: Rect) -> None:
         widgets.fill(box, tint or tuple(color[y, x] / 255))
 
 
-def _surfaces(title: str, surfaces: list[Surface]) -> None:
+def _surfaces(title: str, surfaces: list[Surface], state: State) -> None:
     widgets.gap()
     widgets.heading(f"{title}, nearest first")
     if not surfaces:
@@ -62,7 +77,10 @@ def _surfaces(title: str, surfaces: list[Surface]) -> None:
     for surface in surfaces[:_MOST_SURFACES]:
         color = _FATE_COLORS.get(surface.fate, theme.DIM)
         widgets.text(f"Polygon {surface.face} {surface.why}.", color)
-        depth = "" if surface.depth is None else f", depth {surface.depth:.8f}"
+        depth = "" if surface.depth is None else f", depth {depth_text(surface.depth)}"
         widgets.note(f"{surface.object}: {surface.distance:.6g} ahead{depth}")
+        if surface.depth is not None and surface.step is not None:
+            form = "a float" if state.depth_bits == 32 else stored_text(state, surface.depth)
+            widgets.note(f"As stored: {form}. One step here is {number_text(surface.step)}.")
     if len(surfaces) > _MOST_SURFACES:
         widgets.note(f"… and {len(surfaces) - _MOST_SURFACES:,} more.")
