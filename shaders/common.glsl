@@ -16,6 +16,10 @@ float whole_number() {
     return dot(bytes(), vec3(1.0, 256.0, 65536.0));
 }
 
+// A depth arrives as the four bytes of its float, as reversed Z needs the small ones whole.
 float window_depth() {
-    return whole_number() / 16777215.0;
+    vec3 low = bytes();
+    float exponent = 2.0 * mod(floor(texel().a * 255.0 + 0.5), 128.0) + floor(low.z / 128.0);
+    float digits = dot(vec3(low.xy, 128.0 + mod(low.z, 128.0)), vec3(1.0, 256.0, 65536.0));
+    return exponent < 32.0 ? 0.0 : digits * exp2(exponent - 150.0);
 }

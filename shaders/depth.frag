@@ -1,5 +1,7 @@
-// The depth buffer as it is stored: 0 is black and 1 is white.
+// The depth buffer as it is stored. The nearer end of the range is black, whichever value is less.
+
+uniform float black_at, white_at;
 
 void main() {
-    gl_FragColor = vec4(vec3(window_depth()), 1.0);
+    gl_FragColor = vec4(vec3((window_depth() - black_at) / (white_at - black_at)), 1.0);
 }

@@ -9,6 +9,7 @@ import viewer
 from tests.oracle import Oracle
 from viewer.app.orbit import orbited
 from viewer.scene.loading import lessons
+from viewer.scene.state import REVERSED_Z
 from viewer.tracing.catalogue import ENTRIES
 
 SIZE = (300, 300)
@@ -55,6 +56,30 @@ def test_a_farther_near_plane_or_more_bits_end_the_fight(scene, method):
     assert all(pixels_of(scene, fighting, f"poster {gap} ").any() for gap in (0.005, 0.015))
     assert wrong(scene, draw(scene, method, depth_bits=24)) == []
     assert wrong(scene, draw(scene, method, fitted), fitted) == []
+
+
+@lesson("reversed-z")
+@pytest.mark.parametrize("method", ["gl", "zbuffer"])
+def test_only_reversed_z_with_floats_saves_the_distant_posters(scene, method):
+    truth = Oracle(scene, None, SIZE)
+
+    def spoilt(**state):
+        pixels = truth.wrong(draw(scene, method, **state).face)
+        return {scene.objects[truth.face[y, x]].name for y, x in pixels}
+
+    distant = {"poster at 2,000", "poster at 6,000"}
+    assert spoilt() == spoilt(depth_bits=32) == distant
+    assert spoilt(**REVERSED_Z | {"depth_bits": 24}) == distant
+    assert spoilt(**REVERSED_Z) == set()
+
+
+@lesson("reversed-z")
+def test_the_distant_posters_are_less_than_a_step_from_their_walls(scene):
+    eye_to = -scene.triangles()[..., 2].reshape(8, -1).mean(axis=1)
+    walls, posters = eye_to[::2], eye_to[1::2]
+    assert walls - posters == pytest.approx(walls / 5000)
+    steps_apart = (2**24 - 1) * 0.1 * 10_000 / (10_000 - 0.1) * (1 / posters - 1 / walls)
+    assert (steps_apart < 1).tolist() == [False, False, True, True]
 
 
 @lesson("depth-functions")

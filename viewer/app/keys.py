@@ -9,7 +9,7 @@ import glfw
 from viewer.app import orbit
 from viewer.app.controller import Controller
 from viewer.app.layout import interface_scale
-from viewer.app.settings import LAYOUTS, RIGHT, VIEWS
+from viewer.app.settings import LAYOUTS, PICKING_PAGES, RIGHT, VIEWS
 from viewer.methods import registry
 from viewer.scene.state import CHOICES
 
@@ -89,7 +89,7 @@ def _arrow(app: Controller, key: int) -> None:
         app.scheduler.blackboard.long_step(forwards=dy > 0)
     elif settings.layout == "blackboard":
         app.scheduler.blackboard.go_to(app.scheduler.blackboard.step + dx)
-    elif settings.page == "pixel" and (pixel := settings.pixel(size)):
+    elif settings.page in PICKING_PAGES and (pixel := settings.pixel(size)):
         settings.pick(pixel[0] + dx, pixel[1] + dy, size)
     elif app.scheduler.stepping:
         settings.playback.move_to(settings.playback.step(total) + dx - 10 * dy, total)

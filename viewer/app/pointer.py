@@ -121,4 +121,4 @@ class Pointer:
                 settings.playback.move_to(row * pane.width + column + 1, pane.width * pane.height)
             else:
                 settings.pick(column, row, pane.size)
-                settings.turn_to("pixel")
+                settings.turn_to("depth" if settings.page == "depth" else "pixel")

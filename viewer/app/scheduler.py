@@ -18,7 +18,7 @@ from viewer.app import orbit
 from viewer.app.blackboard.player import Player
 from viewer.app.layout import Layout
 from viewer.app.pane import Pane
-from viewer.app.settings import LEFT, RIGHT, Settings
+from viewer.app.settings import LEFT, PICKING_PAGES, RIGHT, Settings
 from viewer.app.worker import Worker
 from viewer.limits import MAX_IMAGE_SIDE
 from viewer.methods import registry
@@ -119,7 +119,7 @@ class Scheduler:
         settings = self.settings
         return (
             settings.animating
-            and settings.page not in ("steps", "pixel")
+            and settings.page not in ("steps", *PICKING_PAGES)
             and settings.layout != "all"
         )
 
@@ -169,7 +169,7 @@ class Scheduler:
             self.structure.forget()
         if not all(pane.recent for pane in self.panes):
             self.inspection.forget()
-        elif settings.page == "pixel":
+        elif settings.page in PICKING_PAGES:
             self._update_inspection()
         if settings.layout == "observer":
             self._update_observer(layout.panes[LEFT].size)

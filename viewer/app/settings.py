@@ -38,7 +38,14 @@ LAYOUTS = {
     "observer": "Observer",
     "all": "Compare all",
 }
-PAGES = {"controls": "Controls", "steps": "Steps", "pixel": "Pixel", "work": "Work"}
+PAGES = {
+    "controls": "Controls",
+    "steps": "Steps",
+    "pixel": "Pixel",
+    "depth": "Depth",
+    "work": "Work",
+}
+PICKING_PAGES = ("pixel", "depth")  # those that are about the picked pixel
 
 _WHOLE_RUN_SECONDS = 15  # a step-through plays at about this length until its speed is set
 _SLOWEST_STEPS = 1.2  # a second
@@ -101,6 +108,8 @@ class Settings:
     observer: Camera | None = None
     level: int = 0  # of the structure that the observer shows
     wipe: float = 0.5
+    grey_span: tuple[float, float] | None = None  # of the raw depth view, or else it is fitted
+    before_reversed_z: State = field(default_factory=State)
     zoom: float = 1.0  # of the interface
     sorting: tuple[int | None, bool] = (None, False)  # the survey's column, and if descending
 
@@ -164,7 +173,7 @@ class Settings:
     def turn_to(self, page: str) -> None:
         if page == "steps" != self.page:
             self.playback = Playback(playing=True)
-        if page in ("steps", "pixel") and self.layout in ("all", "blackboard"):
+        if page in ("steps", *PICKING_PAGES) and self.layout in ("all", "blackboard"):
             self.layout = "side"
         self.page = page
 
@@ -228,7 +237,8 @@ class Settings:
         elif built_in and aspect() < 1:  # their cameras are set for a square picture
             self.camera = orbit.stretched(camera, 1 / aspect())
         self.animating = scene.moves and not setup.time  # a saved moment stands still
-        self.picked = self.observer = self.blackboard_pixels = None
+        self.picked = self.observer = self.blackboard_pixels = self.grey_span = None
+        self.before_reversed_z = State()
         self.playback = Playback(playing=self.page == "steps")
 
     def reload(self, scene: Scene) -> None:

@@ -31,7 +31,7 @@ def field(name: str, value: float, speed: float, width: float = -1) -> float:
     """Drag to change it by `speed` a pixel, or double-click to type."""
     imgui.set_next_item_width(width)
     shown = _unfinished.get(name, value)
-    edit = imgui.drag_float(f"###{name}", shown, speed, 0, 0, "%.4g", backend.NO_ROUNDING)
+    edit = imgui.drag_float(f"###{name}", shown, speed, 0, 0, "%.5g", backend.NO_ROUNDING)
     new = _finished(name, *edit)
     return value if new is None else _as_meant(new)
 

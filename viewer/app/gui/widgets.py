@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from viewer.app.gui import theme
 from viewer.app.gui.backend import backend, imgui
-from viewer.app.gui.text_layout import literal, printable, shortened, wrapped
+from viewer.app.gui.text_layout import literal, printable, shortened, text_size, wrapped
 from viewer.app.gui.theme import Color
 from viewer.app.layout import Rect
 
@@ -176,10 +176,13 @@ def button(name: str, caption: str = "", width: float = 0, selected: bool = Fals
 
 
 def buttons(names: Sequence[str], selected: str | None = None, prefix: str = "") -> str | None:
-    """A row of equal buttons. Returns the one that was clicked."""
-    width = (free_width() - scaled(6) * (len(names) - 1)) / len(names)
+    """A row of buttons, equal if their captions allow. Returns the one that was clicked."""
+    room = (free_width() - scaled(6) * (len(names) - 1)) / len(names)
+    needs = [text_size(name)[0] + scaled(12) for name in names]
+    spare = room - sum(needs) / len(names)
+    widths = [room if max(needs) <= room else max(need + spare, 1) for need in needs]
     clicked = None
-    for number, name in enumerate(names):
+    for number, (name, width) in enumerate(zip(names, widths)):
         if number:
             same_line()
         if button(prefix + name, name, width, selected=name == selected):

@@ -7,7 +7,9 @@ from viewer.app.gui import numbers, text_layout, theme, widgets
 from viewer.app.layout import Rect
 from viewer.app.panel import state_controls
 from viewer.app.panel.camera_controls import camera_controls
+from viewer.app.panel.depth_page import depth_page
 from viewer.app.panel.findings_page import findings_page
+from viewer.app.panel.grey_range import grey_range
 from viewer.app.panel.method_controls import counters, method_controls
 from viewer.app.panel.pixel_page import pixel_page
 from viewer.app.panel.steps_page import steps_page
@@ -41,6 +43,8 @@ def draw(app: Controller) -> None:
             if title == chosen:
                 settings.turn_to(page)
         widgets.gap()
+        if settings.view == "depth" and settings.layout != "all":
+            grey_range(app.scheduler)
         if settings.page == "steps":
             steps_page(app.scheduler)
         elif settings.page == "findings":
@@ -51,6 +55,8 @@ def draw(app: Controller) -> None:
             with widgets.scrolling(f"{settings.page} {hash(app.sources.source)}"):
                 if settings.page == "controls":
                     _controls_page(app)
+                elif settings.page == "depth":
+                    depth_page(app.scheduler, app.layout.panes[RIGHT].size)
                 elif settings.layout == "all":
                     survey_grid.table(app.scheduler)
                 else:

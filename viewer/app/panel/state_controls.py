@@ -72,11 +72,11 @@ _CAPTIONS = {
 
 
 def main_switches(settings: Settings) -> None:
-    _controls(settings, (*MAIN, *_FOG_FIELDS[settings.state.fog]))
+    controls(settings, (*MAIN, *_FOG_FIELDS[settings.state.fog]))
 
 
 def more_state(settings: Settings) -> None:
-    _controls(settings, MORE)
+    controls(settings, MORE)
     driver_note(settings)
 
 
@@ -114,7 +114,7 @@ def calls_in_force(settings: Settings) -> str:
     return listing
 
 
-def _controls(settings: Settings, names: tuple[str, ...]) -> None:
+def controls(settings: Settings, names: tuple[str, ...]) -> None:
     methods = [settings.method(side) for side in (RIGHT, LEFT)]
     reasons = []
     for name in names:

@@ -11,7 +11,7 @@ from viewer.app.gui import theme
 from viewer.app.layout import Rect
 from viewer.resources import SHADERS
 
-Pixels = Callable[[], np.ndarray]  # (h, w, 4) uint8, or (h, w) of any 32-bit whole numbers
+Pixels = Callable[[], np.ndarray]  # (h, w, 4) uint8, or (h, w) of any 32-bit numbers
 
 
 class Compositor:

@@ -5,6 +5,13 @@ from functools import lru_cache
 import numpy as np
 
 from viewer.analysis.comparison import Picture
+from viewer.analysis.depth_greys import (
+    NEAR_TO_FAR,
+    Span,
+    black_and_white,
+    fitted_span,
+    within_planes,
+)
 from viewer.analysis.difference import WRONG, Difference
 from viewer.analysis.verdict.judge import Judgement
 from viewer.app.gui import theme, widgets
@@ -12,10 +19,11 @@ from viewer.app.layout import Layout, Rect
 from viewer.app.pictures import observer_pane, overlays, views
 from viewer.app.pictures.compositor import Compositor
 from viewer.app.scheduler import Scheduler
-from viewer.app.settings import LEFT, RIGHT
+from viewer.app.settings import LEFT, PICKING_PAGES, RIGHT
 from viewer.app.worker import CANCELLED
 from viewer.pipeline.frame import Frame
 from viewer.pipeline.view import View
+from viewer.text import depth_text, number_text
 
 
 def draw(compositor: Compositor, scheduler: Scheduler, layout: Layout) -> None:
@@ -33,7 +41,7 @@ def draw(compositor: Compositor, scheduler: Scheduler, layout: Layout) -> None:
         window = right._replace(x=right.x + divider, width=right.width - divider)
         _draw_divider(window)
     _draw_pane(compositor, scheduler, RIGHT, right, window)
-    _draw_legend(compositor, scheduler, right)
+    _draw_legend(compositor, scheduler, layout)
     if settings.page == "findings" and settings.finding and _marked(scheduler, settings.finding[0]):
         side, cause = settings.finding
         overlays.draw_key(layout.panes[side], {cause: views.DIFFERENCE_KEY["another polygon"]})
@@ -45,12 +53,15 @@ def _draw_pane(
     settings, pane = scheduler.settings, scheduler.pane_on(side)
     picture = scheduler.picture_on(side)
     stepping = pane is scheduler.stepped
-    shows_picked = settings.page == "pixel" or (settings.layout == "observer" and not stepping)
+    shows_picked = settings.page in PICKING_PAGES or (
+        settings.layout == "observer" and not stepping
+    )
     with compositor.within(window):
         if picture and not stepping and (marked := _marked(scheduler, side)):
             views.show_difference(compositor, rect, *marked)
         elif picture:
-            views.show(compositor, rect, picture, settings.view, _most_work(scheduler))
+            greys = grey_span(scheduler) if settings.view == "depth" else NEAR_TO_FAR
+            views.show(compositor, rect, picture, settings.view, _most_work(scheduler), greys)
         if picture and stepping and (explanation := picture.frame.explanation):
             overlays.draw_marks(compositor, rect, picture.request.view, explanation.marks)
         if picture and shows_picked and (pixel := settings.pixel(picture.request.size)):
@@ -100,14 +111,18 @@ def _draw_divider(right_part: Rect) -> None:
     widgets.fill(handle, theme.TEXT, behind=True)
 
 
-def _draw_legend(compositor: Compositor, scheduler: Scheduler, rect: Rect) -> None:
-    view, picture = scheduler.settings.view, scheduler.panes[RIGHT].picture
+def _draw_legend(compositor: Compositor, scheduler: Scheduler, layout: Layout) -> None:
+    view, picture, rect = (
+        scheduler.settings.view,
+        scheduler.panes[RIGHT].picture,
+        layout.panes[RIGHT],
+    )
     if picture is None:
         return
     if view == "difference" and not scheduler.stepping:
         overlays.draw_key(rect, views.DIFFERENCE_KEY)
     elif view == "depth":
-        overlays.draw_key(rect, {"depth 0": (0, 0, 0, 1), "depth 1": (1, 1, 1, 1)})
+        _draw_depth_keys(scheduler, layout)
     elif view == "linear":
         front, back = np.divide(views.linear_range(picture), picture.request.scene.mesh.scale)
         overlays.draw_key(
@@ -120,6 +135,25 @@ def _draw_legend(compositor: Compositor, scheduler: Scheduler, rect: Rect) -> No
         with widgets.font("small"):
             words = f"0 to {most:,} a pixel"
             widgets.write(bar.right + margin, bar.y, words, behind=True)
+
+
+def grey_span(scheduler: Scheduler) -> Span:
+    """One range for both panes, so that a distance has the same grey in each."""
+    pictures = (pane.recent for pane in scheduler.panes)
+    return scheduler.settings.grey_span or fitted_span(filter(None, pictures))
+
+
+def _draw_depth_keys(scheduler: Scheduler, layout: Layout) -> None:
+    """Each pane has its own, as one may obey reversed Z and the other not."""
+    for side in (LEFT, RIGHT) if scheduler.settings.layout == "side" else (RIGHT,):
+        if picture := scheduler.panes[side].picture:
+            span = within_planes(picture.request, grey_span(scheduler))
+            black, white = (
+                f"{depth_text(depth)} at {number_text(ahead, 4)}"
+                for depth, ahead in zip(black_and_white(picture.request, span), span)
+            )
+            key = {black: (0, 0, 0, 1), f"{white} ahead": (1, 1, 1, 1)}
+            overlays.draw_key(layout.panes[side], key)
 
 
 def _most_work(scheduler: Scheduler) -> int:

@@ -5,10 +5,13 @@ from functools import lru_cache
 import numpy as np
 
 from viewer.analysis.comparison import Picture
+from viewer.analysis.depth_greys import NEAR_TO_FAR, Span, black_and_white
 from viewer.analysis.difference import COLOR, EDGE, KIND_COLORS, WRONG, Difference
+from viewer.analysis.precision import buffer_state
 from viewer.app.layout import Rect
 from viewer.app.pictures.compositor import Compositor
 from viewer.pipeline.frame import Frame
+from viewer.pipeline.styles import plane_depths
 from viewer.pipeline.view import centre_ahead
 
 _SHADES = {kind: (r / 255, g / 255, b / 255, 1.0) for kind, (r, g, b) in KIND_COLORS.items()}
@@ -20,13 +23,23 @@ DIFFERENCE_KEY = {
 }
 
 
-def show(compositor: Compositor, rect: Rect, picture: Picture, view: str, most: int = 1) -> None:
-    """`most` is the work that gets the brightest colour."""
+def show(
+    compositor: Compositor,
+    rect: Rect,
+    picture: Picture,
+    view: str,
+    most: int = 1,
+    greys: Span = NEAR_TO_FAR,
+) -> None:
+    """`most` is the work that gets the brightest colour, and `greys` the raw depths' range."""
     frame = picture.frame
     if view == "depth":
-        compositor.picture(rect, frame, lambda: _depth_steps(frame), "depth")
+        black, white = black_and_white(picture.request, greys)
+        compositor.picture(
+            rect, frame, lambda: frame.depth, "depth", {"black_at": black, "white_at": white}
+        )
     elif view == "linear":
-        compositor.picture(rect, frame, lambda: _depth_steps(frame), "linear", _linear(picture))
+        compositor.picture(rect, frame, lambda: frame.depth, "linear", _linear(picture))
     elif view == "ids":
         compositor.picture(rect, frame, lambda: frame.face, "ids")
     elif view == "work" and (heat := frame.heat) is not None:
@@ -89,21 +102,17 @@ def linear_range(picture: Picture) -> tuple[float, float]:
 
 def _linear(picture: Picture) -> dict[str, float]:
     view = picture.request.view
-    start, end = picture.request.method.obeyed(picture.request.state).depth_range
+    at_near, at_far = plane_depths(buffer_state(picture.request))
     black_at, white_at = linear_range(picture)
     return {
-        "range_start": start,
-        "range_size": (end - start) or 1.0,
+        "at_far": at_far,
+        "to_near": (at_near - at_far) or 1.0,
         "near": view.near,
         "far": view.far,
         "perspective": float(view.perspective),
         "black_at": black_at,
         "white_at": white_at,
     }
-
-
-def _depth_steps(frame: Frame) -> np.ndarray:
-    return (frame.depth * np.float32(2**24 - 1)).astype(np.uint32)
 
 
 @lru_cache(maxsize=2)
