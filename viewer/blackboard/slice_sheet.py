@@ -94,7 +94,8 @@ class SliceSheet(Sheet):
             self.text(x + 12, y + 2, "eye", None, SMALL)
         else:
             self.arrow((x, y + 9), (x, y - 9), theme.text, 2)
-            self.text(x + 10, y + 2, "eye, far off: parallel rays", None, SMALL)
+            self.text(x - 10, y + 2, "eye", None, SMALL, "right")
+            self.text(self.rect.right - 6, y + 3, "parallel rays", theme.dim, SMALL, "right")
 
     def draw_polygons(self, polygons: Iterable[Polygon], faded: Collection[Polygon] = ()) -> None:
         for polygon in polygons:

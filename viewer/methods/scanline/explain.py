@@ -29,14 +29,13 @@ def explain(
     if decision == NEW_LINE:
         change = _change(tables, y, bool(work["order_holds"]))
         summary = f"Line {y} has {len(active):,} active edges{change}."
-        return Explanation(line=0, summary=summary, marks=marks)
+        return Explanation(summary=summary, marks=marks)
 
     left, right = int(work["left"]), int(work["right"])
     front = tables.polygons["triangle"][work["front"]]
     name, reason = name_of(job, screen, front), _REASONS[decision].format(on=work["on_count"])
     outline = outline_mark("other", screen, outlines, np.array([front]))
     return Explanation(
-        line=0,
         summary=f"Pixels {left} to {right - 1} show polygon {name}: {reason}.",
         marks=[outline, *marks, line_mark("current", y, left, right)],
     )

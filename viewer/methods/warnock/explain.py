@@ -43,7 +43,6 @@ def explain(job: Job, screen: Screen, outlines: Outlines, history: History) -> E
     nodes = np.concatenate(history.visited)
     left, top, right, bottom, _, verdict = nodes[-1].tolist()
     return Explanation(
-        line=0,
         summary=_summary(job, screen, history, verdict),
         marks=[
             _quadtree_mark(nodes),
