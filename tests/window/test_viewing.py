@@ -65,6 +65,7 @@ def test_both_panes_follow_the_mouse_and_the_switches(launch, environment):
 def test_views_show_the_frames_own_numbers(launch):
     with launch("piercing", "--method", "painter") as window:
         window.press("2")
+        window.click("greys Whole")
         depth = window.panes()[0][40:, :, 0]
         stored = np.array(window.ask("scheduler.panes[0].picture.frame.depth"))[40:]
         assert np.abs(depth - 255 * stored).max() <= 1
@@ -81,7 +82,8 @@ def test_every_state_field_has_a_control_that_changes_it(launch):
         window.choose("depth_bits", 16)
         window.choose("front_face", "cw")
         window.choose("shading", "smooth")
-        window.click("blend")
+        for name in ("blend", "reversed_z", "sort_blended"):
+            window.click(name)
         window.click("clear_depth", 0.8)
         window.click("depth_range.near", 0.3)
         window.drag(np.add(window.place("polygon_offset.units")[:2], 9), (30, 0))
