@@ -8,10 +8,12 @@ import glfw
 from viewer.app import keys
 from viewer.app.blackboard import controls, page_view
 from viewer.app.controller import Controller
+from viewer.app.editing import edit_bars
+from viewer.app.editing.edit_pointer import EditPointer
 from viewer.app.events import Event, Events
 from viewer.app.gui import draw_lists, text_layout, widgets
 from viewer.app.gui.backend import backend, imgui
-from viewer.app.layout import Rect, arrange, interface_scale
+from viewer.app.layout import BAR_HEIGHT, Rect, arrange, interface_scale
 from viewer.app.panel import panel
 from viewer.app.pictures import panes, survey_grid
 from viewer.app.pictures.compositor import Compositor
@@ -32,6 +34,7 @@ class Application(Controller):
         self.events = Events(window)
         self.compositor = Compositor()
         self.pointer = Pointer(self.settings, self.scheduler.blackboard)
+        self.edit_pointer = EditPointer(self.scheduler.edit_page)
         self.hint_due = False  # hints wait until the pointer has come to rest
         self._last_input = 0.0
         self._title = ""
@@ -81,6 +84,8 @@ class Application(Controller):
         """Lay the window out for the settings as they are now. Returns the panes' aspect."""
         width = arrange(size, scale, 0, self.settings.layout).pictures.width
         lesson = min(lesson_text.height(self.settings, width), size[1] // 3)
+        if self.settings.is_editing:  # its tools take the lesson's place
+            lesson = widgets.scaled(BAR_HEIGHT)
         self.layout = arrange(size, scale, lesson, self.settings.layout)
         return self.aspect
 
@@ -88,8 +93,11 @@ class Application(Controller):
         panel.draw(self)
         if toolbar.draw(self.settings, self.sources, self.layout.toolbar):
             self.dialogs.toggle_help()
-        lesson_text.draw(self.settings, self.sources, self.layout.lesson)
-        if self.settings.layout == "blackboard":
+        if not self.settings.is_editing:
+            lesson_text.draw(self.settings, self.sources, self.layout.lesson)
+        if self.settings.is_editing:
+            edit_bars.draw(self)
+        elif self.settings.layout == "blackboard":
             controls.transport(self.scheduler.blackboard, self.layout.verdict)
             page_view.draw_notice(self.scheduler.blackboard, self.sources, self.layout.pictures)
         else:
@@ -98,7 +106,9 @@ class Application(Controller):
         self.dialogs.draw(window)
 
     def _draw_pictures(self) -> None:
-        if self.settings.layout == "blackboard":
+        if self.settings.is_editing:
+            edit_bars.draw_page(self.compositor, self.scheduler.edit_page, self.layout.pictures)
+        elif self.settings.layout == "blackboard":
             page_view.draw_page(self.compositor, self.scheduler.blackboard, self.layout.pictures)
         elif self.settings.layout == "all":
             survey_grid.draw(self.compositor, self.scheduler, self.layout.pictures)
@@ -108,6 +118,7 @@ class Application(Controller):
     def _update_title(self) -> None:
         scene = self.settings.scene
         title = f"{text_layout.printable(scene.name)} - hsr-viewer" if scene else "hsr-viewer"
+        title = "* " * self.settings.has_unsaved_changes + title
         if title != self._title:
             self._title = title
             glfw.set_window_title(self.window, title)
@@ -137,27 +148,34 @@ class Application(Controller):
                 backend.feed_key(key, down, modifiers)
 
     def _act_on(self, event: Event, is_typing: bool) -> None:
-        over_pictures = not imgui.get_io().want_capture_mouse
+        over_pictures = not (imgui.get_io().want_capture_mouse or self.settings.held_back)
+        pointer = self.edit_pointer if self.settings.is_editing else self.pointer
         match event:
             case ("drop", ([path, *_],)):
                 self.sources.open(path)
             case ("move", (x, y)):
-                self.pointer.move(*self._in_pixels(x, y), self.layout)
+                for each in (self.pointer, self.edit_pointer):
+                    each.move(*self._in_pixels(x, y), self.layout)
             case (kind, _) if kind != "key" and self.settings.scene is None:
                 pass
             case ("button", (button, glfw.PRESS, _)) if over_pictures:
-                self.pointer.press(button, self.layout)
+                pointer.press(button, self.layout)
             case ("button", (button, glfw.RELEASE, _)):
-                self.pointer.release(button, self.layout)
+                for each in (self.pointer, self.edit_pointer):
+                    each.release(button, self.layout)
             case ("wheel", (_, notches)) if over_pictures:
-                self.pointer.turn_wheel(notches, self.layout)
+                pointer.turn_wheel(notches, self.layout)
             case ("character", (code,)) if not is_typing:
                 keys.press(self, chr(code).upper())
             case ("key", (key, code, action, modifiers)) if action != glfw.RELEASE:
                 name = keys.NAMED_KEYS.get(key, "")
                 # Windows reports AltGr, which types characters, as Ctrl and Alt.
                 held = modifiers & (glfw.MOD_CONTROL | glfw.MOD_SUPER | glfw.MOD_ALT)
-                if held in (glfw.MOD_CONTROL, glfw.MOD_SUPER) and not name:
+                if (
+                    held in (glfw.MOD_CONTROL, glfw.MOD_SUPER)
+                    and not name
+                    and not (is_typing and key in (glfw.KEY_Z, glfw.KEY_Y))
+                ):
                     keys.press(self, f"Ctrl+{(glfw.get_key_name(key, code) or '').upper()}")
                 elif name == "Esc" or (self.settings.scene and not is_typing):
                     keys.press(self, name, action == glfw.REPEAT)

@@ -25,7 +25,7 @@ class Controller:
         self.exports = Exports(self.settings, self._wake)
         self.dialogs = Dialogs(self.scheduler, self.sources, self.exports, shortcuts)
         self.layout = arrange(glfw.get_framebuffer_size(window), 1.0, 0, "side")
-        self.wants_screenshot = False
+        self.wants_screenshot = self._closing = False
 
     @property
     def workers(self) -> list[Worker[Any]]:
@@ -53,6 +53,24 @@ class Controller:
 
     def quit(self) -> None:
         glfw.set_window_should_close(self.window, True)
+
+    def may_close(self) -> bool:
+        """Whether the window was asked to close, and that loses no changes or is to lose them."""
+        if glfw.window_should_close(self.window):
+            glfw.set_window_should_close(self.window, False)
+            self.settings.unless_unsaved(
+                "Closing the window", lambda: setattr(self, "_closing", True)
+            )
+            self.woken.set()
+        return self._closing
+
+    def start_afresh(self) -> None:
+        def start() -> None:
+            self.sources.give_up()
+            self.sources.follow(None)
+            self.scheduler.edit_page.editor.start_afresh()
+
+        self.settings.unless_unsaved("Starting a new scene", start)
 
     def _wake(self) -> None:
         self.woken.set()

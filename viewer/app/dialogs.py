@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from viewer.app.blackboard.player import Wanted
@@ -114,15 +115,20 @@ class Dialogs:
         self.showing, self._size = "save", "{}x{}".format(*(SLIDE_SIZE if shown else size))
         kind = "figure" if self._settings.method().draws_lines else self._kind
         fitting = kind in self._kinds and not (shown and kind == "view")
+        if self._settings.is_editing or self._settings.has_unsaved_changes:
+            kind, fitting = "scene", True
         self._choose_kind(kind if fitting else next(iter(self._kinds)))
 
     def toggle_help(self) -> None:
         self.showing = None if self.showing == "help" else "help"
 
     def close(self) -> None:
-        self.showing = None
+        self.showing = self._settings.held_back = None
 
     def draw(self, window: Rect) -> None:
+        if self._settings.held_back and self.showing != "save":
+            self._ask_about_changes(window, *self._settings.held_back)
+            return
         if self.showing is None:
             return
         width = min(widgets.scaled(620), window.width)
@@ -131,12 +137,28 @@ class Dialogs:
         with widgets.colored(border=theme.GOOD), widgets.window("dialog", box, on_top=True):
             {"open": self._open, "save": self._save, "help": self._help}[self.showing]()
 
+    def _ask_about_changes(self, window: Rect, what: str, go_on: Callable[[], None]) -> None:
+        width, height = min(widgets.scaled(460), window.width), widgets.scaled(112)
+        box = Rect((window.width - width) // 2, (window.height - height) // 2, width, height)
+        with widgets.colored(border=theme.WARNING), widgets.window("unsaved", box, on_top=True):
+            widgets.heading("The scene has changes that are not saved")
+            widgets.text(f"{what[-90:]} would lose them.", least_lines=2)
+            if widgets.button("save changes", "Save them…", selected=True):
+                self.ask_to_save(window.size)
+            widgets.same_line()
+            if widgets.button("discard changes", "Discard them"):
+                self.close()
+                go_on()
+            widgets.same_line()
+            if widgets.button("keep changes", "Keep working"):
+                self.close()
+
     def _open(self) -> None:
         widgets.heading("Open a model or a scene file")
         chosen = self._browser.draw(rows_below=1)
         if self._confirmed("Open", chosen) and not self._browser.entered_folder():
-            self._sources.open(str(self._browser.path))
             self.close()
+            self._sources.open(str(self._browser.path))
 
     def _save(self) -> None:
         widgets.heading("Save")
@@ -146,7 +168,7 @@ class Dialogs:
             )
         if kind != self._kind:
             self._choose_kind(kind)
-        if kind != "view":
+        if self._kinds[kind].suffix != ".toml":
             with widgets.row("Size in pixels", "Width x height"):
                 self._size, _ = widgets.text_field("export size", self._size)
         if kind == "figure":
@@ -172,6 +194,8 @@ class Dialogs:
         if os.path.lexists(path) and path != self._replacing:
             self._replacing = path
             raise SceneError(f"{path.name} exists. Replace it?")
+        if self._kind == "scene":
+            return self._save_scene(path)
         size = "1x1" if self._kind == "view" else self._size  # a scene file has none
         width, height = map(round, _pair("size", size, MAX_IMAGE_SIDE))
         wants_page = self._kind == "figure" and self._page.strip()
@@ -187,13 +211,36 @@ class Dialogs:
             self._exports.start(self._kind, path, (width, height), steps, page)
         self.close()
 
+    def _save_scene(self, path: Path) -> None:
+        """It is quick, and what waits for it may go on only once it is safely written."""
+        from viewer.scene.scenefile.short import save_short
+
+        settings = self._settings
+        assert settings.scene
+        setup, usual = settings.setup(), settings.method().checked_options({})
+        options = {name: value for name, value in setup.options.items() if value != usual.get(name)}
+        save_short(path, settings.scene, replace(setup, options=options))
+        settings.saved_scene, settings.notice, waiting = (
+            settings.scene,
+            f"Saved {path}",
+            settings.held_back,
+        )
+        self._sources.follow(path)
+        self.close()
+        if waiting:
+            waiting[1]()
+
     def _choose_kind(self, kind: str) -> None:
         settings, suffix = self._settings, self._kinds[kind].suffix
         assert settings.scene
         self._kind, self._problem, self._replacing = kind, "", None
-        stem = re.sub(r"[^\w-]+", "-", f"{settings.scene.name[:60]}-{kind}")
+        stem = re.sub(r"[^\w-]+", "-", f"{settings.scene.name[:60]}-{kind}".removesuffix("-scene"))
         self._browser.show(self._browser.folder, (suffix,))
         self._browser.name = unused_path(self._browser.folder / f"{stem}{suffix}").name
+        own = Path(self._sources.source)
+        if kind == "scene" and own.suffix.lower() == suffix and own.is_file():
+            self._browser.show(own.parent)
+            self._browser.name = own.name
 
     def _confirmed(self, action: str, already: bool) -> bool:
         clicked = widgets.button("confirm", action, widgets.scaled(90), selected=True)

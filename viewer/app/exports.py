@@ -26,6 +26,7 @@ class Kind(NamedTuple):
 
 KINDS = {
     "view": Kind("View, as a scene file", ".toml"),
+    "scene": Kind("Scene, as a short file to read and edit", ".toml"),
     "picture": Kind("Picture", ".png", "pictures.write_png"),
     "comparison": Kind("Side by side, with the difference", ".png", "pictures.write_comparison"),
     "sheet": Kind("Sheet of all methods", ".png", "pictures.write_sheet"),
@@ -38,6 +39,7 @@ BLACKBOARD_KINDS = {
     "slide": Kind("This step, as a picture", ".png"),
     "step": Kind("This step, as a vector figure", ".svg"),
     "run": Kind("The whole run, as an animation", ".gif"),
+    "scene": KINDS["scene"],
     "view": KINDS["view"],
 }
 

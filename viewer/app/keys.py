@@ -29,6 +29,7 @@ NAMED_KEYS = {
     glfw.KEY_RIGHT: "Right",
     glfw.KEY_UP: "Up",
     glfw.KEY_DOWN: "Down",
+    glfw.KEY_DELETE: "Delete",
     glfw.KEY_HOME: "Home",
     glfw.KEY_END: "End",
     glfw.KEY_PAGE_UP: "PgUp",
@@ -50,7 +51,7 @@ MOUSE = (
 def _refit(app: Controller, _: int) -> None:
     settings = app.settings
     settings.move_camera(orbit.refitted(settings.camera, settings.posed_scene().mesh, app.aspect))
-    settings.observer = None
+    settings.observer = app.scheduler.edit_page.editor.plan = None
 
 
 def _look_along(app: Controller, axis: int) -> None:
@@ -113,6 +114,21 @@ def _play(app: Controller, _: int) -> None:
         app.settings.turn_to("steps")
 
 
+def _undo(app: Controller, key: int) -> None:
+    editor = app.scheduler.edit_page.editor
+    if key:
+        editor.redo()
+    elif app.settings.applied:
+        app.settings.undo_remedy()
+    else:
+        editor.undo()
+
+
+def _delete(app: Controller, _: int) -> None:
+    if app.settings.is_editing and (editor := app.scheduler.edit_page.editor).selected:
+        editor.delete()
+
+
 def _resize_text(app: Controller, key: int) -> None:
     size, now = (app.layout.verdict.right, app.layout.verdict.bottom), app.settings.zoom
     content_scale = max(glfw.get_window_content_scale(app.window))
@@ -122,7 +138,7 @@ def _resize_text(app: Controller, key: int) -> None:
 
 
 def _escape(app: Controller, _: int) -> None:
-    if app.dialogs.showing:
+    if app.dialogs.showing or app.settings.held_back:
         app.dialogs.close()
     elif app.sources.pending and app.settings.scene:
         app.sources.give_up()
@@ -157,7 +173,8 @@ BINDINGS = (
     Binding(("Esc",), "Close a box, cancel slow work, or back to the controls", _escape),
     Binding(("+", "-"), "Larger or smaller text", _resize_text),
     Binding(("S", "F12"), "Save a screenshot", lambda app, _: app.ask_for_screenshot()),
-    Binding(("Ctrl+Z",), "Undo a remedy", lambda app, _: app.settings.undo_remedy()),
+    Binding(("Ctrl+Z", "Ctrl+Y"), "Undo an edit or a remedy; redo an edit", _undo),
+    Binding(("Delete",), "Editing: delete what is selected", _delete),
     Binding(("Ctrl+O",), "Open a file", lambda app, _: app.dialogs.ask_to_open()),
     Binding(
         ("Ctrl+S",),

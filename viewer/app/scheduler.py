@@ -16,6 +16,7 @@ from viewer.analysis.survey import Entry, slow_last, survey
 from viewer.analysis.verdict.summary import Verdict, verdict_on
 from viewer.app import orbit
 from viewer.app.blackboard.player import Player
+from viewer.app.editing.page_worker import PageWorker
 from viewer.app.layout import Layout
 from viewer.app.pane import Pane
 from viewer.app.settings import LEFT, RIGHT, Settings
@@ -58,6 +59,7 @@ class Scheduler:
         self.survey: Worker[None] = Worker(wake)
         self.entries: dict[str, Entry] = {}  # of the latest survey, so far
         self.blackboard = Player(settings, wake)
+        self.edit_page = PageWorker(settings, wake)
         self.moving = False
         self._wake = wake
         self._pair: tuple[Picture, Picture] | None = None  # the latest two of one view
@@ -72,6 +74,7 @@ class Scheduler:
             self.survey,
             self.remedies,
             self.blackboard.worker,
+            self.edit_page.worker,
         ]
 
     @property
@@ -139,10 +142,13 @@ class Scheduler:
         size = tuple(min(side, MAX_IMAGE_SIDE) for side in layout.panes[RIGHT].size)
         if settings.layout == "blackboard":
             for worker in self.workers:
-                if worker is not self.blackboard.worker:
+                if worker is not (self.edit_page if settings.editing else self.blackboard).worker:
                     worker.forget()
             self.moving = False
-            self.blackboard.update((size[0], size[1]), seconds)
+            if settings.editing:
+                self.edit_page.update(self.blackboard.problem, (size[0], size[1]))
+            else:
+                self.blackboard.update((size[0], size[1]), seconds)
             return
         self.blackboard.hide()
         if self.animating:

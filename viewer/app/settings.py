@@ -107,6 +107,11 @@ class Settings:
     finding: tuple[int, str] | None = None  # the side and cause whose pixels are marked
     applied: list[Applied] = field(default_factory=list)
 
+    editing: bool = False  # on the blackboard
+    saved_scene: Scene | None = None  # as it was opened or saved, once it has been edited
+    # Something that would lose unsaved changes, and waits for the user: what it is, and the doing.
+    held_back: tuple[str, Callable[[], None]] | None = None
+
     theme: str = "dark"  # of the blackboard
     blackboard_pixels: tuple[int, int] | None = None  # or else whatever suits the method
     blackboard_speed: float | None = None  # steps a second
@@ -123,6 +128,24 @@ class Settings:
             yield
         except Exception as error:
             self.error = message_for(error)
+
+    @property
+    def is_editing(self) -> bool:
+        return self.editing and self.layout == "blackboard"
+
+    @property
+    def has_unsaved_changes(self) -> bool:
+        return self.saved_scene is not None and self.saved_scene is not self.scene
+
+    def edit(self, scene: Scene) -> None:
+        self.saved_scene = self.saved_scene or self.scene
+        self.scene, self.time, self.applied = scene, 0.0, []
+
+    def unless_unsaved(self, what: str, act: Callable[[], None]) -> None:
+        if self.has_unsaved_changes:
+            self.held_back = what, act
+        else:
+            act()
 
     def method_named(self, name: str) -> Method:
         if self.user_method and name == self.user_method.name:
@@ -259,7 +282,8 @@ class Settings:
         self.state = setup.state or self.state
         if name:
             self.methods[RIGHT], self.options[name] = name, options
-        self.applied, self.finding = [], None
+        self.applied, self.finding, self.saved_scene = [], None, None
+        self.editing &= not setup.lesson
         self.lesson, self.error, self.notice = setup.lesson, "", ""
         self.methods[LEFT] = shown.pop("left", self.methods[LEFT])
         vars(self).update(shown)

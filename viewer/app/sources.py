@@ -35,6 +35,7 @@ class Sources:
         self._settings = settings
         self._watched: list[tuple[_Load, Stamps]] = []  # the scene shown, and one that failed since
         self._method_stamps: Stamps = {}
+        self._replacing: Scene | None = None  # what was shown when the load began
 
     @property
     def loader(self) -> Worker[Scene]:
@@ -46,6 +47,19 @@ class Sources:
         self.loaders = [*(loader for loader in self.loaders if loader.busy), Worker(self._wake)]
 
     def open(self, source: str, adjust: Adjust | None = None, is_reload: bool = False) -> None:
+        what = (
+            f"{Path(source).name} has changed on disk. Reloading it"
+            if is_reload
+            else "Opening another scene"
+        )
+        self._settings.unless_unsaved(what, lambda: self._start(source, adjust, is_reload))
+
+    def follow(self, path: Path | None) -> None:
+        """The scene that is shown is now this file's, as it stands, or no file's."""
+        self.source = str(path or "")
+        self._watched = [(_Load(self.source, None, True), _stamps([path]))] if path else []
+
+    def _start(self, source: str, adjust: Adjust | None, is_reload: bool) -> None:
         def read(_: Batch) -> Scene:
             scene = load(source)
             scene = adjust(scene) if adjust else scene
@@ -53,7 +67,7 @@ class Sources:
             return scene
 
         self.give_up()
-        self.pending = _Load(source, adjust, is_reload)
+        self.pending, self._replacing = _Load(source, adjust, is_reload), self._settings.scene
         self.loader.ask(source, read)
 
     def open_method(self, path: Path) -> None:
@@ -80,6 +94,12 @@ class Sources:
         earlier = (
             settings.error if settings.scene is None else ""
         )  # about the command line's method
+        if (
+            scene is not None
+            and settings.scene is not self._replacing
+            and settings.has_unsaved_changes
+        ):
+            return self.open(*pending)  # it was edited while this was being read
         if scene is not None:
             try:
                 if pending.is_reload:

@@ -109,9 +109,11 @@ def _create_window(size: tuple[int, int] | None) -> tuple[Any, Any]:
 def _run(glfw: Any, app: "Application") -> None:
     """Draw only when something has happened, so that an idle window costs nothing."""
     owed, drawn, checked = _SETTLING_FRAMES, time.monotonic(), 0.0
-    while not glfw.window_should_close(app.window):
+    while not app.may_close():
         size = glfw.get_framebuffer_size(app.window)
         if glfw.get_window_attrib(app.window, glfw.ICONIFIED) or min(size) < 1:
+            if app.settings.held_back:  # its question must be seen
+                glfw.restore_window(app.window)
             glfw.wait_events_timeout(_FILE_CHECK)
             continue
         now = time.monotonic()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from viewer.blackboard.shapes import Rect, text_width
 from viewer.blackboard.sheet import SMALL, Sheet, card_width
+from viewer.text import counted
 from viewer.textbook.geometry import Color, Polygon
 
 CARD_HEIGHT, ROW_HEIGHT = 24.0, 21.0
@@ -120,7 +121,9 @@ def tree(sheet: Sheet, rect: Rect, root: Branch) -> None:
     hidden_levels = max(len(path) + bool(path[-1].children) - most_levels, 0)
     top = path[hidden_levels]
     if hidden_levels:
-        sheet.text(rect.x, rect.y + 10, f"{hidden_levels} levels above", sheet.theme.dim, SMALL)
+        sheet.text(
+            rect.x, rect.y + 10, f"{counted(hidden_levels, 'level')} above", sheet.theme.dim, SMALL
+        )
     for levels in range(most_levels, 0, -1):
         shown = _unfolded(top, levels, most_levels, path)
         if _span(top, shown) <= rect.width:

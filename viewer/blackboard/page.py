@@ -16,11 +16,12 @@ from viewer.blackboard.slice_sheet import SliceSheet
 from viewer.blackboard.source import draw_source
 from viewer.blackboard.themes import Theme
 from viewer.text import counted
+from viewer.textbook.geometry import Picture
 from viewer.tracing.replay import Moment
 
 SMALLEST = (1280, 560)  # in page units. A page is scaled to be at least this, whatever its pixels
 SLIDE_SIZE = (1280, 720)  # in pixels, of a saved page
-_GAP, _TITLE, _KEY, _SENTENCE = 6.0, 24.0, 26.0, 48.0
+GAP, _TITLE, KEY_HEIGHT, _SENTENCE = 6.0, 24.0, 26.0, 48.0
 _MOST_NAMED = 24
 _REACH = 4.0  # how near to a line the pointer must come
 
@@ -68,15 +69,15 @@ def make_page(
     """`deciding` has the steps that decide the picked pixel, if a click can lead to them."""
     problem, theme, diagram = run.problem, run.theme, run.diagram
     whole = Sheet(Rect(0, 0, *size), theme)
-    parts, key = whole.rect.inset(_GAP).cut_top(size[1] - _GAP - _KEY)
-    left, right = parts.cut_left(min(0.82 * parts.height, 0.37 * parts.width), _GAP)
-    picture, slice_ = left.cut_top(min(0.57 * left.height, 0.75 * left.width + 30), _GAP)
-    structure, source = right.cut_top(0.53 * right.height, _GAP)
+    parts, key = whole.rect.inset(GAP).cut_top(size[1] - GAP - KEY_HEIGHT)
+    left, right = parts.cut_left(min(0.82 * parts.height, 0.37 * parts.width), GAP)
+    picture, slice_ = left.cut_top(min(0.57 * left.height, 0.75 * left.width + 30), GAP)
+    structure, source = right.cut_top(0.53 * right.height, GAP)
 
     row = run.row_for(diagram.focus(moment), picked[1] if picked else None)
     title = "The picture, {} by {} pixels".format(*problem.size)
-    picture = _panel(whole, picture, _about(picked, deciding, moment.index) if picked else title)
-    slice_ = _panel(whole, slice_, f"From above: a slice through row {row}")
+    picture = panel(whole, picture, _about(picked, deciding, moment.index) if picked else title)
+    slice_ = panel(whole, slice_, f"From above: a slice through row {row}")
     progress = f"{problem.method.title}: step {moment.index + 1:,} of {run.total:,}"
     board = Board(
         problem,
@@ -84,19 +85,19 @@ def make_page(
         PictureSheet(picture.inset(4, 0).cut_top(picture.height - 5)[0], theme, problem.camera),
         SliceSheet(slice_, theme, problem.camera, problem.polygons, row),
         Sheet(slice_, theme),
-        Sheet(_panel(whole, structure, diagram.title, progress), theme),
+        Sheet(panel(whole, structure, diagram.title, progress), theme),
         list(problem.polygons),
     )
     board.slice.draw_frustum()
     board.slice_floor.shapes, board.slice.shapes = board.slice.shapes, []
     diagram.draw(moment, board)
-    _draw_scene_beneath(board, moment)
+    draw_scene_beneath(board, moment.picture, row)
     if picked:
         color = board.key(theme.dim, "your pixel", "outline")
         board.picture.box(board.picture.cells(*picked).inset(1), border=color, width=2)
-    ending = _draw_ending(board, run) if moment.index == run.total - 1 else ""
+    ending = draw_ending(board, run) if moment.index == run.total - 1 else ""
 
-    _panel(whole, source, "")
+    panel(whole, source, "")
     sentence, code = source.cut_top(_SENTENCE)
     for line, words in enumerate((f"{Path(moment.file).parent.name}/", Path(moment.file).name)):
         width = whole.text(
@@ -106,14 +107,14 @@ def make_page(
     _draw_sentence(whole, sentence.inset(10, 3), f"{moment.text} {ending}")
     whole.line([(code.x, code.y), (code.right, code.y)], theme.rule)
     scroll = draw_source(whole, code.inset(1, 3), moment.file, moment.line, scroll)
-    key_sheet = Sheet(key._replace(height=_KEY), theme)
+    key_sheet = Sheet(key._replace(height=KEY_HEIGHT), theme)
     draw_key(key_sheet, board)
     sheets = (board.picture, board.slice, board.structure, key_sheet)
     shapes = [*whole.shapes, *(shape for sheet in sheets for shape in sheet.shapes)]
     return Page(size, theme, shapes, board.picture, code, scroll)
 
 
-def _panel(sheet: Sheet, rect: Rect, title: str, aside: str = "") -> Rect:
+def panel(sheet: Sheet, rect: Rect, title: str, aside: str = "") -> Rect:
     """Returns the rectangle below the title."""
     sheet.box(rect, sheet.theme.panel)
     middle = rect.y + _TITLE / 2 + 1
@@ -122,13 +123,13 @@ def _panel(sheet: Sheet, rect: Rect, title: str, aside: str = "") -> Rect:
     return rect.cut_top(_TITLE)[1]
 
 
-def _draw_scene_beneath(board: Board, moment: Moment) -> None:
+def draw_scene_beneath(board: Board, pixels: Picture, row: int | None) -> None:
     picture, slice_, polygons, faded = board.picture, board.slice, board.polygons, board.faded
     with picture.beneath():
-        picture.draw_pixels(moment.picture)
+        picture.draw_pixels(pixels)
         picture.draw_grid()
         picture.draw_outlines(polygons, faded)
-        picture.draw_numbers(slice_.row)
+        picture.draw_numbers(row)
     with slice_.beneath():
         slice_.shapes += board.slice_floor.shapes
         slice_.draw_polygons(polygons, faded)
@@ -150,12 +151,13 @@ def _about(pixel: tuple[int, int], deciding: Sequence[int] | None, index: int) -
     )
 
 
-def _draw_ending(board: Board, run: Run) -> str:
+def draw_ending(board: Board, run: Run) -> str:
     """Cross out the pixels that an inexact method got wrong, and say how it ended."""
     wrong, picture = run.wrong_pixels, board.picture
     for pixel in wrong:
         board.key(board.theme.bad, "wrong pixel", "cross")
         picture.box(picture.cells(*pixel).inset(0.12 * picture.cell_size), board.theme.panel)
+        picture.taken.append(picture.cells(*pixel))
         picture.tick(picture.at(*pixel), False, 0.22 * picture.cell_size)
     return f"Finished, with {counted(len(wrong), 'wrong pixel')}." if wrong else "Finished."
 

@@ -38,6 +38,10 @@ class PictureSheet(Sheet):
         """Where a point of the screen is on the page."""
         return self.rect.x + (x + 0.5) * self.cell_size, self.rect.y + (y + 0.5) * self.cell_size
 
+    def screen_at(self, x: float, y: float) -> XY:
+        """The point of the screen under a place of the page."""
+        return (x - self.rect.x) / self.cell_size - 0.5, (y - self.rect.y) / self.cell_size - 0.5
+
     def pixel_at(self, x: float, y: float) -> tuple[int, int] | None:
         column, row = ((x - self.rect.x) // self.cell_size, (y - self.rect.y) // self.cell_size)
         inside = 0 <= column < self.camera.width and 0 <= row < self.camera.height
@@ -93,18 +97,20 @@ class PictureSheet(Sheet):
                 self.line([(rect.x, y), (rect.right, y)], rule, 0.5)
         self.box(rect, border=rule)
 
-    def draw_numbers(self, row: int) -> None:
+    def draw_numbers(self, row: int | None) -> None:
         """Number the columns and rows, and point at the row that the slice goes through."""
         margin, dim = Sheet(self._area, self.theme), self.theme.dim
         every = next(n for n in (1, 2, 4, 8, 16, 32, 128) if n * self.cell_size >= 15 or n == 128)
         for x in range(0, self.camera.width, every):
             margin.text(self.at(x, 0)[0], self.rect.y - 7, str(x), dim, _AXIS_SIZE, "middle")
-        left, middle = self.rect.x - 4, self.at(0, row)[1]
+        left = self.rect.x - 4
         for y in range(0, self.camera.height, every):
-            if abs(y - row) * self.cell_size > _AXIS_SIZE:
+            if row is None or abs(y - row) * self.cell_size > _AXIS_SIZE + 1:
                 margin.text(left, self.at(0, y)[1], str(y), dim, _AXIS_SIZE, "right")
-        margin.box(Rect(left - 16, middle - 7, 19, 14), self.theme.lit)
-        margin.text(left, middle, str(row), None, _AXIS_SIZE + 1, "right", "bold")
+        if row is not None:
+            middle = self.at(0, row)[1]
+            margin.box(Rect(left - 16, middle - 7, 19, 14), self.theme.lit)
+            margin.text(left, middle, str(row), None, _AXIS_SIZE + 1, "right", "bold")
         self.shapes += margin.shapes
 
     def draw_outlines(self, polygons: Iterable[Polygon], faded: Collection[Polygon] = ()) -> None:

@@ -49,7 +49,7 @@ class Run:
             self.total, previous, unit = moment.index + 1, unit, self.diagram.unit_of(moment)
             if unit != previous:
                 self.unit_starts.append(moment.index)
-        self._result = self._replay.picture
+        self.result = self._replay.picture
 
     def moment(self, index: int, check: Callable[[], None]) -> Moment:
         for _ in _checked(self._replay.towards(index), check):
@@ -73,7 +73,7 @@ class Run:
         """Where the finished picture does not show the nearest polygon on the pixel's ray."""
         if self.problem.method.exact or self.problem.method.draws_lines:
             return []
-        return [pixel for pixel in self._result.pixels() if not self._shows_nearest(*pixel)]
+        return [pixel for pixel in self.result.pixels() if not self._shows_nearest(*pixel)]
 
     def row_for(self, focus: int | Polygon | None, picked: int | None) -> int:
         """The row to slice through. It stays where it is for as long as it meets the focus."""
@@ -90,7 +90,7 @@ class Run:
     @cached_property
     def _busiest_rows(self) -> list[int]:
         """First the rows that meet the most polygons, and of those the ones where most overlap."""
-        flats, picture = self.problem.camera.project_all(self.problem.polygons), self._result
+        flats, picture = self.problem.camera.project_all(self.problem.polygons), self.result
 
         def interest(row: int) -> tuple[float, ...]:
             spans = [span for flat in flats if (span := picture.columns_of(flat, row))]
@@ -105,7 +105,7 @@ class Run:
         return range(math.ceil(flat.box.low.y), math.ceil(flat.box.high.y))
 
     def _shows_nearest(self, x: int, y: int) -> bool:
-        ray, shown = self.problem.camera.ray(x, y), self._result.shown.get((x, y))
+        ray, shown = self.problem.camera.ray(x, y), self.result.shown.get((x, y))
         hits = [(t, p.face) for p in self.problem.polygons if (t := ray.hits(p)) is not None]
         if not (hits and shown):
             return not (hits or shown)

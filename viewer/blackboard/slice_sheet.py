@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
+from functools import cached_property
 
 from viewer.blackboard.shapes import XY, Rect
 from viewer.blackboard.sheet import SMALL, Sheet, circle
@@ -24,8 +24,6 @@ class SliceSheet(Sheet):
         normal = camera.right.cross(self._middle.direction)
         self.plane = Plane(self._middle.origin, ORIGIN.plus(normal, 1 / math.hypot(*normal)))
         self._fit([corner for polygon in polygons for corner in polygon.corners])
-        corners = tuple(self._point_at(*corner) for corner in rect.corners)
-        self._whole = Polygon("", corners, ("",) * 4, self.plane, -1, "", theme.panel, 1.0)
 
     def at(self, point: Point) -> XY:
         """Where a point in space is on the page. One off the slice is seen from above."""
@@ -124,10 +122,15 @@ class SliceSheet(Sheet):
             best = max(inside, key=lambda p: min([24, *(math.dist(p, mark) for mark in others)]))
             self.name(best, polygon, polygon in faded)
 
+    @cached_property
+    def _whole(self) -> Polygon:
+        corners = tuple(self.point_at(*corner) for corner in self.rect.corners)
+        return Polygon("", corners, ("",) * 4, self.plane, -1, "", self.theme.panel, 1.0)
+
     def _part(self, cell: Cell | Box) -> Polygon:
         if isinstance(cell, Box):
             return self._whole.within(cell)
-        part = replace(self._whole)
+        part = self._whole
         for side, plane in cell:
             part = part.part(side, plane)
         return part
@@ -135,7 +138,7 @@ class SliceSheet(Sheet):
     def _from_eye(self, point: Point) -> XY:
         return (point - self.camera.eye).dot(self.camera.right), self.camera.distance_to(point)
 
-    def _point_at(self, x: float, y: float) -> Point:
+    def point_at(self, x: float, y: float) -> Point:
         ahead = self._middle.at((self._y - y) / self._y_scale)
         return ahead.plus(self.camera.right, (x - self._x) / self._x_scale)
 

@@ -56,6 +56,7 @@ class Scene:
     setup: Setup = Setup()
     notes: tuple[str, ...] = ()  # what reading skipped or assumed
     files: tuple[Path, ...] = ()  # what it was read from, the main file first
+    hidden: tuple[tuple[int, "Scene"], ...] = ()  # objects set aside, each with its place among all
 
     def __post_init__(self) -> None:
         _check_vertices(self.vertices)

@@ -247,9 +247,9 @@ def color_swatch(name: str, color: tuple[float, ...]) -> Any:
     return tuple(min(max(round(part, 4), 0.0), 1.0) for part in picked) if changed else color
 
 
-def text_field(name: str, value: str, focus: bool = False) -> tuple[str, bool]:
+def text_field(name: str, value: str, focus: bool = False, width: float = -1) -> tuple[str, bool]:
     """The text, and whether Enter was pressed in it."""
-    imgui.set_next_item_width(-1)
+    imgui.set_next_item_width(width)
     if focus:
         imgui.set_keyboard_focus_here()
     changed, typed = backend.input_text(f"###{name}", printable(value))

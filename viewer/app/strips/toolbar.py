@@ -18,7 +18,7 @@ _LAYOUT_HINTS = {
 def draw(settings: Settings, sources: Sources, rect: Rect) -> bool:
     """Returns whether help was asked for."""
     with widgets.window("toolbar", rect):
-        width = min(widgets.scaled(170), widgets.free_width() - widgets.scaled(495))
+        width = min(widgets.scaled(170), widgets.free_width() - widgets.scaled(540))
         if on_blackboard := settings.layout == "blackboard":
             controls.method_control(settings, width)
         else:
@@ -33,6 +33,10 @@ def draw(settings: Settings, sources: Sources, rect: Rect) -> bool:
                 settings.arrange(layout)
             widgets.hint(_LAYOUT_HINTS[layout])
         if on_blackboard:
+            widgets.same_line()
+            if widgets.button("Edit", selected=settings.editing):
+                settings.editing = not settings.editing
+            widgets.hint("Change this scene by hand, or draw a new one")
             controls.extras(settings, sources)
         width = widgets.scaled(48)
         widgets.same_line()

@@ -23,7 +23,7 @@ SETUP_KEYS = ("caption", "method", "time", "options", "camera", "state", "lesson
 TRANSFORM_KEYS = ("scale", "rotate", "translate", "matrix")
 
 # Part of the format, so these stay as they are even if the gallery's palette changes.
-_COLORS = {
+COLORS = {
     "orange": (0.90, 0.62, 0.00),
     "sky": (0.34, 0.71, 0.91),
     "green": (0.00, 0.62, 0.45),
@@ -39,6 +39,12 @@ _COLORS = {
 }
 
 
+def color_name(rgb: list[float]) -> str | list[float]:
+    """Its name, if it has one."""
+    names = (name for name, own in COLORS.items() if np.allclose(own, rgb, 0, 1e-7))
+    return next(names, rgb)
+
+
 def color(name: str, value: object) -> tuple[float, ...]:
     """RGB or RGBA, from a name, from #rrggbb or #rrggbbaa, or from numbers."""
     if not isinstance(value, str):
@@ -46,9 +52,9 @@ def color(name: str, value: object) -> tuple[float, ...]:
         return values.numbers(name, value, count, 0, 1)
     if re.fullmatch(r"#([0-9a-fA-F]{2}){3,4}", value):
         return tuple(byte / 255 for byte in bytes.fromhex(value[1:]))
-    if value not in _COLORS:
-        raise SceneError(f"{name}: {unknown('colour', value, [*_COLORS, '#rrggbb'])}")
-    return _COLORS[value]
+    if value not in COLORS:
+        raise SceneError(f"{name}: {unknown('colour', value, [*COLORS, '#rrggbb'])}")
+    return COLORS[value]
 
 
 def palette(table: Table, key: str) -> np.ndarray:

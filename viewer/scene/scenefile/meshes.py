@@ -57,12 +57,12 @@ def as_table(scene: Scene) -> dict[str, Any]:
     return {
         "vertices": scene.vertices.tolist(),
         "faces": [corners[start:stop].tolist() for start, stop in pairwise(starts)],
-        "colors": [list(map(_short, rgba)) for rgba in scene.colors[: 1 if one_color else None]],
+        "colors": [list(map(short, rgba)) for rgba in scene.colors[: 1 if one_color else None]],
         **parts,
     }
 
 
-def _short(value: np.float32) -> float:
+def short(value: np.float32) -> float:
     """0.9, not 0.8999999761581421."""
     short = float(str(value))
     return short if np.float32(short) == value else float(value)

@@ -15,6 +15,7 @@ import numpy as np
 from viewer.errors import SceneError
 from viewer.files import read_bytes
 from viewer.scene import compose, gallery, solids, values
+from viewer.scene.editing import items_of
 from viewer.scene.formats.models import read_model
 from viewer.scene.formats.source import Source, is_remote, quoted, within
 from viewer.scene.formats.table import Table
@@ -38,7 +39,18 @@ _KINDS: dict[str, tuple[str, ...]] = {
     "model": (),
     "gallery": (),
 }
-_LOOK_KEYS = ("name", "labels", "color", "colors", "opacity", "state", "motion", "repeat", "fit")
+_LOOK_KEYS = (
+    "name",
+    "labels",
+    "color",
+    "colors",
+    "opacity",
+    "state",
+    "motion",
+    "repeat",
+    "fit",
+    "hidden",
+)
 _OBJECT_HEADER = re.compile(r"(?m)^[ \t]*\[\[[ \t]*object[ \t]*\]\]")
 # tomllib needs memory in the square of a dotted key's length.
 _ENDLESS_KEY = re.compile(
@@ -98,10 +110,13 @@ class Reader:
             raise SceneError("write [[object]], with double brackets, above each object")
         if not root.items("object", ()):
             raise SceneError("there are no faces to draw: add an [[object]]")
-        scene = compose.joined(self._objects(text, root, source))
+        hidden: list[tuple[int, Scene]] = []
+        scene = compose.joined(self._objects(text, root, source, hidden))
         files = tuple(dict.fromkeys([*source.files, *scene.files]))
         notes = (*scene.notes, *fields.ignored(setup))
-        return replace(scene, name=path.stem, setup=setup, files=files, notes=notes)
+        return replace(
+            scene, name=path.stem, setup=setup, files=files, notes=notes, hidden=tuple(hidden)
+        )
 
     def one_object(self, table: Table, source: Source) -> Scene:
         with np.errstate(all="ignore"):  # an overflow is refused when the scene is made
@@ -109,11 +124,20 @@ class Reader:
             scene = _described(scene, table)
             return _repeated(scene, table.table("repeat")) if "repeat" in table else scene
 
-    def _objects(self, text: str, root: Table, source: Source) -> Iterator[Scene]:
-        entries = root.items("object")
+    def _objects(
+        self, text: str, root: Table, source: Source, hidden: list[tuple[int, Scene]]
+    ) -> Iterator[Scene]:
+        """Those that show. The others go into `hidden`."""
+        entries, shown = root.items("object"), 0
         for index, entry in enumerate(entries):
             try:
-                yield self.one_object(Table(entry), source)
+                made = self.one_object(table := Table(entry), source)
+                if values.switch("hidden", table.get("hidden", False)):
+                    parts = enumerate(items_of(replace(made, hidden=())), shown + len(hidden))
+                    hidden += [(place, item.scene) for place, item in parts]
+                else:
+                    shown += len(made.objects)
+                    yield made
             except SceneError as error:
                 place, headers = f"object {index + 1}", list(_OBJECT_HEADER.finditer(text))
                 if len(headers) == len(entries):

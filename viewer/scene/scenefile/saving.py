@@ -8,7 +8,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ import tomli_w
 
 from viewer.errors import SceneError
 from viewer.files import atomic_write, read_bytes
+from viewer.scene.editing import NOTHING, items_of
 from viewer.scene.formats.source import Source, within
 from viewer.scene.formats.table import Table
 from viewer.scene.scene import Scene, Setup
@@ -35,16 +36,18 @@ def save_view(path: str | os.PathLike[str], scene: Scene, setup: Setup) -> None:
     """Write `scene` with `setup`. Pass a moving scene as it was loaded, and set `setup.time`."""
     target = Path(path)
     with within(f"cannot write {target}"):
+        if scene.vertices is NOTHING.vertices:
+            raise SceneError("the scene has no polygon that shows")
         if target.suffix.lower() != SUFFIX:
             raise SceneError(f"the name of a scene file must end in {SUFFIX}")
-        head = "\n".join(_lines(_setup_table(setup))) + "\n"
+        head = "\n".join(toml_lines(setup_table(setup))) + "\n"
         fields.setup(parse(head.encode())[1])  # never write what would not open
     text = _keeping_typed_objects(target, scene, head) or head + _embedded(scene)
     with atomic_write(target) as file:
         file.write(text.encode())
 
 
-def _setup_table(setup: Setup) -> dict[str, Any]:
+def setup_table(setup: Setup) -> dict[str, Any]:
     """Every setting is spelled out, so that none depends on a default."""
     lesson = setup.lesson and {
         "title": setup.lesson.title,
@@ -65,8 +68,13 @@ def _setup_table(setup: Setup) -> dict[str, Any]:
     return {key: value for key, value in table.items() if value}
 
 
-def _embedded(scene: Scene) -> str:
-    return "\n".join(_lines({"object": [meshes.as_table(scene)]})) + "\n"
+def _embedded(scene: Scene, hidden: bool = False) -> str:
+    tables = [{**({"hidden": True} if hidden else {}), **meshes.as_table(scene)}]
+    if scene.hidden:
+        tables = [
+            {"hidden": item.hidden, **meshes.as_table(item.scene)} for item in items_of(scene)
+        ]
+    return "\n".join(toml_lines({"object": tables})) + "\n"
 
 
 def _keeping_typed_objects(path: Path, scene: Scene, head: str) -> str | None:
@@ -77,9 +85,13 @@ def _keeping_typed_objects(path: Path, scene: Scene, head: str) -> str | None:
             preface, typed = _split(text.replace("\r\n", "\n"))
             reader, objects = Reader(), []
             for entry, own_text in zip(root.items("object"), typed):
-                made = reader.one_object(table := Table(entry), Source(path))
+                made = replace(reader.one_object(table := Table(entry), Source(path)), hidden=())
                 lasts = _will_last(table, made, path.parent)
-                objects.append(f"\n{own_text.strip()}\n" if lasts else _embedded(made))
+                objects.append(
+                    f"\n{own_text.strip()}\n"
+                    if lasts
+                    else _embedded(made, table.get("hidden", False))
+                )
             text = preface + head + "".join(objects)
             if _is_same(reader.contents(text.encode(), path), scene):
                 return text
@@ -112,10 +124,13 @@ def _will_last(table: Table, made: Scene, folder: Path) -> bool:
 def _is_same(one: Scene, other: Scene) -> bool:
     arrays = [(scene.vertices, scene.colors, *scene.polygons) for scene in (one, other)]
     parts = [list(map(meshes.part_table, scene.objects)) for scene in (one, other)]
-    return all(map(np.array_equal, *arrays)) and parts[0] == parts[1]
+    if [place for place, _ in one.hidden] != [place for place, _ in other.hidden]:
+        return False
+    same_hidden = all(_is_same(a, b) for (_, a), (_, b) in zip(one.hidden, other.hidden))
+    return all(map(np.array_equal, *arrays)) and parts[0] == parts[1] and same_hidden
 
 
-def _lines(table: Mapping[str, Any], path: str = "") -> Iterator[str]:
+def toml_lines(table: Mapping[str, Any], path: str = "") -> Iterator[str]:
     """TOML with each vector on one line, where tomli_w would give each number a line."""
     sections = {}
     for key, value in table.items():
@@ -129,7 +144,7 @@ def _lines(table: Mapping[str, Any], path: str = "") -> Iterator[str]:
             yield f"{_key(key)} = {_value(value)}"
     for key, tables in sections.items():
         for header, item in tables:
-            yield from ("", header, *_lines(item, f"{path}{key}."))
+            yield from ("", header, *toml_lines(item, f"{path}{key}."))
 
 
 def _key(key: str) -> str:

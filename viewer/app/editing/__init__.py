@@ -1,0 +1,1 @@
+"""Changing a small scene by hand, on the blackboard."""
