@@ -48,18 +48,18 @@ def leaves(node, key):
 
 
 def test_the_first_hit_is_not_the_nearest_and_every_test_is_made():
-    assert story("raycast", (0, 0)) == "hit A, hit B, miss C, hit D, paint B"
+    assert story("raycast", (2, 2)) == "hit A, hit B, miss C, hit D, paint B"
     assert polygon_tests("raycast") == 192
-    # B is t = 5 + (x + 2.5) / 3, and A is t = 9 + (x + 4.5) / 5.5.
-    hits, slope = state("raycast")["hits"], 3.5 * PIXEL
-    assert hits["B"] == pytest.approx(17.5 / (3 + slope))
-    assert hits["A"] == pytest.approx(54 / (5.5 + slope))
+    # B is t = 5 + (x + 1.2) / 2.4, and A is t = 9 + (x + 3.3) / 4.3.
+    hits, slope = state("raycast", (2, 2))["hits"], 1.5 * PIXEL
+    assert hits["B"] == pytest.approx(13.2 / (2.4 + slope))
+    assert hits["A"] == pytest.approx(42 / (4.3 + slope))
 
 
 def test_a_volume_is_skipped_if_missed_or_behind_but_is_always_tested():
     first = "inside, hit A, inside, hit B, behind, outside, outside, paint B"
-    assert story("raycast-bounds", (0, 0)) == first
-    assert story("raycast-bounds", (2, 0)).startswith("inside, miss A")
+    assert story("raycast-bounds", (1, 2)) == first
+    assert story("raycast-bounds", (0, 1)).startswith("inside, miss A")
     last = state("raycast-bounds", (7, 5))
     assert last["visits"] + len(last["visited"]) == 48 * 5
     assert polygon_tests("raycast-bounds", volume="sphere") > polygon_tests("raycast-bounds")
@@ -74,16 +74,16 @@ def test_one_volume_stands_for_all_the_polygons_of_an_object():
 def test_overlapping_boxes_are_both_opened_and_one_behind_a_hit_is_not():
     assert leaves(state("raycast-bvh")["root"], "number") == {4: "A", 5: "B", 6: "D", 7: "C"}
     first = "inside, outside, inside, inside, hit B, inside, hit A, paint B"
-    assert story("raycast-bvh", (0, 0)) == first
-    assert story("raycast-bvh", (6, 1)) == "inside, outside, inside, inside, hit C, behind, paint C"
-    assert state("raycast-bvh", (6, 1))["visited"] == [1, 2, 3, 7, 6]
+    assert story("raycast-bvh", (1, 2)) == first
+    assert story("raycast-bvh", (6, 2)) == "inside, outside, inside, inside, hit C, behind, paint C"
+    assert state("raycast-bvh", (6, 2))["visited"] == [1, 2, 3, 7, 6]
 
 
 def test_the_grid_goes_on_past_a_hit_beyond_the_cell():
-    """The walls fill 12 by 8 by 9, which 24 cells divide at x = -3, 0, 3 and z = -1, 2."""
-    first = state("raycast-grid")
-    assert (first["grid"]["counts"], first["visited"]) == ([4, 2, 3], [10, 6])
-    assert story("raycast-grid", (0, 0)) == "cell, hit A, beyond, cell, hit B, stop, paint B"
+    """The walls fill 10 by 5.3 by 7.5: 24 cells, divided at x = -2.5, 0, 2.5 and z = -0.5, 2."""
+    first = state("raycast-grid", (0, 2))
+    assert (first["grid"]["counts"], first["visited"]) == ([4, 2, 3], [10, 9, 5])
+    assert story("raycast-grid", (0, 2)) == "cell, hit A, beyond, cell, cell, hit B, stop, paint B"
     lists = ["".join(cell["polygons"]) for cell in first["grid"]["cells"].values()]
     assert lists[:12] == ["A", "", "F", "F", "AB", "AB", "", "", "", "A", "CDE", ""]
 
@@ -95,21 +95,21 @@ def test_a_cluster_shares_a_cell_until_the_grid_is_finer():
 
 
 def test_the_octree_lists_each_wall_above_and_below():
-    first = "octants, octants, cell, hit A, beyond, cell, hit B, stop, paint B"
-    assert story("raycast-octree", (0, 0)) == first
+    first = "octants, octants, cell, hit A, beyond, cell, hit B, beyond, cell, stop, paint B"
+    assert story("raycast-octree", (0, 3)) == first
     lists = ["".join(child["polygons"]) for child in state("raycast-octree")["root"]["children"]]
-    assert lists == ["A", "F", "A", "F", "AB", "CDE", "AB", "CDE"]
+    assert lists == ["AB", "CDE", "AB", "CDE", "A", "F", "A", "F"]
     assert polygon_tests("raycast-octree", depth=1) > polygon_tests("raycast-octree")
 
 
 def test_the_kd_tree_is_that_on_paper():
     """The middle centres are C and D in x, then B and C, and E and D, in z."""
     root = state("raycast-kd")["root"]
-    assert [node["cut"] for node in (root, *root["children"])] == ["x = 0.5", "z = 2.5", "z = 1"]
+    assert [node["cut"] for node in (root, *root["children"])] == ["x = 0.6", "z = 2.5", "z = 1"]
     assert leaves(root, "number") == {4: "AB", 5: "AC", 6: "EF", 7: "D"}
     first = "one side, both sides, cell, hit A, miss C, beyond, cell, hit B, stop, paint B"
-    assert story("raycast-kd", (0, 0)) == first
-    assert story("raycast-kd", (6, 1)) == "one side, both sides, cell, hit D, stop, paint D"
+    assert story("raycast-kd", (0, 2)) == first
+    assert story("raycast-kd", (6, 2)) == "one side, both sides, cell, hit D, stop, paint D"
 
 
 def test_the_bsp_tree_is_that_on_paper_from_any_side():
@@ -121,7 +121,7 @@ def test_the_bsp_tree_is_that_on_paper_from_any_side():
     scene = viewer.load("raycast-bsp")
     for camera in (None, replace(scene.setup.camera, eye=(6, 1, -5))):
         assert shape(viewer.trace(scene, camera, size=(8, 6)).steps[-1].state["root"]) == tree
-    first = story("raycast-bsp", (0, 0))
+    first = story("raycast-bsp", (1, 1))
     assert "miss A" in first and "D" not in first and first.endswith("hit B, stop, paint B")
 
 

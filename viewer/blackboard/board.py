@@ -12,7 +12,20 @@ from viewer.textbook.geometry import Camera, Color, Polygon
 from viewer.tracing.problem import Problem
 from viewer.tracing.replay import Moment
 
-Sample = Literal["line", "dashed", "outline", "patch", "arrow", "dot", "tick", "cross"]
+Sample = Literal[
+    "line",
+    "bold",
+    "dashed",
+    "outline",
+    "patch",
+    "arrow",
+    "dot",
+    "ring",
+    "centre",
+    "mask",
+    "tick",
+    "cross",
+]
 
 
 @dataclass
@@ -29,6 +42,9 @@ class Board:
     faded: list[Polygon] = field(default_factory=list)  # those of them to draw dashed and pale
     names_corners: bool = False
     keys: dict[tuple[Color, Sample], str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.slice_floor.gaps = self.slice.gaps
 
     @property
     def camera(self) -> Camera:

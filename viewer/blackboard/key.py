@@ -11,8 +11,11 @@ _SAMPLE_WIDTH, _GAP = 24.0, 14.0
 def draw_key(sheet: Sheet, board: Board) -> None:
     """The marks come last but are measured first, so that many polygons cannot crowd them out."""
     rect, theme = sheet.rect, sheet.theme
-    words = sum(text_width(meaning, SMALL) for meaning in board.keys.values())
-    samples = len(board.keys) * (_SAMPLE_WIDTH + _GAP)
+    keys = dict(board.keys)
+    if board.picture.marks_centres:
+        keys[theme.dim, "centre"] = "pixel centre"
+    words = sum(text_width(meaning, SMALL) for meaning in keys.values())
+    samples = len(keys) * (_SAMPLE_WIDTH + _GAP)
     size = SMALL * min(1.0, (rect.width - samples - 110) / (words or 1))
     x, y, end = rect.x, rect.centre[1], rect.right - samples - words * size / SMALL - 40
     x += sheet.text(x, y, "Polygons", theme.dim, SMALL) + 6
@@ -24,7 +27,7 @@ def draw_key(sheet: Sheet, board: Board) -> None:
             break
         sheet.card(Rect(x, y - 8.5, width, 17), polygon, size=SMALL)
         x += width + 3
-    for (color, sample), meaning in board.keys.items():
+    for (color, sample), meaning in keys.items():
         _draw_sample(sheet, x + _GAP, y, color, sample)
         x += _GAP + _SAMPLE_WIDTH
         x += sheet.text(x, y, meaning, None, size)
@@ -35,6 +38,17 @@ def _draw_sample(sheet: Sheet, x: float, y: float, color: Color, sample: Sample)
     match sample:
         case "line" | "dashed":
             sheet.line(ends, color, 2, sample == "dashed")
+        case "bold":
+            sheet.line(ends, color, 4)
+        case "ring":
+            sheet.dot(patch.centre, color, 6.5)
+            sheet.dot(patch.centre, sheet.theme.faded(sheet.theme.dim, 0.4), 4.5)
+        case "centre":
+            sheet.plus(patch.centre, color)
+        case "mask":
+            for k in range(9):
+                bit = Rect(x + 2 + 5 * (k % 3), y - 7.5 + 5 * (k // 3), 5, 5)
+                sheet.box(bit, color if k % 3 <= k // 3 else None, sheet.theme.rule)
         case "outline":
             sheet.box(patch, border=color, width=2.5)
         case "patch":

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Collection, Iterable
+from itertools import product
 
-from viewer.blackboard.shapes import XY, Rect
-from viewer.blackboard.sheet import Sheet
+from viewer.blackboard.placing import Crowding
+from viewer.blackboard.shapes import XY, Rect, text_width
+from viewer.blackboard.sheet import SMALL, Sheet, card_width
 from viewer.blackboard.themes import Theme
 from viewer.textbook.geometry import (
     BEHIND,
@@ -20,6 +22,8 @@ from viewer.textbook.geometry import (
 
 _AXIS_SIZE = 11.0
 _MARGIN = (20, 14)  # for the numbers of the rows and columns
+COARSE = 19.0  # the least size of a pixel that holds a number or a mark
+_MOST_LEADERS = 8
 _PAINT_FADE = 0.3  # painted pixels are paler than outlines, so that those show on them
 
 
@@ -32,6 +36,9 @@ class PictureSheet(Sheet):
         super().__init__(inner.fitted(camera.width / camera.height), theme)
         self.camera = camera
         self.cell_size = self.rect.width / camera.width
+        self.written: set[tuple[int, int]] = set()  # pixels with something else at their centre
+        self.marks_centres = False
+        self.has_pale_outlines = False  # so that a highlighted polygon stands out
         self._area = area
 
     def at(self, x: float, y: float) -> XY:
@@ -75,6 +82,16 @@ class PictureSheet(Sheet):
         for k, bit in ((k, bit) for k in range(8) for bit in (1, 2, 4) if not k & bit):
             self.line(self.segment(corners[k], corners[k | bit]), color, width, dashed)
 
+    def write(
+        self, pixel: tuple[int, int], text: str, color: Color, paint: Color, face: int | None
+    ) -> None:
+        """A number in a pixel, on a patch of its paint that dims the outlines behind it."""
+        at, size, taken = self.at(*pixel), min(0.5 * self.cell_size, 15), len(self.taken)
+        self.fill(Rect.about(*at, text_width(text, size) + 1, size).corners, paint, 0.8)
+        self.text(*at, text, color, size, "middle", face=face)
+        del self.taken[taken:]  # a name must be able to cover one, as every pixel may have one
+        self.written.add(pixel)
+
     def draw_pixels(self, picture: Picture) -> None:
         """Runs of one colour are drawn as one, which keeps a fine grid quick."""
         for y in range(picture.height):
@@ -96,6 +113,11 @@ class PictureSheet(Sheet):
             for y in (rect.y + k * self.cell_size for k in range(1, self.camera.height)):
                 self.line([(rect.x, y), (rect.right, y)], rule, 0.5)
         self.box(rect, border=rule)
+        if self.cell_size >= COARSE:
+            for pixel in product(range(self.camera.width), range(self.camera.height)):
+                if pixel not in self.written:
+                    self.plus(self.at(*pixel), self.theme.faded(self.theme.dim, 0.25))
+                    self.marks_centres = True
 
     def draw_numbers(self, row: int | None) -> None:
         """Number the columns and rows, and point at the row that the slice goes through."""
@@ -118,32 +140,54 @@ class PictureSheet(Sheet):
             ring, color, face = self.ring(polygon), self.color(polygon), polygon.face
             if polygon in faded:
                 self.line(ring, self.theme.faded(color, 0.4), 1.2, True, face, closed=True)
+            elif self.has_pale_outlines:
+                self.line(ring, self.theme.panel, 2.4, closed=True)
+                self.line(ring, self.theme.faded(color, 0.2), 1.3, face=face, closed=True)
             else:
                 self.line(ring, self.theme.panel, 3.2, closed=True)
                 self.line(ring, color, 1.8, face=face, closed=True)
 
     def draw_names(self, polygons: Iterable[Polygon], faded: Collection[Polygon] = ()) -> None:
-        """Each name goes where its polygon has the picture to itself, if it has anywhere."""
+        """A name stands where its polygon is alone, or else has a leader to its outline."""
         flats = {polygon: self._framed(self._flat(polygon)) for polygon in polygons}
+        crowding = Crowding(self.shapes)
         for polygon, flat in flats.items():
             if not flat.corners:
                 continue
-            rim = [*flat.corners, *(edge.start.towards(edge.end, 0.5) for edge in flat.edges[:8])]
-            places = [flat.centre.towards(p, share) for share in (0, 0.6, 0.8) for p in rim[:16]]
 
-            def crowd(place: Point, own: Polygon = flat) -> float:
-                others = [o for o in flats.values() if o.covers(place.x, place.y)]
-                return len(others) if own in others else math.inf
+            def doubt(place: Rect, own: Polygon = flat) -> float:
+                """Nothing if a card lies in its own polygon and in no other."""
+                points = [self.screen_at(*corner) for corner in place.corners]
+                wrong = (o.covers(*p) != (o is own) for o in flats.values() for p in points)
+                return 0.3 * sum(wrong) + 2 * (not own.covers(*self.screen_at(*place.centre)))
 
-            self.name(self.at(*min(places, key=crowd)[:2]), polygon, polygon in faded)
+            size = card_width(polygon.name, SMALL), SMALL + 4
+            edges = flat.edges[:8]
+            rim = [a.towards(b, share) for share in (0.5, 0.3, 0.7) for _, a, b in edges]
+            ends = [*flat.corners[:8], *rim[: len(edges)]]
+            inner = [flat.centre, *(flat.centre.towards(p, s) for s in (0.6, 0.8) for p in ends)]
+            place = min((Rect.about(*self.at(x, y), *size) for x, y, _ in inner), key=doubt)
+            is_plain = not (doubt(place) or crowding.under(place)) and self.is_free(place)
+            if is_plain or len(flats) > _MOST_LEADERS:
+                self.name(place.centre, polygon, polygon in faded)
+            else:
+                anchors = [self.at(x, y) for x, y, _ in rim]
+                self.name_with_leader(anchors, polygon, polygon in faded, crowding, doubt)
 
     def draw_corner_labels(self, labels: Iterable[tuple[str, Point, int]]) -> None:
-        for label, place, face in {entry[0]: entry for entry in labels}.values():
-            for x, y in self.segment(place, place)[:1]:
-                self.dot((x, y), self.theme.text, 2.2, face)
-                middle_x, middle_y = self.rect.centre
-                away = 11 / (math.dist((x, y), self.rect.centre) or 1)
-                self.label((x + (x - middle_x) * away, y + (y - middle_y) * away), label, face=face)
+        """Beside the lines, and with no patch, which would look like a hidden stretch of them."""
+        crowding = Crowding(self.shapes)
+
+        def cost(place: Rect) -> float:
+            outwards = math.dist(place.centre, self.rect.centre) / 100
+            return max(5 - outwards, 0) if self.is_free(place) else math.inf
+
+        for label, corner, face in {entry[0]: entry for entry in labels}.values():
+            for at in filter(lambda at: self.rect.holds(*at), self.segment(corner, corner)[:1]):
+                self.dot(at, self.theme.text, 2.2, face)
+                size = min(text_width(label, SMALL), 150) + 2, SMALL
+                if found := crowding.place([at], size, (4, 8, 12), face, cost):
+                    self.text(*found[1].centre, label, None, SMALL, "middle", face=face, most=150)
 
     def _flat(self, polygon: Polygon) -> Polygon:
         return polygon if polygon.on_screen else self.camera.project(polygon)

@@ -1,11 +1,12 @@
 """A rectangle of the page to draw in. Whatever reaches beyond it is cut off."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import pairwise, product
 from typing import Literal
 
+from viewer.blackboard.placing import Crowding
 from viewer.blackboard.shapes import (
     XY,
     Fill,
@@ -25,6 +26,7 @@ from viewer.textbook.geometry import Color, Polygon
 TEXT_SIZE, SMALL = 15.0, 13.0
 Anchor = Literal["left", "middle", "right"]
 _SHARES = {"left": 0.0, "middle": 0.5, "right": 1.0}
+_LEADERS = (7.0, 16.0, 30.0, 50.0, 80.0)  # their lengths
 _NUDGES = sorted(product((0, 1, -1), (0, -1, 1, -2, 2)), key=lambda n: 1.5 * abs(n[0]) + abs(n[1]))
 
 
@@ -34,6 +36,7 @@ class Sheet:
         self.theme = theme
         self.shapes: list[Shape] = []
         self.taken: list[Rect] = []  # what labels keep clear of
+        self.gaps: list[Rect] = []  # where lines break off for text, unless they are a polygon's
 
     @contextmanager
     def beneath(self) -> Iterator[None]:
@@ -50,7 +53,7 @@ class Sheet:
     ) -> None:
         ring = list(points)
         if not all(self.rect.holds(*point) for point in ring):
-            for border in self._borders():
+            for border in _borders(self.rect):
                 ring = [p for side in pairwise(ring + ring[:1]) for p in _inside(*side, border)]
         if len(ring) >= 3:
             self.shapes.append(Fill(ring, color, opacity, face))
@@ -68,9 +71,21 @@ class Sheet:
         runs = [path]
         if not all(self.rect.holds(*point) for point in path):
             runs = [list(side) for side in pairwise(path)]
-            for border in self._borders():
+            for border in _borders(self.rect):
                 runs = [kept for run in runs if (kept := _inside(run[0], run[1], border))]
+        for gap in self.gaps if face is None else []:
+            runs = [kept for run in runs for kept in _around(run, gap)]
         self.shapes += [Line(run, color, width, dashed, face) for run in runs if len(run) > 1]
+
+    def make_gap(self, gap: Rect) -> None:
+        """Break off the lines that cross a text, both those drawn so far and those to come."""
+        self.gaps.append(gap)
+        shapes, self.shapes = self.shapes, []
+        for shape in shapes:
+            if isinstance(shape, Line) and shape.face is None:
+                self.shapes += [shape._replace(points=run) for run in _around(shape.points, gap)]
+            else:
+                self.shapes.append(shape)
 
     def box(
         self,
@@ -87,6 +102,11 @@ class Sheet:
 
     def dot(self, at: XY, color: Color, radius: float = 3.5, face: int | None = None) -> None:
         self.fill(circle(at, radius), color, face=face)
+
+    def plus(self, at: XY, color: Color, reach: float = 2.5, width: float = 0.9) -> None:
+        x, y = at
+        for dx, dy in ((reach, 0), (0, reach)):
+            self.line([(x - dx, y - dy), (x + dx, y + dy)], color, width)
 
     def arrow(
         self, start: XY, end: XY, color: Color, width: float = 1.5, face: int | None = None
@@ -165,15 +185,43 @@ class Sheet:
         """Small text on a patch of the panel, as near to a point as other text allows."""
         if place := self.free_place(at, min(text_width(text, SMALL), 150) + 6, SMALL + 3):
             self.fill(place.corners, self.theme.panel, 0.85)
+            self.gaps.append(place)
             self.text(*place.centre, text, color, SMALL, "middle", face=face, most=place.width - 5)
 
     def name(self, at: XY, polygon: Polygon, faded: bool = False) -> None:
         """A polygon's card, as near to a point as other text allows."""
         if place := self.free_place(at, card_width(polygon.name, SMALL), SMALL + 4):
-            covered = [s for s in self.shapes if isinstance(s, Text) and place.overlap(s.box)]
-            self.shapes = [shape for shape in self.shapes if shape not in covered]
-            self.card(place, polygon, faded=faded, size=SMALL)
-            self.box(place, border=self.theme.panel, face=polygon.face)
+            self._name_in(place, polygon, faded)
+
+    def name_with_leader(
+        self,
+        anchors: Sequence[XY],
+        polygon: Polygon,
+        faded: bool,
+        crowding: Crowding,
+        cost_of: Callable[[Rect], float] = lambda _: 0.0,
+    ) -> None:
+        """A polygon's card, joined to one of some points on its line that is clear of others."""
+        size = card_width(polygon.name, SMALL), SMALL + 4
+        anchors = [anchor for anchor in anchors if self.rect.holds(*anchor)]
+
+        def cost(place: Rect) -> float:
+            return cost_of(place) if self.is_free(place) else math.inf
+
+        if found := crowding.place(anchors, size, _LEADERS, polygon.face, cost):
+            anchor, place = found
+            color = self.theme.faded(self.color(polygon), 0.4 * faded)
+            self.line([anchor, place.centre], color, 1.3, face=polygon.face)
+            self._name_in(place, polygon, faded)
+
+    def is_free(self, place: Rect) -> bool:
+        is_inside = all(self.rect.holds(*corner) for corner in place.corners)
+        return is_inside and not any(map(place.inset(-1).overlap, self.taken))
+
+    def _name_in(self, place: Rect, polygon: Polygon, faded: bool) -> None:
+        self.shapes = [s for s in self.shapes if not (isinstance(s, Text) and place.overlap(s.box))]
+        self.card(place, polygon, faded=faded, size=SMALL)
+        self.box(place, border=self.theme.panel, face=polygon.face)
 
     def free_place(self, at: XY, width: float, height: float) -> Rect | None:
         if not self.rect.inset(-height).holds(*at):
@@ -187,11 +235,6 @@ class Sheet:
                 return place
         return None
 
-    def _borders(self) -> list[tuple[int, float, int]]:
-        """Each is an axis, a place along it, and the direction of the inside."""
-        rect = self.rect
-        return [(0, rect.x, 1), (0, rect.right, -1), (1, rect.y, 1), (1, rect.bottom, -1)]
-
 
 def card_width(text: str, size: float = 14) -> float:
     return min(max(text_width(text, size, "bold") + 9, 20), 110)
@@ -201,6 +244,28 @@ def circle(centre: XY, radius: float) -> list[XY]:
     count = min(max(int(radius * 2), 12), 64)
     angles = (math.tau * k / count for k in range(count))
     return [(centre[0] + radius * math.cos(a), centre[1] + radius * math.sin(a)) for a in angles]
+
+
+def _borders(rect: Rect) -> list[tuple[int, float, int]]:
+    """Each is an axis, a place along it, and the direction of the inside."""
+    return [(0, rect.x, 1), (0, rect.right, -1), (1, rect.y, 1), (1, rect.bottom, -1)]
+
+
+def _around(path: list[XY], gap: Rect) -> list[list[XY]]:
+    """The runs of a path that lie outside a rectangle."""
+    xs, ys = zip(*path or [(0, 0)])
+    if max(xs) < gap.x or min(xs) > gap.right or max(ys) < gap.y or min(ys) > gap.bottom:
+        return [path]
+    runs = [path[:1]]
+    for start, end in pairwise(path):
+        lost = [start, end]
+        for border in _borders(gap):
+            lost = lost and _inside(lost[0], lost[1], border)
+        if lost:
+            runs[-1].append(lost[0])
+            runs.append([lost[1]])
+        runs[-1].append(end)
+    return [run for run in runs if len(set(run)) > 1]
 
 
 def _inside(start: XY, end: XY, border: tuple[int, float, int]) -> list[XY]:

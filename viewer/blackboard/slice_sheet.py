@@ -4,10 +4,11 @@ import math
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 
+from viewer.blackboard.placing import Crowding
 from viewer.blackboard.shapes import XY, Rect
 from viewer.blackboard.sheet import SMALL, Sheet, circle
 from viewer.blackboard.themes import Theme
-from viewer.textbook.geometry import ORIGIN, Box, Camera, Color, Plane, Point, Polygon, Ray
+from viewer.textbook.geometry import AXES, ORIGIN, Box, Camera, Color, Plane, Point, Polygon, Ray
 
 Cell = Iterable[tuple[str, Plane]]  # what lies on these sides of these planes
 _MOST_STRETCH = 1.8  # the slice may be widened to fill its part; lines and sides stay true
@@ -15,6 +16,8 @@ _SPARE = 0.06
 
 
 class SliceSheet(Sheet):
+    _depth_places: Sequence[XY] = ()  # next to the names of the near and far planes
+
     def __init__(
         self, rect: Rect, theme: Theme, camera: Camera, polygons: Sequence[Polygon], row: int
     ) -> None:
@@ -85,7 +88,8 @@ class SliceSheet(Sheet):
             x, y = max(ends[0][0] - 5, self.rect.x + 62), max(ends[0][1], self.rect.y + 8)
             off = "" if ends[0][1] >= self.rect.y else ", beyond"
             y += (10 if name == "far" else -9) * (x != ends[0][0] - 5)
-            self.text(x + 7 * len(off), y, f"{name} {distance:.3g}{off}", theme.dim, SMALL, "right")
+            self._write((x + 7 * len(off), y), f"{name} {distance:.3g}{off}")
+            self._depth_places = [*self._depth_places, (x, y + 15)]
         x, y = self.eye
         if camera.perspective:
             self.dot((x, y), theme.text, 5)
@@ -94,6 +98,22 @@ class SliceSheet(Sheet):
             self.arrow((x, y + 9), (x, y - 9), theme.text, 2)
             self.text(x - 10, y + 2, "eye", None, SMALL, "right")
             self.text(self.rect.right - 6, y + 3, "parallel rays", theme.dim, SMALL, "right")
+
+    def draw_depths(self) -> None:
+        """For methods that measure depth from 0 to 1, and not as a distance from the eye."""
+        for depth, at in enumerate(self._depth_places):
+            self._write(at, f"depth {depth}")
+
+    def draw_axes(self) -> None:
+        """The two of the scene's axes that lie most nearly in the slice."""
+        x, y = self.rect.x + 34, self.rect.bottom - 36
+        if not self.camera.perspective:  # the near plane's name is at the left
+            x, y = self.rect.right - 36, self.rect.centre[1]
+        for k in sorted(range(3), key=lambda k: abs(self.plane.normal[k]))[:2]:
+            dx, dy = self.front_of(Plane(ORIGIN, AXES[k]))
+            self.arrow((x, y), (x + 20 * dx, y + 20 * dy), self.theme.dim, 1.2)
+            self.text(x + 27 * dx, y + 27 * dy - 1, "xyz"[k], None, SMALL, "middle")
+            self.taken.append(Rect.about(x + 10 * dx, y + 10 * dy, 16, 16))
 
     def draw_polygons(self, polygons: Iterable[Polygon], faded: Collection[Polygon] = ()) -> None:
         for polygon in polygons:
@@ -105,22 +125,19 @@ class SliceSheet(Sheet):
                     self.line(segment, color, 3.5, face=polygon.face)
 
     def draw_names(self, polygons: Iterable[Polygon], faded: Collection[Polygon] = ()) -> None:
-        """Each name goes off the end of its segment that has the most space."""
-        drawn = {p: found[0] for p in polygons if (found := self.segments(p))}
-        marks = {
-            p: [(a[0] + k / 8 * (b[0] - a[0]), a[1] + k / 8 * (b[1] - a[1])) for k in range(9)]
-            for p, (a, b) in drawn.items()
-        }
-        for polygon, (a, b) in drawn.items():
-            others = [mark for p, own in marks.items() if p is not polygon for mark in own]
-            scale = 1 / (math.dist(a, b) or 1)
-            dx, dy = (b[0] - a[0]) * scale, (b[1] - a[1]) * scale
-            reach, (x, y) = 12 + 4 * min(len(polygon.name), 12), marks[polygon][4]
-            places = [(a[0] - reach * dx, a[1] - 13 * dy), (b[0] + reach * dx, b[1] + 13 * dy)]
-            places += [(x + side * reach * dy, y - side * 14 * dx) for side in (1, -1)]
-            inside = [p for p in places if self.rect.inset(8).holds(*p)] or [(x, y)]
-            best = max(inside, key=lambda p: min([24, *(math.dist(p, mark) for mark in others)]))
-            self.name(best, polygon, polygon in faded)
+        crowding = Crowding(self.shapes)
+        for polygon in polygons:
+            anchors = [
+                (x0 + share * (x1 - x0), y0 + share * (y1 - y0))
+                for share in (0.5, 0.35, 0.65, 0.2, 0.8, 0.05, 0.95)
+                for (x0, y0), (x1, y1) in self.segments(polygon)[:2]
+            ]
+            self.name_with_leader(anchors, polygon, polygon in faded, crowding)
+
+    def _write(self, right_end: XY, text: str) -> None:
+        x, y = right_end
+        width = self.text(x, y, text, self.theme.dim, SMALL, "right")
+        self.make_gap(Rect(x - width - 2, y - 7, width + 4, 14))
 
     @cached_property
     def _whole(self) -> Polygon:

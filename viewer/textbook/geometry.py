@@ -344,6 +344,11 @@ class Picture:
         """The columns whose centres lie between two crossings of a line."""
         return range(max(math.ceil(left), 0), min(math.ceil(right), self.width))
 
+    @staticmethod
+    def rows_between(top: float, bottom: float) -> range:
+        """The rows, from 0 on, whose centres lie between two heights."""
+        return range(max(math.floor(top) + 1, 0), math.floor(bottom) + 1)
+
     def columns_of(self, polygon: Polygon, y: int) -> list[int]:
         xs = sorted(edge.x_at(y) for edge in polygon.edges if edge.crosses(y))
         return [x for left, right in zip(xs[::2], xs[1::2]) for x in self.between(left, right)]

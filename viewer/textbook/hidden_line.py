@@ -21,7 +21,7 @@ def draw(polygons: list[Polygon], camera: Camera, picture: Picture, hidden: str)
     for edge, line, owner in edges:
         cutters = [flat for polygon, flat in flats.items() if may_hide(polygon, flat, edge, line)]
         visible, suspects = [(0.0, 1.0)], f"{len(cutters) or 'none'} of the polygons"
-        yield Step(f"Take edge {edge}. To judge by boxes, {suspects} may hide it.", "take")
+        yield Step(f"Take edge {edge}. By position and depth, {suspects} may hide it.", "take")
         for cutter in cutters:
             if visible:
                 visible = yield from clip(edge, line, visible, cutter)

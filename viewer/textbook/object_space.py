@@ -32,7 +32,7 @@ def draw(polygons: list[Polygon], camera: Camera, picture: Picture) -> Steps[Non
     for polygon in polygons:
         cutters = [other for other in polygons if other is not polygon and may_hide(other, polygon)]
         pieces, names = [polygon], (polygon.numbered(k).name for k in count())
-        yield Step(f"Take {polygon}. To judge by boxes, {listed(cutters)} may hide it.", "take")
+        yield Step(f"Take {polygon}. By position and depth, {listed(cutters)} may hide it.", "take")
         for cutter in cutters:
             waiting = pieces.copy()
             while waiting:

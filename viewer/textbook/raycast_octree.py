@@ -16,13 +16,17 @@ Found = dict[Polygon, float]  # each polygon that a ray was tested against: its 
 
 @dataclass
 class Node:
-    path: str  # the octants that lead to it: 1 for high x, plus 2 for high y, plus 4 for high z
+    path: str  # "5.2" is octant 2 of octant 5. 0 to 3 are where z is high, in reading order
     box: Box
     polygons: list[Polygon]
     children: list["Node"] = field(default_factory=list)
 
+    @property
+    def level(self) -> int:
+        return (len(self.path) + 1) // 2
+
     def __str__(self) -> str:
-        return f"cell {self.path}" if self.path else "the cube"
+        return f"cell {self.path}" if self.path else "the root"
 
 
 def draw(
@@ -46,11 +50,12 @@ def draw(
 
 
 def split(node: Node, depth: int, leaf_size: int) -> Steps[None]:
-    if len(node.polygons) <= leaf_size or len(node.path) == depth:
+    if len(node.polygons) <= leaf_size or node.level == depth:
         return
-    for number, octant in enumerate(node.box.octants):
+    for number in range(8):
+        octant = node.box.octants[number ^ 6]  # a box counts its octants upwards in y and z
         inside = [polygon for polygon in node.polygons if polygon.within(octant).corners]
-        node.children.append(Node(f"{node.path}{number}", octant, inside))
+        node.children.append(Node(f"{node.path}.{number}".lstrip("."), octant, inside))
     why = f"{len(node.polygons)} polygons reach into {node}, more than {leaf_size}"
     yield Step(f"{why}: cut it into eight, each with its own list.", "split")
     for child in node.children:

@@ -85,7 +85,7 @@ def make_edge_table(polygons: list[Polygon]) -> dict[int, list[Entry]]:
     for polygon in polygons:
         for edge in polygon.edges:
             top, bottom = sorted((edge.start.y, edge.end.y))
-            if lines := range(max(math.floor(top) + 1, 0), math.floor(bottom) + 1):
+            if lines := Picture.rows_between(top, bottom):
                 entry = Entry(edge.name or "a cut", polygon, lines, edge.x_at(lines[0]), edge.slope)
                 table.setdefault(lines[0], []).append(entry)
     return table

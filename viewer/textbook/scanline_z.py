@@ -5,8 +5,6 @@ Cost:  all the z-buffer's comparisons, and a sort of the polygons by their first
 Fails: where the z-buffer does. It also needs every polygon before it can begin.
 """
 
-import math
-
 from viewer.textbook.geometry import Camera, Picture, Polygon, Step, Steps
 
 FAR = 1.0
@@ -50,4 +48,4 @@ def by_first_line(polygons: list[Polygon]) -> dict[int, list[Polygon]]:
 
 
 def lines_of(polygon: Polygon) -> range:
-    return range(max(math.floor(polygon.box.low.y) + 1, 0), math.floor(polygon.box.high.y) + 1)
+    return Picture.rows_between(polygon.box.low.y, polygon.box.high.y)

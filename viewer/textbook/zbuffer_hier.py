@@ -8,8 +8,6 @@ Fails: where the z-buffer does. It saves nothing in a cell where one pixel is st
 Near polygons must come first. Here a sort sees to that; for large scenes an octree does.
 """
 
-import math
-
 from viewer.textbook.geometry import Camera, Picture, Polygon, Step, Steps
 
 FAR = 1.0
@@ -83,7 +81,7 @@ def rectangle(polygon: Polygon, level: int, picture: Picture) -> tuple[range, ra
     """The columns and rows of a level that the polygon's bounding rectangle reaches."""
     (left, top, _), (right, bottom, _) = polygon.box
     columns = picture.between(left, right)
-    rows = range(max(math.floor(top) + 1, 0), min(math.floor(bottom) + 1, picture.height))
+    rows = picture.rows_between(top, min(bottom, picture.height - 1))
     if not (columns and rows):
         return range(0), range(0)
     across, down = (range(r[0] >> level, (r[-1] >> level) + 1) for r in (columns, rows))

@@ -3,6 +3,7 @@
 from viewer.blackboard import figures
 from viewer.blackboard.board import Board, Diagram, is_at
 from viewer.blackboard.diagrams.depths import depth_text
+from viewer.blackboard.picture_sheet import COARSE
 from viewer.blackboard.shapes import Rect, text_width
 from viewer.blackboard.sheet import SMALL, Sheet
 from viewer.blackboard.themes import text_on
@@ -11,7 +12,6 @@ from viewer.textbook.geometry import Point
 from viewer.tracing.replay import Moment
 
 _NODE, _LINK = (132.0, 72.0), 22.0
-_LEAST_CELL = 19.0  # that holds a pixel's depth field and its list
 
 
 def draw(moment: Moment, board: Board) -> None:
@@ -23,31 +23,37 @@ def draw(moment: Moment, board: Board) -> None:
     close_up, rest = bottom.cut_left(150, 14)
     _draw_samples(moment, board, close_up, current)
     (_draw_blend if blending else _draw_arrival)(moment, board, rest)
-    if board.picture.cell_size >= _LEAST_CELL:
+    if board.picture.cell_size >= COARSE:
         for place, other in moment["buffer"].items():
             _draw_in_picture(board, place, other)
-    board.highlight_pixel(x, y, "this pixel and fragment")
+    board.highlight_pixel(x, y, "this pixel, and its ray")
+    board.slice.draw_depths()
+    board.key(board.theme.dim, "a fragment, in its polygon's colour", "dot")
+    if current:
+        board.key(board.theme.current, "this fragment", "ring")
     for fragment in [*pixel.fragments, current] if current else pixel.fragments:
         at = board.slice.at(board.camera.from_screen(Point(x, y, fragment.depth)))
-        board.slice.dot(at, board.theme.current if fragment is current else board.theme.panel, 6.5)
-        board.slice.dot(at, sheet.color(fragment.polygon), 4.5, fragment.polygon.face)
+        if fragment is current:
+            board.slice.dot(at, board.theme.current, 7.5)
+        board.slice.dot(at, sheet.color(fragment.polygon), 5.5, fragment.polygon.face)
+        board.slice.taken.append(Rect.about(*at, 14, 14))
 
 
 def _draw_in_picture(board: Board, place: tuple[int, int], pixel: Pixel) -> None:
     """A pixel's one depth, or its list in miniature until that is blended."""
     grid, cell = board.picture, board.picture.cells(*place)
     if pixel.depth >= 0 and pixel.fragments:
-        polygon, taken = pixel.fragments[0].polygon, list(grid.taken)
-        words, size = depth_text(pixel.depth), min(0.5 * cell.width, 14)
-        grid.text(*cell.centre, words, text_on(polygon.color), size, "middle", face=polygon.face)
-        grid.taken = taken
+        polygon = pixel.fragments[0].polygon
+        grid.write(
+            place, depth_text(pixel.depth), text_on(polygon.color), polygon.color, polygon.face
+        )
     elif pixel.fragments and pixel.fragments[-1].share is None:
-        board.key(board.theme.dim, "in a pixel: its list, still to blend", "dot")
+        grid.written.add(place)
         shown = pixel.fragments[:6]
         pitch = min(0.8 * cell.width / len(shown), 11)
         for k, fragment in enumerate(shown):
             at = cell.centre[0] + (k - (len(shown) - 1) / 2) * pitch, cell.centre[1]
-            grid.dot(at, board.theme.panel, 0.4 * pitch + 1.5)
+            grid.dot(at, board.theme.panel, 0.4 * pitch + 1)
             grid.dot(at, grid.color(fragment.polygon), 0.4 * pitch, fragment.polygon.face)
         grid.taken.append(Rect.about(*cell.centre, pitch * len(shown), 8))
 
@@ -57,6 +63,8 @@ def _draw_pixel(moment: Moment, board: Board, rect: Rect, current: Fragment | No
     is_sorted = moment.kind in ("sort", "blend", "paint")
     order = "sorted, nearest first" if is_sorted else "in the order of drawing"
     holds = f"negative, so it points to a list, {order}"
+    if len(pixel.fragments) == 1:
+        holds = "negative, so it points to a list. A list of one fragment needs no sort"
     if pixel.depth >= 0:
         holds = "positive, so one opaque surface fills the pixel"
     rect = sheet.caption(rect, f"Pixel ({moment['x']}, {moment['y']}): its depth field is {holds}")
@@ -97,7 +105,7 @@ def _draw_fragment(board: Board, rect: Rect, fragment: Fragment, samples: list[S
     sheet.text(body.x + 6, body.y + 15, f"depth {fragment.depth:.2f}", None, SMALL)
     sheet.text(body.x + 6, body.y + 35, f"opacity {polygon.opacity:.2g}", None, SMALL)
     side = 13 if len(samples) > 1 else 39
-    board.key(theme.rule, "mask: coloured where a sample is covered", "outline")
+    board.key(theme.dim, "mask: filled where a sample is covered", "mask")
     for dx, dy in samples:
         bit = Rect.about(body.right - 25 + 39 * dx, body.centre[1] + 39 * dy, side, side)
         if (dx, dy) in fragment.mask:
@@ -176,6 +184,19 @@ def _draw_blend(moment: Moment, board: Board, rect: Rect) -> None:
     sheet.box(swatch._replace(y=bar.y, height=40), moment["color"], theme.dim)
     rgb = ", ".join(f"{channel:.2f}" for channel in moment["color"])
     sheet.text(swatch.x, bar.bottom + 20, rgb, theme.dim, SMALL)
+    if done:
+        sheet.text(bar.x, bar.bottom + 46, _next_list(moment), theme.dim, SMALL)
+
+
+def _next_list(moment: Moment) -> str:
+    for (x, y), pixel in moment["buffer"].items():
+        if pixel.depth < 0 and pixel.fragments[-1].share is None:
+            count = len(pixel.fragments)
+            needs = (
+                f"{count} fragments to sort" if count > 1 else "one fragment, so it needs no sort"
+            )
+            return f"The next list, at ({x}, {y}), has {needs}."
+    return "No list is left."
 
 
 def _unit(moment: Moment) -> object:

@@ -30,6 +30,7 @@ def draw(moment: Moment, board: Board) -> None:
     figures.table(board.structure, left, header, rows, [place])
     _draw_angle(board, right, polygon, moment["normal"], moment["view"])
 
+    board.slice.draw_axes()
     board.highlight(polygon, theme.current, "this polygon")
     board.key(theme.current, "its normal N", "arrow")
     board.key(theme.other, "V, to the eye", "arrow")

@@ -59,6 +59,8 @@ def draw(moment: Moment, board: Board) -> None:
         )
 
     figures.tree(sheet, area, branch(top, "", []))
+    if len(path) > 1:
+        board.key(theme.text, "the way to this node", "bold")
     if building:
         _draw_division(moment, board, foot)
     else:

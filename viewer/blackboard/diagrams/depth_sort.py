@@ -5,6 +5,7 @@ from viewer.blackboard.board import Board, Diagram
 from viewer.blackboard.diagrams.priority_list import PriorityList
 from viewer.blackboard.shapes import Rect
 from viewer.blackboard.sheet import card_width
+from viewer.textbook import depth_sort
 from viewer.textbook.geometry import BEHIND, IN_FRONT, Color, Polygon, plane_through
 from viewer.textbook.object_space import facing_the_eye
 from viewer.tracing.replay import Moment
@@ -15,7 +16,13 @@ _TESTS = (
     "T wholly in front of S's plane?",
     "Outlines apart?",
 )
-_TESTS_WIDTH, _ROW = 275, 24
+_RULES = {
+    "passed": "One tick is enough: on to the next T.",
+    "swap": "Safe reversed, and T not yet moved: swap.",
+    "cut": "Otherwise: cut one by the other's plane.",
+    "paint": "No T is left: paint S.",
+}
+_TESTS_WIDTH, _ROWS = 285, 12.6
 
 
 def draw(moment: Moment, board: Board) -> None:
@@ -52,41 +59,72 @@ def _draw_tests(
     moment: Moment, board: Board, rect: Rect, s: Polygon | None, t: Polygon | None
 ) -> None:
     sheet, theme, kind = board.structure, board.theme, moment.kind
-    x, y = rect.x, rect.y + 12
-    if s and t:
-        for words, polygon in (("Can S =", s), ("hide T =", t)):
-            x += sheet.text(x, y, words) + 5
-            card = Rect(x, y - 10, min(card_width(polygon.name), 68), 20)
-            sheet.card(card, polygon)
-            x = card.right + 5
-        sheet.text(x, y, "?")
-    else:
-        sheet.text(x, y, "Can the head, S, hide another, T?", theme.dim)
-    done = moment.get("number", len(_TESTS) if t else 0)
-    for number, question in enumerate(_TESTS, 1):
-        line = Rect(rect.x, rect.y + 4 + number * _ROW, rect.width, _ROW)
-        middle = line.centre[1]
-        if number == moment.get("number"):
-            sheet.box(line, theme.lit)
-        sheet.text(
-            line.x + 4, middle, f"{number}  {question}", theme.dim if number > done else None
-        )
-        if number <= done:
-            sheet.tick((line.right - 14, middle), kind == "passed" and number == done, 6)
-    y = rect.y + 10 + 5 * _ROW
-    sheet.line([(rect.x, y), (rect.right, y)], theme.rule)
-    rules = (
-        ("passed", "One yes: go on to the next T."),
-        ("swap", "Four noes: move T to the head, if it can"),
-        ("swap", "go first and has not been moved."),
-        ("cut", "Otherwise: cut one by the other's plane."),
-        ("paint", "No T is left: paint S."),
+    pitch, number = min(rect.height / _ROWS, 24), moment.get("number")
+    rows = [
+        Rect(rect.x, rect.y + (k + 0.25 * (k > 4) + 0.25 * (k > 7)) * pitch, rect.width, pitch)
+        for k in range(12)
+    ]
+    _draw_heading(board, rows[0], ("S", s), ("T", t))
+    done = number or (len(_TESTS) if t else 0)
+    for k, question in enumerate(_TESTS, 1):
+        answer = kind == "passed" and k == done if k <= done else None
+        _draw_row(board, rows[k], f"{k}  {question}", k == number, answer)
+
+    # The method asks these all at once, when the fourth test has failed.
+    is_stuck = done == len(_TESTS) and kind != "passed"
+    _draw_heading(
+        board, rows[5], *((("T", t), ("S", s)) if is_stuck else (("T", None), ("S", None)))
     )
-    for number, (when, rule) in enumerate(rules):
-        line = Rect(rect.x, y + 5 + 21 * number, rect.width, 21)
-        sheet.box(line, theme.lit if when == kind else None)
-        indent = 18 if rule[0].islower() else 4
-        sheet.text(line.x + indent, line.centre[1], rule, None if when == kind else theme.dim, 14)
+    for row, (question, answer) in zip(rows[6:], _reversed_tests(*(s, t) if is_stuck else ())):
+        _draw_row(board, row, question, False, answer)
+
+    rule = kind
+    if s and t and is_stuck and kind == "failed":
+        moved = moment["moved"]
+        rule = "cut" if depth_sort.choose_cut(s, t, moved) else "paint"
+        rule = "swap" if t not in moved and depth_sort.lies_behind(t, s) else rule
+    for row in (rows[5], rows[8]):
+        sheet.line([(row.x, row.y - 2), (row.right, row.y - 2)], theme.rule)
+    for row, (name, words) in zip(rows[8:], _RULES.items()):
+        _draw_row(board, row, words, name == rule, None)
+
+
+def _reversed_tests(
+    s: Polygon | None = None, t: Polygon | None = None
+) -> list[tuple[str, bool | None]]:
+    behind, in_front = "T wholly behind S's plane?", "S wholly in front of T's plane?"
+    if not (s and t):
+        return [(behind, None), (in_front, None)]
+    is_farther = t.box.low.z >= s.box.high.z
+    return [
+        ("T wholly farther than S?", True)
+        if is_farther
+        else (behind, depth_sort.wholly_behind(t, s)),
+        (in_front, depth_sort.wholly_in_front(s, t)),
+    ]
+
+
+def _draw_heading(board: Board, row: Rect, *pair: tuple[str, Polygon | None]) -> None:
+    sheet, x, y = board.structure, row.x, row.centre[1]
+    is_asked = all(polygon for _, polygon in pair)
+    color = None if is_asked else board.theme.dim
+    for words, (letter, polygon) in zip(("Safe to paint", "before"), pair):
+        x += sheet.text(x, y, f"{words} {letter}{' =' * is_asked}", color, 14, typeface="bold") + 4
+        if polygon and is_asked:
+            card = Rect(x, y - 8.5, min(card_width(polygon.name), 42), 17)
+            sheet.card(card, polygon)
+            x = card.right + 4
+    sheet.text(x - 3 * (not is_asked), y, "?", color, 14, typeface="bold")
+
+
+def _draw_row(board: Board, row: Rect, words: str, is_lit: bool, answer: bool | None) -> None:
+    sheet, theme, middle = board.structure, board.theme, row.centre[1]
+    sheet.box(row, theme.lit if is_lit else None)
+    sheet.text(row.x + 4, middle, words, None if is_lit or answer is not None else theme.dim, 14)
+    if answer is not None:
+        board.key(theme.good, "yes: safe", "tick")
+        board.key(theme.bad, "no: not shown safe", "cross")
+        sheet.tick((row.right - 14, middle), answer)
 
 
 def _draw_evidence(moment: Moment, board: Board, s: Polygon, t: Polygon) -> None:

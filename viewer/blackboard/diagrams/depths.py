@@ -4,14 +4,14 @@ from collections.abc import Mapping
 
 from viewer.blackboard import figures
 from viewer.blackboard.board import Board
+from viewer.blackboard.picture_sheet import COARSE
 from viewer.blackboard.shapes import XY, Rect
-from viewer.blackboard.sheet import SMALL, Sheet, card_width
+from viewer.blackboard.sheet import SMALL, card_width
 from viewer.blackboard.themes import text_on
-from viewer.textbook.geometry import Picture, Point, Polygon
+from viewer.textbook.geometry import Color, Picture, Point, Polygon
 
 Pixel = tuple[int, int]
 Named = tuple[str, float]
-_LEAST_CELL = 19.0  # that holds a number
 _ZOOMED_CELL = (40.0, 24.0)
 
 
@@ -30,16 +30,17 @@ def draw_numbers(
     """Write the stored depths into the picture if they fit, and those near `pixel` into `zoom`."""
     grid, sheet, theme = board.picture, board.structure, board.theme
 
-    def write(on: Sheet, at: XY, place: Pixel, size: float) -> None:
-        shown = picture.shown.get(place)
-        color = text_on(grid.paint_of(shown)) if shown else theme.faded(theme.dim, 0.35)
-        on.text(*at, depth_text(depths[place]), color, size, "middle", face=_face(shown))
+    def colors(place: Pixel) -> tuple[Color, Color]:
+        """Of its number, and of its paint."""
+        if shown := picture.shown.get(place):
+            return text_on(grid.paint_of(shown)), grid.paint_of(shown)
+        return theme.faded(theme.dim, 0.35), theme.panel
 
-    if grid.cell_size >= _LEAST_CELL:
-        taken = list(grid.taken)
-        for place in depths:
-            write(grid, grid.at(*place), place, min(0.5 * grid.cell_size, 15))
-        grid.taken = taken  # a name may cover a number, as every pixel has one
+    board.slice.draw_depths()
+    for place in depths if grid.cell_size >= COARSE else ():
+        grid.write(
+            place, depth_text(depths[place]), *colors(place), _face(picture.shown.get(place))
+        )
     if zoom is None:
         return
     zoom, (width, height) = (
@@ -57,7 +58,8 @@ def draw_numbers(
         shown = picture.shown.get(place)
         sheet.box(cell, grid.paint_of(shown) if shown else None, theme.rule, face=_face(shown))
         if place in depths:
-            write(sheet, cell.centre, place, 14)
+            words, color = depth_text(depths[place]), colors(place)[0]
+            sheet.text(*cell.centre, words, color, 14, "middle", face=_face(shown))
     if pixel in cells:
         sheet.box(cells[pixel], border=theme.current, width=2.5)
 
@@ -107,7 +109,7 @@ def draw_row_graph(
     """One row's stored depths as steps, and those of `polygon` as dots. Returns the plot."""
     sheet, theme = board.structure, board.theme
     rect = sheet.caption(rect, f"The depths along row {y}")
-    plot = rect.cut_left(44)[1].inset(0, 6).cut_top(rect.height - 26)[0]
+    plot = rect.cut_left(46)[1].inset(0, 6).cut_top(rect.height - 26)[0]
     pitch = plot.width / picture.width
 
     def at(column: float, depth: float) -> XY:
@@ -115,18 +117,18 @@ def draw_row_graph(
 
     if x is not None:
         sheet.box(Rect(at(x - 0.5, 0)[0], plot.y, pitch, plot.height), theme.lit)
-    for depth, name in ((0, "near 0"), (0.5, "0.5"), (1, "far 1")):
+    for depth, name in ((0, "0, near"), (0.5, "0.5"), (1, "1, far")):
         sheet.line([at(-0.5, depth), at(picture.width - 0.5, depth)], theme.rule)
         sheet.text(plot.x - 6, at(0, depth)[1], name, theme.dim, SMALL - 1, "right")
     for column in range(0, picture.width, 1 + int(20 / pitch)):
         sheet.text(at(column, 0)[0], plot.bottom + 11, str(column), theme.dim, 12, "middle")
-    board.key(theme.dim, "stored depth, in its polygon's colour")
+    board.key(theme.dim, "stored depth")
     for column, depth in stored.items():
         shown, ends = picture.shown.get((column, y)), [at(column + d, depth) for d in (-0.4, 0.4)]
         sheet.line(ends, sheet.color(shown) if shown else theme.dim, 4, face=_face(shown))
     if polygon is None:
         return plot
-    color = board.key(sheet.color(polygon), f"depths of {polygon} on this row", "dot")
+    color = board.key(sheet.color(polygon), f"{polygon}'s depths", "dot")
     for column in picture.columns_of(polygon, y):
         place = at(column, polygon.depth_at(column, y))
         radius = min(0.3 * pitch, 5.5 if column == x else 3.5)

@@ -76,6 +76,11 @@ def _end_labels(moment: Moment, board: Board) -> list[str]:
 def _draw_strips(moment: Moment, board: Board, rect: Rect) -> None:
     sheet, theme, cutter = board.structure, board.theme, _cutter(moment)
     left, right, (first, last) = rect.x + 105, rect.right - 30, _end_labels(moment, board)
+    # The strip runs as the edge does in the picture: to the right, or down if it is upright.
+    across, down, _ = moment["line"].direction
+    is_reversed = (across if abs(across) > 0.1 * abs(down) else down) < 0
+    start, end = (right, left) if is_reversed else (left, right)
+    first, last = (last, first) if is_reversed else (first, last)
     rows = [("What is left", moment["visible"])]
     if cutter:
         rows.insert(0, (f"Before {cutter}", moment["before"]))
@@ -84,15 +89,15 @@ def _draw_strips(moment: Moment, board: Board, rect: Rect) -> None:
         sheet.text(rect.x, y, title, theme.dim, SMALL, most=78)
         sheet.text(left - 7, y, first, None, 15, "right", "bold", most=22)
         sheet.text(right + 7, y, last, None, 15, typeface="bold")
-        _draw_spans(sheet, [(left, y), (right, y)], spans, 8)
+        _draw_spans(sheet, [(start, y), (end, y)], spans, 8)
     for t in moment["marks"][1:-1] if cutter else []:
-        x = left + t * (right - left)
+        x = start + t * (end - start)
         sheet.line([(x, rect.y + 22), (x, rect.y + 68)], theme.rule)
         _draw_mark(board, sheet, (x, rect.y + 22), t in moment["piercing"])
     for t in sorted({t for span in moment["visible"] for t in span} - {0.0, 1.0}):
-        at = left + t * (right - left), rect.y + 88
+        at = start + t * (end - start), rect.y + 88
         if not any(Rect.about(*at, 34, 14).overlap(other) for other in sheet.taken):
-            sheet.text(*at, f"{t:.0%}", theme.dim, SMALL, "middle")
+            sheet.text(*at, f"{1 - t if is_reversed else t:.0%}", theme.dim, SMALL, "middle")
 
 
 def _draw_mark(board: Board, sheet: Sheet, at: XY, pierces: bool) -> None:
@@ -146,8 +151,9 @@ def _draw_scene(moment: Moment, board: Board, place: int) -> None:
         return [picture.at(*line.at(t)[:2]) for t in (0, 1)]
 
     for _, waiting, owner in moment["edges"][place + 1 :]:
-        board.key(theme.dim, "edges that wait")
-        picture.line(ends(waiting), picture.color(owner), 1, face=owner.face)
+        picture.line(
+            ends(waiting), board.key(theme.dim, "edges that wait", "dashed"), 1, True, owner.face
+        )
     board.slice.draw_polygons(polygons)
     if cutter := _cutter(moment):
         board.highlight(cutter, theme.other, "the cutter")

@@ -32,6 +32,7 @@ def draw(moment: Moment, board: Board) -> None:
     _draw_tree(moment, board, tree, parents, path)
     _draw_quadtree(moment, board, quadtree, path[0])
     _draw_slice(board, path[0])
+    board.slice.draw_axes()
     board.slice.line(board.slice.region(cell.box), theme.current, 2.5, closed=True)
     board.picture.wire_box(cell.box, theme.current, 2)
 
@@ -127,6 +128,7 @@ def _draw_tree(
             if octant is path[-1]:
                 figures.frame(sheet, place, theme.current)
             if bold:
+                board.key(theme.text, "the way to it", "bold")
                 above = place
         if walking or level < board.problem.options["depth"]:
             _draw_order(board, (side, y + _BOX / 2), order, done, chosen)

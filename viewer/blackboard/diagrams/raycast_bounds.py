@@ -39,8 +39,6 @@ def draw(moment: Moment, board: Board) -> None:
     passed = []
     if current:
         board.key(theme.other, "this volume", "outline")
-        if isinstance(current.shape, Box):
-            board.picture.wire_box(current.shape, theme.other, 1.2)
         if span := moment["span"]:
             passed = [rays.Stretch(current.label, span[0], span[1], True)]
         if moment.kind not in ("outside", "behind"):

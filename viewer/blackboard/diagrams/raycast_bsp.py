@@ -39,13 +39,13 @@ def draw(moment: Moment, board: Board) -> None:
         )
     figures.tree(board.structure, rays.structure_area(board), branches[id(nodes[0])])
 
-    queue: list[str | Polygon] = [f"list of {node.polygons[0]}" for node in lists]
+    queue: list[str | Polygon] = [_listed(node.polygons) for node in lists]
     if current and moment.kind in ("hit", "miss"):
         queue += rays.untested(moment, current.polygons)
     for node, enter, leave in stack:
         queue += [f"plane of {node.polygons[0]}"] if enter < leave else node.polygons
     for node in [*lists, *(node for node, enter, leave in stack if enter < leave)]:
-        rays.frame_waiting(board, branches[id(node)].place)
+        rays.frame_waiting(moment, board, branches[id(node)].place)
     for node, cell in cells:
         if node is current:
             _draw_plane(board, node.polygons[0].plane, cell)
@@ -57,13 +57,19 @@ def draw(moment: Moment, board: Board) -> None:
 
     passed = []
     if moment.kind in ("one side", "both sides"):
-        name = f"the cell that {moment['first']} divides"
+        name = f"{moment['first']}'s cell"
         passed = [rays.Stretch(name, moment["enter"], moment["leave"], True)]
+    rays.key_visited(board, visited)
     rays.draw_search(moment, board, queue, passed, "plane tests")
     if moment.kind == "both sides":
         at = board.slice.at(moment["ray"].at(moment["t"]))
         board.slice.dot(at, board.key(theme.other, "crossing", "dot"), 5.5)
         board.slice.taken.append(Rect.about(*at, 12, 12))
+
+
+def _listed(polygons: list[Polygon]) -> str:
+    more = f" and {len(polygons) - 3} more" if len(polygons) > 3 else ""
+    return ", ".join(polygon.name[:6] for polygon in polygons[:3]) + more
 
 
 def _cells(node: Node, cell: Cell) -> Iterator[tuple[Node, Cell]]:

@@ -11,8 +11,7 @@ from viewer.textbook.geometry import Polygon
 from viewer.textbook.raycast_bvh import LEAF_SIZE, Node
 from viewer.tracing.replay import Moment
 
-_GAP = 3.0  # in the slice, between a box and its children, which truly share sides with it
-_MOST_NAMED = 15
+_GAP = 4.0  # in the slice, between a box and its children, which truly share sides with it
 
 
 def draw(moment: Moment, board: Board) -> None:
@@ -36,19 +35,20 @@ def draw(moment: Moment, board: Board) -> None:
         branches[inner.number].faded = True
     figures.tree(board.structure, rays.structure_area(board), branches[1])
     for node in waiting:
-        rays.frame_waiting(board, branches[node.number].place)
+        rays.frame_waiting(moment, board, branches[node.number].place)
     for node in skipped:
         board.key(theme.bad, "skipped", "cross")
         if place := branches[node.number].place:
             board.structure.tick((place.x - 11, place.centre[1]), False, 4)
 
-    _draw_boxes(board, nodes, current, waiting)
+    _draw_boxes(board, current, waiting)
     queue: list[str | Polygon] = [f"box {node.number}" for node in waiting]
     passed = []
     if current and moment.kind != "split":
         name = f"box {current.number}"
         passed = rays.stretches(moment, {name: current.box}, name)
         queue[:0] = rays.untested(moment, current.polygons) if _is_open(moment, current) else []
+    rays.key_visited(board, visited)
     rays.draw_search(moment, board, queue, passed, "box tests")
 
 
@@ -59,28 +59,30 @@ def _is_open(moment: Moment, node: Node) -> bool:
     return 2 * node.number in reached or any(p in moment["found"] for p in node.polygons)
 
 
-def _draw_boxes(board: Board, nodes: list[Node], current: Node | None, waiting: list[Node]) -> None:
+def _draw_boxes(board: Board, current: Node | None, waiting: list[Node]) -> None:
+    """Only this box and its children are bold, and of the rest only the next is drawn."""
     theme, floor = board.theme, board.slice_floor
-    is_small, levels = len(nodes) <= _MOST_NAMED, max(node.number.bit_length() for node in nodes)
-    if not is_small:
-        nodes = [*nodes[:1], *waiting, *([current, *current.children] if current else [])]
-    rings = {}
-    for node in nodes:
-        if ring := board.slice.region(node.box):
-            gap = _GAP * (levels - node.number.bit_length()) * is_small
-            rings[node.number] = _widened(ring, gap)
-    for number, ring in rings.items():
-        is_current = bool(current and number == current.number)
-        is_waiting = any(number == node.number for node in waiting)
-        color = theme.other if is_current or is_waiting else theme.faded(theme.dim, 0.3)
-        if is_current:
-            floor.fill(ring, color, 0.16)
-        floor.line(ring, color, 2.2 if is_current else 1.2, is_waiting, closed=True)
-        others = [point for other in rings.values() if other is not ring for point in other]
-        at = max(ring, key=lambda p: min([30, *(math.dist(p, other) for other in others)]))
-        board.slice.label(at, str(number), theme.other if is_current else None)
-    if current:
-        board.picture.wire_box(current.box, board.key(theme.other, "this box", "outline"), 1.2)
+    board.slice.draw_axes()
+    if current is None:
+        return
+    others = [node for node in waiting[:1] if node.number // 2 != current.number]
+    for node in [*others, current, *current.children]:
+        if not (ring := board.slice.region(node.box)):
+            continue
+        if node is current:
+            ring = _widened(ring, _GAP * bool(node.children))
+            color = board.key(theme.other, "this box", "outline")
+            floor.fill(ring, color, 0.14)
+            floor.line(ring, color, 2.2, closed=True)
+        elif node.number // 2 == current.number:
+            color = board.key(theme.dim, "its children", "outline")
+            floor.line(ring, color, 1.8, closed=True)
+        else:
+            color = theme.other
+            floor.line(ring, color, 1, True, closed=True)
+        x, y = min(ring, key=lambda p: round(p[1]) * 1000 + (p[0] if node is current else -p[0]))
+        at = (x + 20, y - 9) if node is current else (x - 21, y + 10)
+        board.slice.label(at, f"box {node.number}", color)
 
 
 def _widened(ring: list[XY], gap: float) -> list[XY]:

@@ -29,9 +29,11 @@ def draw(moment: Moment, board: Board) -> None:
             rays.draw_list(board, places[cell.number], str(cell.number), cell.polygons)
     for cell in waiting:
         if cell.number in places:
-            rays.frame_waiting(board, places[cell.number].inset(3))
+            rays.frame_waiting(moment, board, places[cell.number].inset(3))
 
-    rays.draw_cells(board, {str(cell.number): cell.box for cell in grid.cells.values()}, passed)
+    rays.draw_cells(
+        moment, board, {str(cell.number): cell.box for cell in grid.cells.values()}, passed
+    )
     queue: list[str | Polygon] = [f"cell {cell.number}" for cell in waiting]
     if current:
         board.structure.box(places[current.number], border=board.theme.other, width=3)

@@ -23,7 +23,7 @@ def draw(moment: Moment, board: Board) -> None:
         for child, edge in zip(children, ("less", "more")):
             child.edge = edge
         branches[node.number] = Branch(
-            f"{node.number}: {node.cut}" if children else str(node.number),
+            f"cell {node.number}: {node.cut}" if children else f"cell {node.number}",
             [] if children else node.polygons,
             children,
             mark=theme.other if node is current else None,
@@ -31,7 +31,7 @@ def draw(moment: Moment, board: Board) -> None:
         )
     figures.tree(board.structure, rays.structure_area(board), branches[1])
     for node in waiting:
-        rays.frame_waiting(board, branches[node.number].place)
+        rays.frame_waiting(moment, board, branches[node.number].place)
 
     leaves = {str(node.number): node.box for node in nodes if not node.children}
     passed = []
@@ -39,19 +39,20 @@ def draw(moment: Moment, board: Board) -> None:
         name = str(current.number) if current else None
         boxes = {key: leaves[key] for key in map(str, visited) if key in leaves}
         passed = rays.stretches(moment, boxes | ({name: current.box} if name else {}), name)
-    rays.draw_cells(board, leaves, passed)
+    rays.draw_cells(moment, board, leaves, passed)
     queue: list[str | Polygon] = [f"cell {node.number}" for node in waiting]
     if current:
         rays.draw_current_cell(board, current.box, "this cell")
         _draw_plane(board, current)
         queue[:0] = [] if current.children else rays.untested(moment, current.polygons)
+    rays.key_visited(board, visited)
     rays.draw_search(moment, board, queue, passed, "nodes visited")
 
 
 def _draw_plane(board: Board, node: Node) -> None:
     if node.plane and len(ends := board.slice.plane_line(node.plane, node.box)) == 2:
-        color = board.key(board.theme.other, "its plane")
-        board.slice_floor.line(ends, color, 4)
+        color = board.key(board.theme.good, "its plane")
+        board.slice_floor.line(ends, color, 2.2)
         x, y = min(ends, key=sum)
         board.slice.label((x - 28, y), node.cut, color)
 

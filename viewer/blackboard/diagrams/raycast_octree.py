@@ -18,31 +18,37 @@ def draw(moment: Moment, board: Board) -> None:
         waiting = [node for node in nodes.values() if _will_split(moment, node)]
     else:
         waiting = [node for node, _, _ in moment.get("stack", [])[::-1]]
-    leaves = {path or "cube": node.box for path, node in nodes.items() if not node.children}
+    leaves = {path or "root": node.box for path, node in nodes.items() if not node.children}
     passed = []
     if visited:
-        name = (current.path or "cube") if current else None
+        name = (current.path or "root") if current else None
         boxes = {path: leaves[path] for path in visited if path in leaves}
         passed = rays.stretches(moment, boxes | ({name: current.box} if name else {}), name)
     last = current.path if current else visited[-1] if visited else ""
-    way = [nodes[last[:length]] for length in range(len(last) + 1)]
-    _draw_levels(board, way, current, waiting, visited)
+    way = [nodes[""], *(nodes[last[:length]] for length in range(1, len(last) + 1, 2))]
+    _draw_levels(moment, board, way, current, waiting, visited)
 
-    rays.draw_cells(board, leaves, passed)
+    rays.draw_cells(moment, board, leaves, passed)
     queue: list[str | Polygon] = [str(node) for node in waiting]
     if current:
         rays.draw_current_cell(board, current.box, "this cell")
         queue[:0] = [] if current.children else rays.untested(moment, current.polygons)
+    rays.key_visited(board, visited)
     rays.draw_search(moment, board, queue, passed, "cells entered")
 
 
 def _will_split(moment: Moment, node: Node) -> bool:
     is_full = len(node.polygons) > moment["leaf_size"]
-    return is_full and not node.children and len(node.path) < moment["depth"]
+    return is_full and not node.children and node.level < moment["depth"]
 
 
 def _draw_levels(
-    board: Board, way: list[Node], current: Node | None, waiting: list[Node], visited: list[str]
+    moment: Moment,
+    board: Board,
+    way: list[Node],
+    current: Node | None,
+    waiting: list[Node],
+    visited: list[str],
 ) -> None:
     """Each level is a row of the eight octants of one cell in the row above."""
     sheet, theme, area = board.structure, board.theme, rays.structure_area(board)
@@ -72,17 +78,16 @@ def _draw_levels(
                     sheet.line(fork, theme.faded(theme.dim, 0.4))
             if is_met and not node.children and node is not current:
                 sheet.box(place, rays.passed_color(board))
-            rays.draw_list(board, place, node.path, node.polygons)
+            name = node.path if node.level < 3 else node.path[-2:]
+            rays.draw_list(board, place, name, node.polygons)
             if node.children:
                 sheet.text(place.right - 4, y + 10, "split", theme.dim, SMALL, "right")
             if node is current:
                 sheet.box(place, border=theme.other, width=3)
             if any(node is other for other in waiting):
-                rays.frame_waiting(board, place.inset(1))
+                rays.frame_waiting(moment, board, place.inset(1))
             if any(node is other for other in way):
                 above = place
 
 
-DIAGRAM = rays.diagram(
-    "The octree. An octant counts 1 for high x, 2 for high y, 4 for high z", draw
-)
+DIAGRAM = rays.diagram("The octree. Octants 0 to 3 are the half where z is high", draw)

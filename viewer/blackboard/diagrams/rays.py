@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 from viewer.blackboard import figures
 from viewer.blackboard.board import Board, Diagram, is_at
+from viewer.blackboard.placing import along
 from viewer.blackboard.shapes import XY, Rect, text_width
 from viewer.blackboard.sheet import SMALL, card_width
 from viewer.textbook.geometry import Box, Color, Polygon, Ray
 from viewer.tracing.replay import Moment
 
 MOST_NAMED = 24  # cells or boxes in the slice
-_MOST_HITS = 8
+_MOST_IN_FULL, _MOST_HITS = 4, 8
 _SIDE_WIDTH, _AXIS_HEIGHT = 236.0, 80.0
 
 
@@ -65,7 +67,8 @@ def draw_search(
 ) -> None:
     """For the casters that keep `found`, `visited`, `tests` and `visits`."""
     if "ray" not in moment.variables:
-        _draw_waiting(board, "Too full, and waiting", waiting, "nothing: now cast the rays")
+        title = "Still to divide" if waiting else "Next"
+        _draw_waiting(moment, board, title, waiting, "cast the first ray")
         _draw_counts(board, {"polygon tests": (0, 0), "if all were tested": (0, 0), visits: (0, 0)})
         _draw_axis(board, board.camera.ray(0, 0), "No ray has been cast yet", {}, [], None)
         return
@@ -93,21 +96,31 @@ def draw_ray(
     _draw_counts(board, {**counts, **more_counts})
     if moment.kind in ("paint", "empty"):
         is_last = rays == camera.width * camera.height
-        _draw_waiting(board, "Waiting, in order", [], "nothing" if is_last else "the next pixel")
-    elif moment.kind == "stop":
-        _draw_waiting(board, "Left out by stopping", waiting, "nothing")
+        _draw_waiting(moment, board, "Next", [], "nothing" if is_last else "the next pixel's ray")
+    elif waiting:
+        title = (
+            "Left out by stopping; next, paint" if moment.kind == "stop" else "Waiting, in order"
+        )
+        _draw_waiting(moment, board, title, waiting, "")
     else:
-        _draw_waiting(board, "Waiting, in order", waiting, "nothing more for this ray")
+        has_hit = min(found.values(), default=math.inf) < math.inf
+        ending = "paint the nearest hit" if has_hit else "no hit: leave the pixel empty"
+        _draw_waiting(moment, board, "Next", [], ending)
 
     board.key(theme.current, "ray")
     board.highlight_pixel(x, y, "this pixel or polygon")
+    board.picture.plus(board.picture.at(x, y), theme.current, 4, 2)
+    board.picture.has_pale_outlines = True
     at_hand = {"hit": "polygon", "miss": "polygon", "paint": "nearest"}.get(moment.kind)
     polygon = moment[at_hand] if at_hand else None
     if polygon:
+        with board.picture.beneath():
+            board.picture.fill(board.picture.ring(polygon), board.picture.color(polygon), 0.25)
         board.highlight(polygon, theme.current, "")
     for stretch in (stretch for stretch in passed if stretch.is_current):
-        board.slice.line([board.slice.at(ray.at(t)) for t in stretch[1:3]], theme.other, 4)
-    board.key(theme.current, "hit", "dot")
+        color = board.key(theme.other, f"the ray in {_cell_name(stretch.name)}", "bold")
+        board.slice.line([board.slice.at(ray.at(t)) for t in stretch[1:3]], color, 4)
+    board.key(theme.current, "hit", "ring")
     for hit, t in found.items():
         if t < math.inf:
             at = board.slice.at(ray.at(t))
@@ -123,7 +136,9 @@ def draw_current_cell(board: Board, box: Box, meaning: str) -> None:
     board.slice_floor.line(ring, color, 2.2, closed=True)
 
 
-def draw_cells(board: Board, cells: Mapping[str, Box], passed: Sequence[Stretch]) -> None:
+def draw_cells(
+    moment: Moment, board: Board, cells: Mapping[str, Box], passed: Sequence[Stretch]
+) -> None:
     """The cells that the slice cuts. If they are many, only the current one is named."""
     theme, floor, plane = board.theme, board.slice_floor, board.slice.plane
     cut = (name for name, box in cells.items() if len(set(map(plane.side_of, box.corners))) > 1)
@@ -134,9 +149,16 @@ def draw_cells(board: Board, cells: Mapping[str, Box], passed: Sequence[Stretch]
             floor.fill(rings.get(stretch.name, []), passed_color(board))
     for ring in rings.values():
         floor.line(ring, theme.faded(theme.dim, 0.4), 1, closed=True)
+    board.slice.draw_axes()
     for name, ring in rings.items():
         if name in current or len(rings) <= MOST_NAMED:
-            name_region(board, ring, name, name in current)
+            words = _cell_name(name) if len(rings) <= _MOST_IN_FULL else name
+            name_region(board, ring, words, name in current, moment.get("ray"))
+
+
+def _cell_name(name: str) -> str:
+    """A bare number could be taken for a value of t."""
+    return f"cell {name}" if name[0].isdigit() else name
 
 
 def _is_inside(ring: Sequence[XY], at: XY) -> bool:
@@ -150,8 +172,10 @@ def passed_color(board: Board) -> Color:
     return board.key(board.theme.faded(board.theme.lit, 0.35), "cells passed", "patch")
 
 
-def name_region(board: Board, ring: Sequence[XY], name: str, is_current: bool) -> None:
-    """In the corner that is farthest from any polygon, if it has space for a name."""
+def name_region(
+    board: Board, ring: Sequence[XY], name: str, is_current: bool, ray: Ray | None
+) -> None:
+    """In the corner that is farthest from the polygons and the ray, if it has space for a name."""
     sheet = board.slice
     xs, ys = zip(*ring)
     width = text_width(name, SMALL) + 6
@@ -160,12 +184,9 @@ def name_region(board: Board, ring: Sequence[XY], name: str, is_current: bool) -
         return
     places = [at for at in room.corners if min(room[2:]) >= 0 and _is_inside(ring, at)]
     places = places or [(sum(xs) / len(xs), sum(ys) / len(ys))]
-    marks = [
-        (a[0] + k / 6 * (b[0] - a[0]), a[1] + k / 6 * (b[1] - a[1]))
-        for polygon in board.polygons[:MOST_NAMED]
-        for a, b in sheet.segments(polygon)
-        for k in range(7)
-    ]
+    lines = [ends for polygon in board.polygons[:MOST_NAMED] for ends in sheet.segments(polygon)]
+    lines += [[sheet.at(ray.at(t)) for t in (ray.near, ray.far)]] if ray else []
+    marks = [mark for ends in lines for mark in islice(along(ends), 200) if sheet.rect.holds(*mark)]
 
     def space(at: XY) -> float:
         is_free = not any(map(Rect.about(*at, width, 16).overlap, sheet.taken))
@@ -174,6 +195,7 @@ def name_region(board: Board, ring: Sequence[XY], name: str, is_current: bool) -
     if space(at := max(places, key=space)) >= 0:
         color = board.theme.other if is_current else board.theme.dim
         sheet.text(*at, name, color, SMALL, "middle", "bold" if is_current else "normal")
+        board.slice_floor.make_gap(Rect.about(*at, width - 3, 13))
 
 
 def draw_list(board: Board, rect: Rect, name: str, polygons: Sequence[Polygon]) -> None:
@@ -191,10 +213,18 @@ def draw_list(board: Board, rect: Rect, name: str, polygons: Sequence[Polygon]) 
         x += width + 1
 
 
-def frame_waiting(board: Board, place: Rect | None) -> None:
-    color = board.key(board.theme.other, "waiting", "dashed")
+def frame_waiting(moment: Moment, board: Board, place: Rect | None) -> None:
+    """Once the search has stopped, what was waiting is left out."""
+    theme = board.theme
+    color, meaning = (theme.bad, "left out") if moment.kind == "stop" else (theme.other, "waiting")
     if place:
+        board.key(color, meaning, "dashed")
         board.structure.line(place.inset(-2).corners, color, 1.8, True, closed=True)
+
+
+def key_visited(board: Board, visited: Sequence[object]) -> None:
+    if len(visited) > 1:
+        board.key(board.theme.text, "branches taken", "bold")
 
 
 def _areas(board: Board) -> tuple[Rect, Rect, Rect, Rect]:
@@ -218,7 +248,9 @@ def _draw_counts(board: Board, counts: Mapping[str, tuple[int, int]]) -> None:
             sheet.text(right, y, f"{number:,}", color, 15, "right", "normal" if row else "bold")
 
 
-def _draw_waiting(board: Board, title: str, items: Sequence[str | Polygon], none: str) -> None:
+def _draw_waiting(
+    moment: Moment, board: Board, title: str, items: Sequence[str | Polygon], none: str
+) -> None:
     sheet, theme = board.structure, board.theme
     rect = sheet.caption(_areas(board)[2], title)
     x, y = rect.x, rect.y + 1
@@ -236,7 +268,7 @@ def _draw_waiting(board: Board, title: str, items: Sequence[str | Polygon], none
         if isinstance(item, Polygon):
             sheet.card(place, item)
         else:
-            frame_waiting(board, place.inset(2))
+            frame_waiting(moment, board, place.inset(2))
             sheet.text(*place.centre, item, None, 14, "middle")
 
 
@@ -266,13 +298,13 @@ def _draw_axis(
         part = bar._replace(x=at(enter), width=at(leave) - at(enter))
         if is_current:
             sheet.box(part, theme.faded(theme.other, 0.7), theme.other, 2)
-            sheet.text(part.x + 6, bar.bottom + 9, f"{enter:.3g}", theme.other, SMALL, "right")
+            sheet.text(part.x + 6, bar.bottom + 9, f"t = {enter:.3g}", theme.other, SMALL, "right")
             apart = max(part.right - 6, part.x + 12)
-            sheet.text(apart, bar.bottom + 9, f"{leave:.3g}", theme.other, SMALL)
+            sheet.text(apart, bar.bottom + 9, f"t = {leave:.3g}", theme.other, SMALL)
         else:
             sheet.box(part, passed_color(board), theme.dim)
-        if text_width(name, SMALL) + 4 < part.width:
-            sheet.text(*part.centre, name, None, SMALL, "middle")
+        if text_width(words := _cell_name(name), SMALL) + 4 < part.width:
+            sheet.text(*part.centre, words, None, SMALL, "middle")
 
     hits = sorted(
         (polygon for polygon in found if found[polygon] < math.inf), key=found.__getitem__
@@ -287,8 +319,8 @@ def _draw_axis(
         if hit is at_hand:
             figures.frame(sheet, card, theme.current)
     for hit in hits:
-        sheet.dot((at(found[hit]), bar.y), theme.current, 4.5)
-        sheet.dot((at(found[hit]), bar.y), sheet.color(hit), 3, hit.face)
+        sheet.dot((at(found[hit]), bar.y - 3), theme.current, 4.5)
+        sheet.dot((at(found[hit]), bar.y - 3), sheet.color(hit), 3, hit.face)
 
 
 def _draw_missed(board: Board, rect: Rect, missed: list[Polygon], at_hand: Polygon | None) -> None:

@@ -115,6 +115,7 @@ def _draw_marks(moment: Moment, board: Board) -> None:
     picture, theme, camera, y = board.picture, board.theme, board.camera, moment["y"]
     ends = [picture.at(x, y) for x in (-0.5, camera.width - 0.5)]
     picture.line(ends, board.key(theme.text, "scan line"), 1.2)
+    board.slice.draw_depths()
     if span := _span(moment):
         color = board.key(theme.other, "this span", "outline")
         picture.box(picture.cells(span[0], y, len(span)), border=color, width=3)
@@ -127,8 +128,11 @@ def _draw_marks(moment: Moment, board: Board) -> None:
         picture.dot(at, picture.color(edge.polygon), 3.5, edge.polygon.face)
         picture.taken.append(Rect.about(*at, 12, 12))
         if is_current:
-            color = board.key(theme.current, "the edge just passed", "outline")
-            board.slice.ray(camera.ray(edge.x, y), color)
+            board.key(theme.current, "the edge just passed", "ring")
+            sight = [board.slice.at(camera.from_screen(Point(edge.x, y, z))) for z in (0, 1)]
+            board.slice.line(
+                sight, board.key(theme.dim, "line of sight to it", "dashed"), 1.5, True
+            )
         if len(moment["active"]) <= 8:
             point = camera.from_screen(Point(edge.x, y, edge.polygon.depth_at(edge.x, y)))
             across, down = board.slice.at(point)

@@ -26,6 +26,7 @@ def draw(moment: Moment, board: Board) -> None:
     _draw_classes(moment, board, classes)
     _draw_tests(moment, board, tests)
     _draw_marks(moment, board)
+    board.slice.draw_depths()
 
 
 def _draw_tree(moment: Moment, board: Board, rect: Rect) -> None:
@@ -45,6 +46,7 @@ def _draw_tree(moment: Moment, board: Board, rect: Rect) -> None:
             place = Rect.about(x, y, slot - 10, min(_NODE_HEIGHT, pitch - 8))
             if above:
                 color, width = (theme.text, 2.5) if k == chosen else (theme.dim, 1)
+                board.key(theme.text, "the way to this area", "bold")
                 sheet.line([(above.centre[0], above.bottom), (x, place.y)], color, width)
             words = "waiting" if k > chosen else ""
             if k == chosen:

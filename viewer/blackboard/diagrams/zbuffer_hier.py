@@ -93,7 +93,7 @@ def _draw_pyramid(moment: Moment, board: Board, rect: Rect, waiting: list[Place]
             color = theme.text if depth < 1 else theme.dim
             sheet.text(*box.centre, depths.depth_text(depth), color, SMALL, "middle")
             if fill:
-                board.key(fill, "full cell", "patch")
+                board.key(fill, "all its pixels painted", "patch")
             if (k, *cell) in waiting:
                 sheet.line(box.inset(2).corners, theme.dim, 1.5, True, closed=True)
         if k == level:
@@ -111,9 +111,11 @@ def _draw_in_slice(moment: Moment, board: Board) -> None:
         [board.slice.at(camera.from_screen(Point(side - 0.5, row, z))) for side in sides]
         for z in (depth, 1)
     )
-    color = board.key(board.theme.other, "its farthest depth")
-    board.slice_floor.fill([*near, *far[::-1]], color, 0.2)
-    board.slice_floor.line(near, color, 8 if depth < 1 else 3)
+    color = board.key(board.theme.other, "its farthest depth", "bold")
+    if depth < 1:
+        board.key(board.theme.faded(board.theme.rule, 0.1), "hidden beyond it", "patch")
+        board.slice_floor.fill([*near, *far[::-1]], board.theme.rule, 0.9)
+    board.slice_floor.line(near, color, 8 if depth < 1 else 4)
 
 
 def _place(moment: Moment) -> Place:
