@@ -2,7 +2,7 @@
 
 from viewer.blackboard import figures
 from viewer.blackboard.board import Board
-from viewer.blackboard.diagrams import rays
+from viewer.blackboard.diagrams import ray_cells, rays
 from viewer.blackboard.shapes import Rect
 from viewer.textbook.geometry import Polygon
 from viewer.textbook.raycast_grid import Cell, Grid, walk
@@ -26,18 +26,18 @@ def draw(moment: Moment, board: Board) -> None:
             board.structure.box(places[cell.number], rays.passed_color(board))
     for cell in grid.cells.values():
         if cell.number in places:
-            rays.draw_list(board, places[cell.number], str(cell.number), cell.polygons)
+            ray_cells.draw_list(board, places[cell.number], str(cell.number), cell.polygons)
     for cell in waiting:
         if cell.number in places:
             rays.frame_waiting(moment, board, places[cell.number].inset(3))
 
-    rays.draw_cells(
+    ray_cells.draw_cells(
         moment, board, {str(cell.number): cell.box for cell in grid.cells.values()}, passed
     )
     queue: list[str | Polygon] = [f"cell {cell.number}" for cell in waiting]
     if current:
         board.structure.box(places[current.number], border=board.theme.other, width=3)
-        rays.draw_current_cell(board, current.box, "this cell")
+        ray_cells.draw_current_cell(board, current.box, "this cell")
         queue[:0] = rays.untested(moment, current.polygons)
     rays.draw_search(moment, board, queue, passed, "cells entered")
 

@@ -2,7 +2,7 @@
 
 from viewer.blackboard import figures
 from viewer.blackboard.board import Board
-from viewer.blackboard.diagrams import rays
+from viewer.blackboard.diagrams import ray_cells, rays
 from viewer.blackboard.figures import Branch
 from viewer.textbook.geometry import Polygon
 from viewer.textbook.raycast_kd import LEAF_SIZE, Node
@@ -39,10 +39,10 @@ def draw(moment: Moment, board: Board) -> None:
         name = str(current.number) if current else None
         boxes = {key: leaves[key] for key in map(str, visited) if key in leaves}
         passed = rays.stretches(moment, boxes | ({name: current.box} if name else {}), name)
-    rays.draw_cells(moment, board, leaves, passed)
+    ray_cells.draw_cells(moment, board, leaves, passed)
     queue: list[str | Polygon] = [f"cell {node.number}" for node in waiting]
     if current:
-        rays.draw_current_cell(board, current.box, "this cell")
+        ray_cells.draw_current_cell(board, current.box, "this cell")
         _draw_plane(board, current)
         queue[:0] = [] if current.children else rays.untested(moment, current.polygons)
     rays.key_visited(board, visited)

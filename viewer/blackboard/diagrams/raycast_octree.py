@@ -1,7 +1,7 @@
 """The octree, opened along the way to one cell, with the same numbers in the slice."""
 
 from viewer.blackboard.board import Board
-from viewer.blackboard.diagrams import rays
+from viewer.blackboard.diagrams import ray_cells, rays
 from viewer.blackboard.shapes import Rect
 from viewer.blackboard.sheet import SMALL
 from viewer.textbook.geometry import Polygon
@@ -28,10 +28,10 @@ def draw(moment: Moment, board: Board) -> None:
     way = [nodes[""], *(nodes[last[:length]] for length in range(1, len(last) + 1, 2))]
     _draw_levels(moment, board, way, current, waiting, visited)
 
-    rays.draw_cells(moment, board, leaves, passed)
+    ray_cells.draw_cells(moment, board, leaves, passed)
     queue: list[str | Polygon] = [str(node) for node in waiting]
     if current:
-        rays.draw_current_cell(board, current.box, "this cell")
+        ray_cells.draw_current_cell(board, current.box, "this cell")
         queue[:0] = [] if current.children else rays.untested(moment, current.polygons)
     rays.key_visited(board, visited)
     rays.draw_search(moment, board, queue, passed, "cells entered")
@@ -60,7 +60,7 @@ def _draw_levels(
     )
     sheet.text(*above.centre, str(top), None, SMALL, "middle")
     if not opened:
-        rays.draw_list(
+        ray_cells.draw_list(
             board, Rect.about(area.centre[0], area.y + 50, 200, _HEIGHT), "lists", top.polygons
         )
     pitch = area.width / 8
@@ -79,7 +79,7 @@ def _draw_levels(
             if is_met and not node.children and node is not current:
                 sheet.box(place, rays.passed_color(board))
             name = node.path if node.level < 3 else node.path[-2:]
-            rays.draw_list(board, place, name, node.polygons)
+            ray_cells.draw_list(board, place, name, node.polygons)
             if node.children:
                 sheet.text(place.right - 4, y + 10, "split", theme.dim, SMALL, "right")
             if node is current:
