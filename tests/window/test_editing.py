@@ -169,6 +169,7 @@ def test_one_polygon_of_an_object_is_a_second_click_away(launch):
         for faces in (12, 1):
             window.click_at(*in_picture(window, 0.5, 0.5))
             assert window.ask(f"len({EDITOR}.selected_faces)") == faces
+        window.settle()
         window.click("Delete")
         assert window.ask("settings.scene.face_count") == 11
         window.click("Undo")

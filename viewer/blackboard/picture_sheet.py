@@ -150,14 +150,15 @@ class PictureSheet(Sheet):
     def draw_names(self, polygons: Iterable[Polygon], faded: Collection[Polygon] = ()) -> None:
         """A name stands where its polygon is alone, or else has a leader to its outline."""
         flats = {polygon: self._framed(self._flat(polygon)) for polygon in polygons}
-        crowding = Crowding(self.shapes)
+        few = len(flats) <= _MOST_LEADERS
+        crowding = Crowding(self.shapes if few else [])
         for polygon, flat in flats.items():
             if not flat.corners:
                 continue
 
             def doubt(place: Rect, own: Polygon = flat) -> float:
                 """Nothing if a card lies in its own polygon and in no other."""
-                points = [self.screen_at(*corner) for corner in place.corners]
+                points = [self.screen_at(*at) for at in (place.corners if few else [place.centre])]
                 wrong = (o.covers(*p) != (o is own) for o in flats.values() for p in points)
                 return 0.3 * sum(wrong) + 2 * (not own.covers(*self.screen_at(*place.centre)))
 
@@ -168,7 +169,7 @@ class PictureSheet(Sheet):
             inner = [flat.centre, *(flat.centre.towards(p, s) for s in (0.6, 0.8) for p in ends)]
             place = min((Rect.about(*self.at(x, y), *size) for x, y, _ in inner), key=doubt)
             is_plain = not (doubt(place) or crowding.under(place)) and self.is_free(place)
-            if is_plain or len(flats) > _MOST_LEADERS:
+            if is_plain or not few:
                 self.name(place.centre, polygon, polygon in faded)
             else:
                 anchors = [self.at(x, y) for x, y, _ in rim]
