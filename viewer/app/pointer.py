@@ -102,7 +102,7 @@ class Pointer:
         settings = self._settings
         if settings.layout == "blackboard":
             if found := self._blackboard.on_page(x, y, layout.pictures):
-                self._blackboard.pick(found[0].picture.pixel_at(*found[1:]))
+                self._blackboard.click(*found)
             return
         if settings.layout == "all":
             for name, tile in survey_grid.tiles(settings, layout.pictures).items():

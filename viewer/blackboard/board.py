@@ -28,6 +28,7 @@ class Board:
     polygons: list[Polygon]  # to outline and name; a diagram may put their pieces here
     faded: list[Polygon] = field(default_factory=list)  # those of them to draw dashed and pale
     names_corners: bool = False
+    highlights: bool = True  # not for the step before a question, which has its own
     keys: dict[tuple[Color, Sample], str] = field(default_factory=dict)
 
     @property
@@ -41,6 +42,8 @@ class Board:
 
     def highlight(self, polygon: Polygon, color: Color, meaning: str) -> None:
         """Outline a polygon boldly, in the picture and in the slice."""
+        if not self.highlights:
+            return
         self.key(color, meaning, "outline")
         own, face = self.picture.color(polygon), polygon.face
         for shade, width in ((color, 5.0), (own, 1.5)):
@@ -50,6 +53,8 @@ class Board:
             self.slice.line(segment, own, 3.5, face=face)
 
     def highlight_pixel(self, x: int, y: int, meaning: str = "this pixel, and its ray") -> None:
+        if not self.highlights:
+            return
         cell, color = self.picture.cells(x, y), self.key(self.theme.current, meaning, "outline")
         self.picture.box(cell, border=self.theme.panel, width=5)
         self.picture.box(cell, border=color, width=2.5)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -9,8 +10,17 @@ from typing import NamedTuple
 from viewer.blackboard.board import Board
 from viewer.blackboard.key import draw_key
 from viewer.blackboard.picture_sheet import PictureSheet
+from viewer.blackboard.prompt_sheet import (
+    Target,
+    draw_prompt,
+    fit_text,
+    mark_question,
+    scene_targets,
+)
+from viewer.blackboard.questions.question import Question
+from viewer.blackboard.questions.round import Prompt
 from viewer.blackboard.run import Run
-from viewer.blackboard.shapes import XY, Fill, Line, Rect, Shape, Text, wrapped
+from viewer.blackboard.shapes import XY, Fill, Line, Rect, Shape, Text
 from viewer.blackboard.sheet import SMALL, Sheet
 from viewer.blackboard.slice_sheet import SliceSheet
 from viewer.blackboard.source import draw_source
@@ -33,9 +43,15 @@ class Page(NamedTuple):
     picture: PictureSheet
     source: Rect
     scroll: int  # how far the source has really moved
+    targets: Sequence[Target] = ()  # what a click can answer with; the first that it touches counts
+
+    def target_at(self, x: float, y: float) -> Target | None:
+        return next((target for target in self.targets if _touches(target.shape, x, y)), None)
 
     def face_at(self, x: float, y: float) -> int | None:
-        """The polygon that the topmost shape at a point stands for."""
+        """The polygon that a click would choose, or else that the topmost shape stands for."""
+        if target := self.target_at(x, y):
+            return target.shape.face
         ordered = sorted(self.shapes, key=lambda shape: isinstance(shape, Text))
         tagged = (shape for shape in reversed(ordered) if shape.face is not None)
         return next((shape.face for shape in tagged if _touches(shape, x, y)), None)
@@ -65,6 +81,7 @@ def make_page(
     picked: tuple[int, int] | None = None,
     deciding: Sequence[int] | None = None,
     scroll: int = 0,
+    prompt: Prompt | None = None,
 ) -> Page:
     """`deciding` has the steps that decide the picked pixel, if a click can lead to them."""
     problem, theme, diagram = run.problem, run.theme, run.diagram
@@ -74,7 +91,10 @@ def make_page(
     picture, slice_ = left.cut_top(min(0.57 * left.height, 0.75 * left.width + 30), GAP)
     structure, source = right.cut_top(0.53 * right.height, GAP)
 
-    row = run.row_for(diagram.focus(moment), picked[1] if picked else None)
+    asked = prompt.asked if prompt else None
+    focus = diagram.focus(moment) if asked is None or asked.focus is None else asked.focus
+    row = run.row_for(focus, picked[1] if picked else None)
+    heading = asked.title if asked and asked.title else diagram.title
     title = "The picture, {} by {} pixels".format(*problem.size)
     picture = panel(whole, picture, _about(picked, deciding, moment.index) if picked else title)
     slice_ = panel(whole, slice_, f"From above: a slice through row {row}")
@@ -85,12 +105,16 @@ def make_page(
         PictureSheet(picture.inset(4, 0).cut_top(picture.height - 5)[0], theme, problem.camera),
         SliceSheet(slice_, theme, problem.camera, problem.polygons, row),
         Sheet(slice_, theme),
-        Sheet(panel(whole, structure, diagram.title, progress), theme),
+        Sheet(panel(whole, structure, heading, progress), theme),
         list(problem.polygons),
+        highlights=asked is None,
     )
     board.slice.draw_frustum()
     board.slice_floor.shapes, board.slice.shapes = board.slice.shapes, []
-    diagram.draw(moment, board)
+    diagram.draw(_concealing(moment, asked) if asked else moment, board)
+    board.highlights = True
+    if prompt and asked:
+        mark_question(board, asked, prompt.ticked)
     draw_scene_beneath(board, moment.picture, row)
     if picked:
         color = board.key(theme.dim, "your pixel", "outline")
@@ -104,14 +128,18 @@ def make_page(
             code.right - 8, code.y - 28 + 15 * line, words, theme.dim, SMALL, "right"
         )
     sentence = sentence.cut_left(sentence.width - max(width, 60))[0]
-    _draw_sentence(whole, sentence.inset(10, 3), f"{moment.text} {ending}")
+    fit_text(whole, sentence.inset(10, 3), f"{'Last step: ' * bool(asked)}{moment.text} {ending}")
     whole.line([(code.x, code.y), (code.right, code.y)], theme.rule)
-    scroll = draw_source(whole, code.inset(1, 3), moment.file, moment.line, scroll)
+    targets = draw_prompt(whole, code, prompt) if prompt else []
+    if prompt is None:
+        scroll = draw_source(whole, code.inset(1, 3), moment.file, moment.line, scroll)
     key_sheet = Sheet(key._replace(height=KEY_HEIGHT), theme)
     draw_key(key_sheet, board)
     sheets = (board.picture, board.slice, board.structure, key_sheet)
     shapes = [*whole.shapes, *(shape for sheet in sheets for shape in sheet.shapes)]
-    return Page(size, theme, shapes, board.picture, code, scroll)
+    if asked:
+        targets += scene_targets(board, shapes, asked)
+    return Page(size, theme, shapes, board.picture, code, scroll, targets)
 
 
 def panel(sheet: Sheet, rect: Rect, title: str, aside: str = "") -> Rect:
@@ -162,12 +190,10 @@ def draw_ending(board: Board, run: Run) -> str:
     return f"Finished, with {counted(len(wrong), 'wrong pixel')}." if wrong else "Finished."
 
 
-def _draw_sentence(sheet: Sheet, rect: Rect, text: str) -> None:
-    sizes = (16.8, 15.0, 13.0, 11.0)
-    fitting = (s for s in sizes if len(wrapped(text, rect.width, s)) * 1.25 * s <= rect.height)
-    size = next(fitting, sizes[-1])
-    spare = max(rect.height - len(wrapped(text, rect.width, size)) * 1.25 * size, 0)
-    sheet.paragraph(rect.cut_top(spare / 2)[1], text, size=size)
+def _concealing(moment: Moment, question: Question) -> Moment:
+    shown = copy(moment)
+    shown.variables = {**moment.variables, **question.conceal(moment)}
+    return shown
 
 
 def _touches(shape: Shape, x: float, y: float) -> bool:

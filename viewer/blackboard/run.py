@@ -56,6 +56,9 @@ class Run:
             pass
         return self._replay.at(index)
 
+    def moments(self, check: Callable[[], None]) -> Iterator[Moment]:
+        return _checked(self._replay, check)
+
     def next_unit(self, index: int) -> int:
         place = bisect_right(self.unit_starts, index)
         return self.unit_starts[place] if place < len(self.unit_starts) else self.total - 1
@@ -66,7 +69,7 @@ class Run:
         )
 
     def steps_deciding(self, x: int, y: int, check: Callable[[], None]) -> list[int]:
-        return [m.index for m in _checked(self._replay, check) if self.diagram.decides(m, x, y)]
+        return [m.index for m in self.moments(check) if self.diagram.decides(m, x, y)]
 
     @cached_property
     def wrong_pixels(self) -> list[tuple[int, int]]:

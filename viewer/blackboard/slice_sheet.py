@@ -21,8 +21,7 @@ class SliceSheet(Sheet):
         super().__init__(rect, theme)
         self.camera, self.row = camera, row
         self._middle = camera.ray((camera.width - 1) / 2, row)
-        normal = camera.right.cross(self._middle.direction)
-        self.plane = Plane(self._middle.origin, ORIGIN.plus(normal, 1 / math.hypot(*normal)))
+        self.plane = slice_plane(camera, row)
         self._fit([corner for polygon in polygons for corner in polygon.corners])
 
     def at(self, point: Point) -> XY:
@@ -40,8 +39,8 @@ class SliceSheet(Sheet):
         corners = polygon.corners
         if polygon.on_screen:
             corners = tuple(map(self.camera.from_screen, corners))
-        crossings = sorted(map(self.at, _crossings(corners, self.plane)), key=_along)
-        return [[start, end] for start, end in zip(crossings[::2], crossings[1::2])]
+        ends = sorted(map(self.at, crossings(corners, self.plane)), key=_along)
+        return [[start, end] for start, end in zip(ends[::2], ends[1::2])]
 
     def region(self, cell: Cell | Box) -> list[XY]:
         """The corners of the part of the slice that is in a box or a cell."""
@@ -49,7 +48,7 @@ class SliceSheet(Sheet):
 
     def plane_line(self, plane: Plane, cell: Cell | Box = ()) -> list[XY]:
         """The ends of the line along which a plane crosses the slice, within a box or a cell."""
-        return [self.at(point) for point in _crossings(self._part(cell).corners, plane)][:2]
+        return [self.at(point) for point in crossings(self._part(cell).corners, plane)][:2]
 
     def sphere(self, centre: Point, radius: float) -> list[XY]:
         """The ring in which a sphere meets the slice."""
@@ -158,7 +157,13 @@ class SliceSheet(Sheet):
         self._x, self._y = inner.centre[0], inner.bottom + low * self._y_scale
 
 
-def _crossings(ring: tuple[Point, ...], plane: Plane) -> list[Point]:
+def slice_plane(camera: Camera, row: int) -> Plane:
+    middle = camera.ray((camera.width - 1) / 2, row)
+    normal = camera.right.cross(middle.direction)
+    return Plane(middle.origin, ORIGIN.plus(normal, 1 / math.hypot(*normal)))
+
+
+def crossings(ring: tuple[Point, ...], plane: Plane) -> list[Point]:
     heights = [plane.height_of(corner) for corner in ring]
     return [
         ring[k].towards(ring[k - 1], heights[k] / (heights[k] - heights[k - 1]))

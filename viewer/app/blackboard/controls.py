@@ -38,13 +38,22 @@ def transport(player: Player, rect: Rect) -> None:
     with widgets.window("transport", rect):
         if progress_bar(player.worker, "blackboard") or not (shown := player.shown):
             return
-        _step_buttons(player, shown.run.diagram.unit)
+        _predict_button(player)
+        _step_buttons(player, "question" if player.questions else shown.run.diagram.unit)
         _options(player, shown.wanted.problem)
         if player.total and widgets.free_width() > widgets.scaled(_SHORTEST_SCRUBBER):
             caption = f"step %d of {player.total}"
             scrubbed = numbers.whole_slider("scrub", player.step, 1, player.total, caption)
             if scrubbed != player.step:
                 player.go_to(scrubbed)
+
+
+def _predict_button(player: Player) -> None:
+    is_on = player.round is not None
+    if widgets.button("Predict", selected=is_on):
+        player.predict(not is_on)
+    widgets.hint("Stop asking" if is_on else "Be asked what the method does, before it does it")
+    widgets.same_line()
 
 
 def _step_buttons(player: Player, unit: str) -> None:

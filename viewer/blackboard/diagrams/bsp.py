@@ -43,7 +43,7 @@ def draw(moment: Moment, board: Board) -> None:
             return Branch("list:", item, edge=edge)
         board.polygons += item.polygons
         is_current = bool(path) and item is path[-1]
-        _draw_plane(board, item.root, cell, is_current)
+        _draw_plane(board, item.root, cell, is_current and (board.highlights or bool(building)))
         below = [
             branch(child, name, [*cell, (side, item.root.plane)])
             for child, name, side in zip(children[id(item)], ("back", "front"), (BEHIND, IN_FRONT))

@@ -116,11 +116,15 @@ def _draw_classes(moment: Moment, board: Board, rect: Rect) -> None:
     figures.table(board.structure, rect, ("polygon", "class", "depth here", ""), rows, (), outside)
 
 
-def _depths(polygon: Polygon, area: Area) -> str:
+def depth_range(polygon: Polygon, area: Area) -> tuple[float, float]:
     """Those of its plane at the area's corners, as far as the polygon itself reaches."""
     low, high = polygon.box.low.z, polygon.box.high.z
     found = sorted(min(max(polygon.depth_at(*corner), low), high) for corner in corners(area))
-    return " to ".join(dict.fromkeys(f"{z:.2f}" for z in (found[0], found[-1])))
+    return found[0], found[-1]
+
+
+def _depths(polygon: Polygon, area: Area) -> str:
+    return " to ".join(dict.fromkeys(f"{z:.2f}" for z in depth_range(polygon, area)))
 
 
 def _draw_tests(moment: Moment, board: Board, rect: Rect) -> None:
