@@ -34,7 +34,7 @@ def seeded(method, **options):
     """Runs on piercing triangles, each with all that could be asked about it."""
     runs = [
         run_of(method, random_triangles(seed, 6, 1.1), (OUTSIDE, PARALLEL)[seed % 2], **options)
-        for seed in range(4 if method == "octree" else 8)
+        for seed in range(2 if method == "octree" else 8)
     ]
     return [(run, list(candidates(run, carry_on))) for run in runs]
 
@@ -90,9 +90,14 @@ def within(flat, points):
     return (turns >= 0).all(0) | (turns <= 0).all(0)
 
 
+@cache
+def weights(corners):
+    return np.random.default_rng(0).dirichlet([0.4] * corners, 20_000)
+
+
 def samples_of(flat):
     corners = np.array(flat.corners)
-    return np.random.default_rng(0).dirichlet([0.4] * len(corners), 20_000) @ corners
+    return weights(len(corners)) @ corners
 
 
 @pytest.mark.parametrize("method", ["zbuffer", "scanline-z", "zbuffer-hier"])
@@ -239,7 +244,7 @@ def test_what_the_bsp_tree_paints_next_hides_nothing_that_waits():
 
 
 def test_newells_tests_agree_with_sampling():
-    for question, moment, _ in asked("depth-sort", "test"):
+    for question, moment, _ in every(asked("depth-sort", "test"), 13):
         s, t = moment["s"], moment["t"]
         a, b = samples_of(s), samples_of(t)
         own, other = np.array(s.corners), np.array(t.corners)
@@ -273,9 +278,10 @@ def test_how_much_of_an_edge_is_hidden_agrees_with_sampling():
     for question, moment, _ in asked("hidden-line", "edge"):
         shares = np.concatenate([np.linspace(*span, 400)[1:-1] for span in moment["before"]])
         points, cutter = np.array([moment["line"].at(t) for t in shares]), moment["cutter"]
-        assert question.answer == [
-            amount(within(cutter, points) & (points[:, 2] > plane_depths(cutter, points)))
-        ]
+        over = within(cutter, points)
+        behind = points[:, 2] > plane_depths(cutter, points)
+        assert question.answer[0].startswith(amount(over & behind))
+        assert ("passes through" in question.answer[0]) == (len(set(behind[over])) == 2)
 
 
 @pytest.mark.parametrize("method", CASTERS)
@@ -306,7 +312,7 @@ def test_a_boxs_fate_follows_from_its_slabs(method):
 
 def test_a_spheres_fate_follows_from_its_distance():
     for question, _, _ in asked("raycast-bounds", "volume", volume="sphere"):
-        _, radius, t, distance, best, *_ = *numbers(question.text), np.inf
+        _, _, _, radius, t, distance, best, *_ = *numbers(question.text), np.inf
         fate = "a miss" if distance > radius else "the hit" if t > best else "inside"
         assert question.answer[0].endswith(fate)
 

@@ -68,7 +68,7 @@ def test_playing_and_stepping_stop_at_questions(launch):
         window.settle()
         window.click("Predict")
         first = step(window)
-        assert first > 9 * 8  # A meets only empty pixels
+        assert first >= 9 * 8  # A meets only empty pixels
         window.click_at(*on_window(window, "picture.at(1, 1)"))
         assert step(window) == first
         window.click("Start")

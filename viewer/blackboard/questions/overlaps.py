@@ -10,7 +10,7 @@ from viewer.blackboard.run import Run
 from viewer.text import listed
 from viewer.textbook import depth_sort as newell
 from viewer.textbook.geometry import Point, Polygon
-from viewer.textbook.hidden_line import HAIR, is_over, length
+from viewer.textbook.hidden_line import HAIR, Spans, is_over, length
 from viewer.tracing.replay import Moment
 
 _MARGIN = 0.013  # of the picture's width: outlines that come nearer cannot be told from touching
@@ -120,25 +120,29 @@ def hidden_line(moment: Moment, run: Run) -> Questions:
         if is_over(cutter, line.at((start + stop) / 2))
         for a, b in before
     )
-    over = [(a, b) for a, b in overlaps if b - a > HAIR]
+    over: Spans = []
+    for a, b in (span for span in overlaps if span[1] - span[0] > HAIR):
+        over.append((over.pop()[0] if over and a - over[-1][1] < HAIR else a, b))
     left = length(moment["visible"])
-    if any(HAIR < share < 3 * margin / pixels for share in (length(over), moment["lost"], left)):
+    if any(share > HAIR and share * pixels < 3 * margin for share in (length(over), moment["lost"], left)):
         return
     points = [line.at(a + (b - a) * (k + 0.5) / 12) for a, b in before for k in range(12)]
     if sum(outline_distance(cutter, p.x, p.y) < margin for p in points) > len(points) / 3:
         return
     dots = [line.at((over or before)[0][0]), line.at((over or before)[-1][1])]
-    if depths := _at_dots(edge.name, dots, cutter):
-        right = 0 if moment.kind == "clear" else 1 if left else 2
-        where = "nowhere" if not right else "everywhere" if right == 2 else "only in part"
+    gaps = [z - cutter.depth_at(x, y) for x, y, z in dots]
+    pierces = min(gaps) < -_TOUCHING and max(gaps) > _TOUCHING
+    if len(over) <= 1 and (depths := _at_dots(edge.name, dots, cutter)):
+        right = 0 if moment.kind == "clear" else 3 if not left else 2 if pierces else 1
+        where = ("nowhere", "as far as the outline", "on one side of the plane", "everywhere")[right]
         yield one_of(
             moment,
             "edge",
             f"{depths} How much of what is left of {edge} does {cutter} hide?",
-            ("None", "A part", "All"),
+            ("None", "A part, up to its outline", f"A part: {edge} passes through it", "All"),
             right,
             f"To be hidden, a point must be both within the outline of {cutter} and farther than "
-            f"its plane. That holds {where} here.",
+            f"its plane. Here that holds {where}.",
             marks.second_polygon(cutter),
             marks.stretches([(line.at(a), line.at(b)) for a, b in before]),
             marks.numbered_dots(dots),

@@ -28,9 +28,9 @@ _VOLUMES = {"outside": "Skip: a miss", "behind": "Skip: behind the hit", "inside
 
 
 def ray_caster(moment: Moment, run: Run) -> Questions:
-    """A ray's first step is not asked: the page before it is about another ray."""
+    """The page before a ray's first step is about another ray, so only numbers serve there."""
     ask = _BY_KIND.get(moment.kind)
-    if ask and run.next_unit(moment.index - 1) != moment.index:
+    if ask and (ask is _volume or run.next_unit(moment.index - 1) != moment.index):
         yield from ask(moment, run)
 
 
@@ -93,7 +93,7 @@ def _volume(moment: Moment, run: Run) -> Questions:
         yield _ask(
             moment,
             "volume",
-            f"Next is {name}. {told[0]} {hit} What happens?",
+            f"The ray through {moment['x'], moment['y']} comes to {name}. {told[0]} {hit} What happens?",
             list(_VOLUMES.values()),
             list(_VOLUMES).index(moment.kind),
             told[1],
@@ -117,7 +117,7 @@ def _slabs(box: Box, ray: Ray, best: float) -> tuple[str, str] | None:
     found = listed([f"in {axis} from {a:.3g} to {b:.3g}" for axis, (a, b) in spans.items()])
     always = ", and always in the rest" * (len(spans) < 3)
     return (
-        f"In terms of t, the ray is between its walls {found}{always}.",
+        f"In terms of t, it is between the walls {found}{always}.",
         f"It is in the box only while it is between all the walls: from the last entry, "
         f"{enter:.3g}, to the first exit, {leave:.3g}" + (", so never." if enter > leave else "."),
     )
@@ -131,7 +131,7 @@ def _passing(sphere: Sphere, ray: Ray, best: float) -> tuple[str, str] | None:
     if is_unclear or not ray.near < t < ray.far:
         return None
     return (
-        f"Its radius is {radius:.3g}, and at t = {t:.3g} the ray passes {distance:.3g} from its "
+        f"The radius is {radius:.3g}, and at t = {t:.3g} the ray passes {distance:.3g} from its "
         "centre.",
         "A ray meets a sphere if it passes within the radius. Even then, a nearer hit hides it.",
     )

@@ -9,7 +9,7 @@ from viewer.blackboard.run import Run
 from viewer.tracing.catalogue import ENTRIES
 
 MOST_QUESTIONS = 16
-_MOST_ALIKE = 4  # with one topic and answer, unless the answer is what to click in the scene
+_MOST_ALIKE = 4  # with one topic and answer, but for the topics in _ONCE_EACH
 _MOST_KEPT = 256  # of those, to choose from
 
 _ASKERS: dict[str, Asker] = {
@@ -53,9 +53,9 @@ def choose_questions(run: Run, check: Callable[[], None]) -> list[Question]:
     chosen: dict[int, Question] = {}
     for turn in range(MOST_QUESTIONS):
         for queue in queues:
-            question = next((each for each in queue if each.step not in chosen), None)
-            if question and (turn < _MOST_ALIKE or question.topic in _ONCE_EACH):
-                chosen[question.step] = question
+            free = next((each for each in queue if each.step not in chosen), None)
+            if free and (turn < _MOST_ALIKE or free.topic in _ONCE_EACH):
+                chosen[free.step] = free
     return sorted(list(chosen.values())[:MOST_QUESTIONS], key=lambda question: question.step)
 
 
