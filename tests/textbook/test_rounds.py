@@ -86,9 +86,10 @@ def test_the_painters_order_and_warnocks_verdict_are_concealed():
 
     run = run_of("warnock")
     questions = choose_questions(run, carry_on)
-    step = next(q.step for q in questions if q.answer == ["A surrounder hides the rest"])
+    question = next(q for q in questions if q.answer == ["A surrounder hides the rest"])
+    step, skipped = question.step, Round().answering(question, None)
     assert "hidden" not in [text.text for text in texts(page_of(run, questions, step - 1))]
-    assert "hidden" in [text.text for text in texts(page_of(run, questions, step))]
+    assert "hidden" in [text.text for text in texts(page_of(run, questions, step, skipped))]
 
 
 def test_pieces_of_one_polygon_are_told_apart_wherever_they_are_named():

@@ -72,7 +72,9 @@ def test_playing_and_stepping_stop_at_questions(launch):
         window.click_at(*on_window(window, "picture.at(1, 1)"))
         assert step(window) == first
         window.click("Start")
+        window.settle()
         window.choose("speed", 1000)
+        window.settle()
         window.click("Play")
         window.wait_for(f"not {BOARD}.playback.playing")
         assert step(window) == first

@@ -92,6 +92,7 @@ def make_page(
     structure, source = right.cut_top(0.53 * right.height, GAP)
 
     asked = prompt.asked if prompt else None
+    picked = None if asked else picked  # the question chooses the slice
     focus = diagram.focus(moment) if asked is None or asked.focus is None else asked.focus
     row = run.row_for(focus, picked[1] if picked else None)
     heading = asked.title if asked and asked.title else diagram.title

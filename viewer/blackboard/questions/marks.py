@@ -8,7 +8,7 @@ from viewer.blackboard.shapes import XY, Rect
 from viewer.textbook.geometry import Box, Point, Polygon
 
 _MEANING = "asked about"
-_TINT = 0.25
+_TINT = 0.1  # faint, or the pixels would look painted
 
 
 def polygon(asked: Polygon) -> Mark:

@@ -124,7 +124,10 @@ def hidden_line(moment: Moment, run: Run) -> Questions:
     for a, b in (span for span in overlaps if span[1] - span[0] > HAIR):
         over.append((over.pop()[0] if over and a - over[-1][1] < HAIR else a, b))
     left = length(moment["visible"])
-    if any(share > HAIR and share * pixels < 3 * margin for share in (length(over), moment["lost"], left)):
+    if any(
+        share > HAIR and share * pixels < 3 * margin
+        for share in (length(over), moment["lost"], left)
+    ):
         return
     points = [line.at(a + (b - a) * (k + 0.5) / 12) for a, b in before for k in range(12)]
     if sum(outline_distance(cutter, p.x, p.y) < margin for p in points) > len(points) / 3:
@@ -132,9 +135,11 @@ def hidden_line(moment: Moment, run: Run) -> Questions:
     dots = [line.at((over or before)[0][0]), line.at((over or before)[-1][1])]
     gaps = [z - cutter.depth_at(x, y) for x, y, z in dots]
     pierces = min(gaps) < -_TOUCHING and max(gaps) > _TOUCHING
-    if len(over) <= 1 and (depths := _at_dots(edge.name, dots, cutter)):
+    if (len(over) <= 1 or not pierces) and (depths := _at_dots(edge.name, dots, cutter)):
         right = 0 if moment.kind == "clear" else 3 if not left else 2 if pierces else 1
-        where = ("nowhere", "as far as the outline", "on one side of the plane", "everywhere")[right]
+        where = ("nowhere", "as far as the outline", "on one side of the plane", "everywhere")[
+            right
+        ]
         yield one_of(
             moment,
             "edge",

@@ -93,7 +93,8 @@ def _volume(moment: Moment, run: Run) -> Questions:
         yield _ask(
             moment,
             "volume",
-            f"The ray through {moment['x'], moment['y']} comes to {name}. {told[0]} {hit} What happens?",
+            f"The ray through {moment['x'], moment['y']} comes to {name}. "
+            f"{told[0]} {hit} What happens?",
             list(_VOLUMES.values()),
             list(_VOLUMES).index(moment.kind),
             told[1],

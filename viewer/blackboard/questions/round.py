@@ -6,6 +6,11 @@ from typing import NamedTuple
 from viewer.blackboard.questions.question import Question
 from viewer.text import counted
 
+_NOTHING_TO_ASK = (
+    "Predict asks about a built-in method's decisions, unless they are foregone or too close to "
+    "read. Turn the view, or open the method's lesson."
+)
+
 
 class Answer(NamedTuple):
     key: Hashable  # the question's
@@ -61,8 +66,7 @@ class Round(NamedTuple):
 
     def prompt(self, questions: Sequence[Question], step: int, total: int) -> Prompt | None:
         if not questions:
-            words = "Each decision here is foregone, or too close to read from the page. Turn the "
-            return Prompt("Nothing to ask", words=words + "view, or open the method's lesson.")
+            return Prompt("Nothing to ask", words=_NOTHING_TO_ASK)
         score = "{} of {} right".format(*self.score) if self.score[1] else ""
         past = next((question for question in questions if question.step == step), None)
         answer, coming = past and self.answer_to(past), self.next_question(questions, step)

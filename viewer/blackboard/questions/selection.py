@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
+from pathlib import Path
 
 from viewer.blackboard.questions import areas, buffers, ordering, overlaps, rays, scanline
 from viewer.blackboard.questions.question import Asker, Question, Questions
 from viewer.blackboard.run import Run
+from viewer.textbook import geometry
 from viewer.tracing.catalogue import ENTRIES
 
 MOST_QUESTIONS = 16
+_TEXTBOOK = Path(geometry.__file__).parent
 _MOST_ALIKE = 4  # with one topic and answer, but for the topics in _ONCE_EACH
 _MOST_KEPT = 256  # of those, to choose from
 
@@ -30,9 +33,9 @@ _ASKERS: dict[str, Asker] = {
 _ONCE_EACH = {"painted next", "active edges"}  # topics whose answer is new every time
 
 
-def has_questions(run: Run) -> bool:
+def _is_built_in(run: Run, check: Callable[[], None]) -> bool:
     """Only the built-in methods are known to keep the variables that questions read."""
-    return run.problem.method in ENTRIES.values()
+    return run.total > 0 and Path(run.moment(0, check).file).parent == _TEXTBOOK
 
 
 def candidates(run: Run, check: Callable[[], None]) -> Questions:
@@ -46,7 +49,7 @@ def candidates(run: Run, check: Callable[[], None]) -> Questions:
 def choose_questions(run: Run, check: Callable[[], None]) -> list[Question]:
     """In the order of their steps, with at most one for each."""
     groups: dict[Hashable, _Sample] = defaultdict(_Sample)
-    for question in candidates(run, check) if has_questions(run) else ():
+    for question in candidates(run, check) if _is_built_in(run, check) else ():
         groups[question.topic, question.topic in _ONCE_EACH or question.right].add(question)
     queues = [_spread(group.distinct()) for group in groups.values()]
     queues.sort(key=len)  # a rare kind has the first claim to a step
