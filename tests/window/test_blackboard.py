@@ -61,6 +61,7 @@ def test_steps_long_steps_and_a_click_on_a_pixel(launch):
         window.choose("speed", 1000)
         window.click("Play")
         window.wait_for(f"{BOARD}.step == {BOARD}.total and not {BOARD}.playback.playing")
+        window.settle()  # slow work puts a progress bar in the controls' place
         window.choose("pixels", (8, 6))
         assert step(window) == 1 and window.ask(f"{BOARD}.total") < 50
 
