@@ -99,6 +99,12 @@ def keys(path, value):
             yield from keys(f"{path}.{key}", item)
 
 
+def doctors_checks():
+    yield from (
+        f"doctor checks {c['name']}" for c in json.loads(printed("doctor --json"))["checks"]
+    )
+
+
 def json_keys():
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for name, line in REPORTS.items():
@@ -106,7 +112,7 @@ def json_keys():
 
 
 def interface():
-    return {*python_interface(), *flags(), *names_and_options(), *json_keys()}
+    return {*python_interface(), *flags(), *names_and_options(), *doctors_checks(), *json_keys()}
 
 
 def promised():

@@ -35,6 +35,8 @@ EVERY_STATE_FLAG = {
     "--shading smooth": "smooth",
     "--blend": True,
     "--background 0 0 1": (0, 0, 1),
+    "--reversed-z": True,
+    "--sort-blended": True,
 }
 SCENE_FILE = """version = 1
 method = "painter"

@@ -104,7 +104,7 @@ def test_every_state_field_has_a_control_that_changes_it(launch):
             window.click(f"{name}.auto")
         state = viewer.State(**window.ask("vars(settings.state)"))
         assert [f.name for f in fields(state) if getattr(state, f.name) == f.default] == []
-        assert window.verdict().startswith(AGREE)
+        assert window.verdict().endswith("They match.")
 
         window.click("OpenGL calls in force")
         window.xdotool("click", "--repeat", 3, "--delay", 5, 5)

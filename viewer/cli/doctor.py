@@ -115,7 +115,7 @@ def _display() -> Finding:
         remedy = (
             "The window needs a desktop, or `ssh -X`. On Linux, every command works without one."
         )
-        return Finding("Compositor", NOTE, f"none ({context.cause_of(error)})", remedy)
+        return Finding("Display", NOTE, f"none ({context.cause_of(error)})", remedy)
     try:
         glfw.window_hint(glfw.VISIBLE, False)
         glfw.window_hint(glfw.CONTEXT_VERSION_MAJOR, context.BASELINE[0])
@@ -123,8 +123,8 @@ def _display() -> Finding:
         glfw.destroy_window(glfw.create_window(1, 1, "", None, None))
     except glfw.GLFWError as error:
         detail = f"no OpenGL window opens ({context.cause_of(error)})"
-        return Finding("Compositor", PROBLEM, detail, context.remedy())
-    return Finding("Compositor", OK, "a window with OpenGL opens")
+        return Finding("Display", PROBLEM, detail, context.remedy())
+    return Finding("Display", OK, "a window with OpenGL opens")
 
 
 def _cache() -> Finding:

@@ -12,6 +12,7 @@ from viewer.tracing.problem import Problem
 
 _GRIDS = ((8, 6), (12, 9), (16, 12), (24, 18), (32, 24), (64, 48), (128, 96))
 _SHORTEST_SCRUBBER = 60
+_SLOW = 2.0  # seconds of work, after which its progress takes the scrubber's place
 
 
 def method_control(settings: Settings, width: float) -> None:
@@ -36,11 +37,14 @@ def extras(settings: Settings, sources: Sources) -> None:
 
 def transport(player: Player, rect: Rect) -> None:
     with widgets.window("transport", rect):
-        if progress_bar(player.worker, "blackboard") or not (shown := player.shown):
+        if not (shown := player.shown):
+            progress_bar(player.worker, "blackboard")
             return
         _predict_button(player)
         _step_buttons(player, "question" if player.questions else shown.run.diagram.unit)
         _options(player, shown.wanted.problem)
+        if player.worker.age > _SLOW and progress_bar(player.worker, "blackboard"):
+            return
         if player.total and widgets.free_width() > widgets.scaled(_SHORTEST_SCRUBBER):
             caption = f"step %d of {player.total}"
             scrubbed = numbers.whole_slider("scrub", player.step, 1, player.total, caption)

@@ -28,8 +28,10 @@ def draw(app: Controller) -> None:
             widgets.label(
                 f"{problem.rstrip('.')}. Press New scene to draw your own.", theme.WARNING
             )
-        elif not progress_bar(page.worker, "edit page"):
+        else:
             _properties(page.editor)
+            widgets.same_line()
+            progress_bar(page.worker, "edit page")
 
 
 def draw_page(compositor: Compositor, page: PageWorker, rect: Rect) -> None:
