@@ -17,6 +17,7 @@ from viewer.hardware import context
 from viewer.jit.threads import CORES
 from viewer.rendering import render
 from viewer.scene import gallery
+from viewer.scene.formats.extras import EXTRAS, Extra
 from viewer.text import counted
 
 OK, NOTE, PROBLEM = "ok", "note", "problem"
@@ -44,6 +45,7 @@ def run(arguments: Namespace) -> int:
         for part in compile_everything():
             say(f"{part}: compiled")
     findings = [check() for check in (_python, _packages, _imgui, _opengl, _display, _cache)]
+    findings += map(_extra, EXTRAS)
     healthy = all(finding.status != PROBLEM for finding in findings)
     if arguments.json:
         print_json({"ok": healthy, "checks": [finding._asdict() for finding in findings]})
@@ -87,6 +89,20 @@ def _imgui() -> Finding:
                 return Finding("ImGui", OK, f"{package} {version}")
     detail = "; ".join(causes) or "neither imgui nor imgui-bundle is installed"
     return Finding("ImGui", PROBLEM, detail, f"The window needs one. {_INSTALL} imgui-bundle")
+
+
+def _extra(extra: Extra) -> Finding:
+    name = f"Extra '{extra.name}'"
+    if not extra.is_installed():
+        detail = f"not installed, so {extra.formats} files do not open"
+        return Finding(name, NOTE, detail, f"Run: {extra.install_line}")
+    try:
+        import_module(extra.module)
+    except Exception as error:  # a binary that does not suit this system fails in any way
+        remedy = f"{_INSTALL} --force-reinstall {extra.package}"
+        return Finding(name, PROBLEM, f"{extra.package} does not load: {error}", remedy)
+    version = installed_version(extra.package)
+    return Finding(name, OK, f"{extra.package} {version} opens {extra.formats}")
 
 
 def _opengl() -> Finding:

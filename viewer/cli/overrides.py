@@ -5,8 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from viewer.cli.console import say
 from viewer.cli.flags import CAMERA_FIELDS, flag_of
 from viewer.cli.options import option_values
@@ -16,13 +14,13 @@ from viewer.pipeline.request import Request
 from viewer.pipeline.styles import object_states
 from viewer.rendering import make_request
 from viewer.scene import values
-from viewer.scene.camera import THREE_QUARTER_VIEW, Camera, framing, unit
+from viewer.scene.camera import Camera
 from viewer.scene.compose import with_setup
 from viewer.scene.decals import restyled
 from viewer.scene.loading import load
 from viewer.scene.scene import Scene
 from viewer.scene.state import FIELDS, State
-from viewer.scene.viewing import DEFAULT_METHOD, posed
+from viewer.scene.viewing import DEFAULT_METHOD, default_camera, posed
 
 
 class Overrides:
@@ -52,7 +50,8 @@ class Overrides:
         if self.state:
             setup = replace(setup, state=replace(setup.state or State(), **self.state))
         if self.camera:
-            camera = setup.camera or self._framing(posed(scene, setup.time))
+            up = self.camera.get("up")
+            camera = setup.camera or default_camera(posed(scene, setup.time), self.aspect, up)
             setup = replace(setup, camera=replace(camera, **self.camera))
         if self.method not in (None, setup.method or DEFAULT_METHOD):
             setup = replace(setup, method=self.method, options={})
@@ -61,13 +60,6 @@ class Overrides:
             setup = replace(setup, options={**setup.options, **typed})
         scene = scene if setup is scene.setup else with_setup(scene, setup)
         return restyled(scene, self.drops_object_state, self.decals, setup.state or State())
-
-    def _framing(self, scene: Scene) -> Camera:
-        """The usual three-quarter view, whichever way is up."""
-        up = unit(self.camera.get("up", Camera.up))
-        right = unit(np.cross(up, (0, 0, 1))) if up[:2].any() else np.array((1.0, 0.0, 0.0))
-        towards_eye = THREE_QUARTER_VIEW @ np.array([right, up, np.cross(right, up)])
-        return framing(scene.mesh.centre, scene.mesh.scene_radius, self.aspect, towards_eye)
 
 
 def request_from(arguments: Namespace) -> Request:

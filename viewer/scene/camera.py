@@ -11,6 +11,8 @@ from viewer.scene import values
 from viewer.scene.values import Vector
 
 THREE_QUARTER_VIEW = (0.45, 0.35, 1.0)
+Y_UP: Vector = (0.0, 1.0, 0.0)
+Z_UP: Vector = (0.0, 0.0, 1.0)
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,13 @@ def framing(
     target = np.asarray(centre, dtype=float)
     eye = target + unit(towards_eye) * (1.03 * radius / math.sin(half_angle))
     return Camera(tuple(eye), tuple(target), up, fov)
+
+
+def three_quarter_view(up: ArrayLike) -> np.ndarray:
+    """The usual direction towards the eye, from the front, right and above, whichever way is up."""
+    up = unit(up)
+    right = unit(np.cross(up, (0, 0, 1))) if up[:2].any() else np.array((1.0, 0.0, 0.0))
+    return THREE_QUARTER_VIEW @ np.array([right, up, np.cross(right, up)])
 
 
 def unit(vector: ArrayLike) -> np.ndarray:

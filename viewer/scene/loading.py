@@ -13,7 +13,9 @@ from viewer.scene.formats.source import is_remote, quoted
 from viewer.scene.scene import Scene
 from viewer.text import printable
 
-SUFFIXES = (".obj", ".stl", ".ply", ".off", ".gltf", ".glb", ".toml")
+SUFFIXES: tuple[str, ...] = (".obj", ".stl", ".ply", ".off", ".gltf", ".glb", ".toml")
+SUFFIXES += (".3mf", ".dae", ".fbx", ".3ds", ".step", ".stp")  # with the extras
+SUFFIXES += (".gz", ".zip", ".stpz", ".zae", ".kmz")
 _LONGEST_MESSAGE = 1500
 
 

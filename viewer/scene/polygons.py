@@ -1,12 +1,14 @@
 """Polygons with any number of corners, and their triangulation."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import mapbox_earcut
 import numpy as np
 
 _STRAIGHT = 1e-9  # a corner turns by less than this sine
+_FLAT = 1e-4  # of a polygon's size: a corner that is no farther from a line or plane lies on it
 
 
 class Polygons(NamedTuple):
@@ -125,7 +127,26 @@ def _clip_ears(points: np.ndarray, normals: np.ndarray) -> tuple[np.ndarray, np.
     facing = np.einsum("ti,ti->t", np.cross(b - a, c - a), normals[owner])
     backwards = np.bincount(owner, facing)[owner] < 0
     ears[backwards] = ears[backwards, ::-1]
-    return ears, owner
+
+    used = np.zeros(points.shape[:2], dtype=bool)
+    used[owner[:, None], ears] = True
+    warped = np.ptp(np.einsum("pki,pi->pk", points, normals), axis=1) > _FLAT
+    lacking = np.flatnonzero(warped & used.any(axis=1) & ~used.all(axis=1))
+    added = [_upright_fans(points[p], np.flatnonzero(used[p])) for p in lacking]
+    owners = np.repeat(lacking, [len(triangles) for triangles in added])
+    return np.concatenate([ears, *added]), np.concatenate([owner, owners])
+
+
+def _upright_fans(points: np.ndarray, used: np.ndarray) -> np.ndarray:
+    """Triangles for the corners of a warped polygon that lie on an edge only as seen from above."""
+    count, triangles = len(points), []
+    for first, last in zip(used.tolist(), [*used[1:].tolist(), used[0] + count]):
+        if last - first > 1:
+            ring = np.arange(first, last + 1) % count
+            spokes = points[ring[1:]] - points[first]
+            if np.abs(np.cross(spokes, unit_rows(spokes[-1]))).max() > _FLAT:
+                triangles += [(first, *pair) for pair in pairwise(ring[1:])]
+    return np.array(triangles, dtype=np.int64).reshape(-1, 3)
 
 
 def _own_edges(ears: np.ndarray, owner: np.ndarray, count: int) -> np.ndarray:

@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike
 
 from viewer.errors import SceneError
 from viewer.limits import MAX_COORDINATE
-from viewer.scene.camera import Camera
+from viewer.scene.camera import Y_UP, Camera
 from viewer.scene.mesh import Mesh
 from viewer.scene.objects import SceneObject, transform_points
 from viewer.scene.polygons import Polygons, Triangulation, triangulate
 from viewer.scene.size import check_size
 from viewer.scene.state import State
+from viewer.scene.values import Vector
 
 DEFAULT_COLOR = (0.86, 0.78, 0.64, 1.0)
 
@@ -56,6 +57,8 @@ class Scene:
     setup: Setup = Setup()
     notes: tuple[str, ...] = ()  # what reading skipped or assumed
     files: tuple[Path, ...] = ()  # what it was read from, the main file first
+    up: Vector = Y_UP  # the way that the model stands, in its own coordinates
+    up_is_guess: bool = False  # only a custom of its format, which the default camera ignores
 
     def __post_init__(self) -> None:
         _check_vertices(self.vertices)

@@ -5,10 +5,11 @@ from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 from viewer.errors import SceneError
-from viewer.scene.camera import Camera, axes, distance, framing
+from viewer.scene.camera import Y_UP, Camera, axes, distance, framing, three_quarter_view
 from viewer.scene.compose import with_setup
 from viewer.scene.mesh import Mesh
 from viewer.scene.scene import Scene
+from viewer.scene.values import Vector
 
 DEFAULT_METHOD = "zbuffer"
 _MARGIN = 1.02  # of the fitted planes around the scene's bounding sphere
@@ -32,10 +33,16 @@ def as_saved(scene: Scene) -> Scene:
     return _POSES[scene]
 
 
+def default_camera(scene: Scene, aspect: float, up: Vector | None = None) -> Camera:
+    """The usual view of the whole scene, standing as its file says unless `up` is given."""
+    up = up or (Y_UP if scene.up_is_guess else scene.up)
+    return framing(scene.mesh.centre, scene.mesh.scene_radius, aspect, three_quarter_view(up), up)
+
+
 def checked_camera(scene: Scene, camera: Camera | None, aspect: float) -> Camera:
     mesh = scene.mesh
     if camera is None:
-        camera = scene.setup.camera or framing(mesh.centre, mesh.scene_radius, aspect)
+        camera = scene.setup.camera or default_camera(scene, aspect)
     check_type("camera", camera, Camera)
     farthest = max(math.dist(camera.eye, mesh.centre), abs(camera.near or 0))
     if farthest > _CAMERA_RANGE * mesh.scene_radius:

@@ -8,7 +8,7 @@ from viewer.errors import SceneError
 from viewer.limits import MAX_COORDINATE
 from viewer.scene.formats.source import Source
 from viewer.scene.objects import SceneObject
-from viewer.scene.polygons import Polygons, runs
+from viewer.scene.polygons import Polygons, offsets, runs
 from viewer.scene.scene import DEFAULT_COLOR, Scene
 from viewer.text import counted
 
@@ -19,14 +19,20 @@ def on_lines(lines: np.ndarray) -> Place:
     return lambda index: f"line {lines[index]}"
 
 
-def check_points(points: np.ndarray, place: Place) -> None:
-    if points.size and not max(-float(points.min()), float(points.max())) <= MAX_COORDINATE:
-        index = int((np.abs(points.astype(float)) <= MAX_COORDINATE).all(axis=1).argmin())
+def check_points(points: np.ndarray, place: Place, source: Source) -> None:
+    """Refuse points beyond the limit, and note the first not finite: `assemble` skips its faces."""
+    if not points.size or max(-float(points.min()), float(points.max())) <= MAX_COORDINATE:
+        return
+
+    def complaint(wrong: np.ndarray, rule: str) -> str:
+        index = int(wrong.argmax())
         point = ", ".join(f"{value:g}" for value in points[index]).replace("nan", "NaN")
-        raise SceneError(
-            f"{place(index)}: coordinates must be finite and within ±{MAX_COORDINATE:g}, "
-            f"not ({point})"
-        )
+        return f"{place(index)}: coordinates must be {rule}, not ({point})"
+
+    finite = np.isfinite(points).all(axis=1)
+    if (far := finite & (np.abs(points.astype(float)) > MAX_COORDINATE).any(axis=1)).any():
+        raise SceneError(complaint(far, f"within ±{MAX_COORDINATE:g}"))
+    source.note(f"{complaint(~finite, 'finite')}; such vertices are left out")
 
 
 def checked_indices(
@@ -102,9 +108,16 @@ def assemble(
     counts = polygons.counts
     firsts, names = zip((0, ""), *objects)
     starts = np.array([*firsts, len(counts)])
-    if len(counts) and counts.min() < 3:
-        kept = np.flatnonzero(counts >= 3)
-        source.skipped(len(counts) - len(kept), "face", "with fewer than 3 corners")
+    sound = counts >= 3
+    source.skipped(int((~sound).sum()), "face", "with fewer than 3 corners")
+    if not np.isfinite(vertices).all():
+        finite = np.isfinite(vertices).all(axis=1)
+        whole = np.diff(offsets(~finite[polygons.corners])[polygons.starts]) == 0
+        source.skipped(int((sound & ~whole).sum()), "face", "on a vertex that is not finite")
+        sound &= whole
+        vertices = np.where(finite[:, None], vertices, 0)  # the others keep their indices
+    if not sound.all():
+        kept = np.flatnonzero(sound)
         corners = polygons.corners[runs(polygons.starts[kept], counts[kept])]
         polygons, colors = Polygons.from_counts(corners, counts[kept]), colors[kept]
         starts = np.searchsorted(kept, starts)

@@ -40,7 +40,7 @@ def read(data: bytes, source: Source) -> Scene:
     for node, matrix in _placed_nodes(nodes, children, roots, source):
         mesh = document.index("meshes", node.get("mesh"), node.name("mesh"))
         parts.append(part := _placed(mesh_at(mesh), _instances(document, node) @ matrix))
-        assembly.check_points(part.points, f"{node.path}, vertex {{}}".format)
+        assembly.check_points(part.points, f"{node.path}, vertex {{}}".format, source)
         name = node.get("name", "") or document.entry("meshes", mesh).get("name", "")
         names.append(str(name or node.path).encode(errors="replace").decode())
     for key in ("animations", "skins"):

@@ -1,17 +1,21 @@
-"""Choose the reader for a model file."""
+"""Choose the reader for a model file, which may have to be unpacked first."""
 
 import re
 from collections.abc import Callable
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import numpy as np
 
-from viewer.errors import SceneError, unknown
+from viewer.errors import SceneError
 from viewer.files import read_bytes
-from viewer.scene.formats import gltf, obj, off, ply, stl
-from viewer.scene.formats.source import Source, within
+from viewer.scene.formats import assimp, collada, fbx, gltf, obj, off, ply, step, stl, threemf
+from viewer.scene.formats.archives import GZIP, ZIP, Zip, ZipSource, gunzipped
+from viewer.scene.formats.extras import EXTRAS
+from viewer.scene.formats.source import Source, quoted, within
 from viewer.scene.formats.text import plain_text
+from viewer.scene.formats.unread import UNREAD, refuse_impostors
 from viewer.scene.scene import Scene
+from viewer.text import counted
 
 Reader = Callable[[bytes, Source], Scene]
 
@@ -22,43 +26,89 @@ READERS: dict[str, Reader] = {
     ".off": off.read,
     ".gltf": gltf.read,
     ".glb": gltf.read,
+    ".3mf": threemf.read,
+    ".dae": collada.read,
+    ".fbx": fbx.read,
+    ".3ds": assimp.read_3ds,
+    ".step": step.read,
+    ".stp": step.read,
 }
+# Each suffix of a packed file, and what it leaves when it is taken off.
+PACKED = {".gz": "", ".zip": "", ".stpz": ".stp", ".zae": "", ".kmz": ""}
 # These beginnings outrank the suffix.
 _SIGNATURES: dict[bytes, Reader] = {
     rb"glTF[\1\2]\0\0\0": gltf.read,
     rb"(?i)ply\s+(format|comment)\s": ply.read,
     rb"(ST)?C?N?4?n?OFF\s+\d+\s+\d+\s": off.read,
     rb"(?i)solid.*\s+facet\s+normal\s": stl.read,
+    rb"Kaydara FBX Binary|; FBX \d": fbx.read,
+    rb"\s*(<[?!][^>]*>\s*)*<COLLADA\s": collada.read,
+    rb"\s*ISO-10303-21\s*;": step.read,
 }
-_IMPOSTORS = {
-    rb"\x1f\x8b\x08": "gzip compression is not supported: unpack the file first",
-    rb"PK\x03\x04": "zip compression is not supported: unpack the file first",
-    rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a": (
-        "this compression is not supported: unpack the file first"
-    ),
-    rb"DRACO[\1\2]": "Draco compression is not supported: export the model without it",
-    rb"version \S+git-lfs": "this is a Git LFS pointer, not the model: run `git lfs pull`",
-    rb"(?i)\s*<(!doctype html|html)": "this is a web page, not a model: download the raw file",
-}
+_MOST_LAYERS = 3  # of archives inside archives
 
 
 def read_model(path: Path) -> Scene:
     # Files may hold any bits as numbers. The readers check the results instead.
     with within(path), np.errstate(all="ignore"):
-        data = read_bytes(path)
-        return _reader(data, path.suffix.lower())(data, Source(path))
+        return _read(read_bytes(path), Source(path), 0)
 
 
-def _reader(data: bytes, suffix: str) -> Reader:
+def _read(data: bytes, source: Source, layers: int) -> Scene:
+    suffix = source.path.suffix.lower()
     if not data:
         raise SceneError("the file is empty: there are no faces to draw")
-    for signature, complaint in _IMPOSTORS.items():
-        if re.match(signature, data[:100]):
-            raise SceneError(complaint)
     start = plain_text(data[:400])
     for signature, reader in _SIGNATURES.items():
         if re.match(signature, start):
-            return reader
+            return reader(data, source)
+    if suffix in UNREAD:
+        raise SceneError(UNREAD[suffix])
+    refuse_impostors(data)
+    if data.startswith((GZIP, ZIP)) and layers == _MOST_LAYERS:
+        raise SceneError(f"archives are nested deeper than the limit of {_MOST_LAYERS}")
+    if data.startswith(ZIP):
+        return _read_zip(data, source, layers + 1)
+    if suffix in PACKED and (data.startswith(GZIP) or _suffix(source.path.stem) in READERS):
+        source.path = source.path.with_suffix(PACKED[suffix])
+        if not data.startswith(GZIP):  # browsers unpack a download and keep its name
+            return _read(data, source, layers)
+    if data.startswith(GZIP):
+        return _read(gunzipped(data), source, layers + 1)
+    if suffix in PACKED:
+        raise SceneError("this is neither a zip nor a gzip file, or it is damaged")
+    if suffix == ".toml":
+        raise SceneError("a scene file must be unpacked first")
     if suffix not in READERS:
-        raise SceneError(unknown("file type", suffix, [*READERS, ".toml"]))
-    return READERS[suffix]
+        raise SceneError(f"unknown file type {suffix!r}; valid: {', '.join([*READERS, '.toml'])}")
+    return READERS[suffix](data, source)
+
+
+def _read_zip(data: bytes, source: Source, layers: int) -> Scene:
+    archive = Zip(data)
+    if source.path.suffix.lower() == ".3mf" or threemf.is_package(archive):
+        return threemf.read(data, source)
+    inner = ZipSource(source, archive, name := _chosen_model(archive, source))
+    with within(name):
+        return _read(archive.read(name), inner, layers)
+
+
+def _chosen_model(archive: Zip, source: Source) -> str:
+    """The largest of those that can be read."""
+    names = sorted(archive.sizes, key=lambda name: (-archive.sizes[name], name))
+    models = [name for name in names if _suffix(name.lower().removesuffix(".gz")) in READERS]
+    lacking = [suffix for extra in EXTRAS if not extra.is_installed() for suffix in extra.suffixes]
+    models.sort(key=lambda name: _suffix(name) in lacking)
+    if len(models) > 1:
+        others = f"{counted(len(models) - 1, 'other model')}, such as {quoted(models[1])}"
+        source.note(f"opened {quoted(models[0])} and skipped {others}: unpack the file to choose")
+    for kinds in (PACKED, UNREAD, [".toml"]):
+        models += [name for name in names if _suffix(name) in kinds]
+    if not models:
+        example = f", such as {quoted(names[0])}" if names else ""
+        raise SceneError(f"there is no model among its {counted(len(names), 'file')}{example}")
+    return models[0]
+
+
+def _suffix(name: str) -> str:
+    return PurePosixPath(name).suffix.lower()

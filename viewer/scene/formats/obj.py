@@ -23,6 +23,7 @@ _NOT_FACES = {"p": "point", "l": "line", "curv": "curve", "curv2": "curve", "sur
 class _Geometry(NamedTuple):
     points: np.ndarray  # (v, 3)
     point_colors: np.ndarray  # (v, 4), NaN where the file has none
+    point_lines: np.ndarray
     written: np.ndarray  # each corner's index as in the file
     corners: np.ndarray  # the same, counted from 0
     counts: np.ndarray
@@ -69,6 +70,7 @@ def read(data: bytes, source: Source) -> Scene:
     whole = _Geometry(*(np.concatenate(column) for column in zip(*parts)))
     del parts
 
+    assembly.check_points(whole.points, assembly.on_lines(whole.point_lines), source)
     if len(whole.counts) and whole.counts[-1] < 3 and whole.face_lines[-1] == words.next_line:
         raise SceneError(f"line {words.next_line}: the file is truncated in the middle of a face")
     polygons = Polygons.from_counts(whole.corners, whole.counts)
@@ -102,7 +104,7 @@ def _read_block(words: Words, vertices_before: int, statements: _Statements) -> 
     if (written < 0).any():  # these count back from the latest vertex
         seen = vertices_before + np.repeat(np.cumsum(is_vertex)[is_face], corner_counts)
         corners = np.where(written < 0, seen + written, corners)
-    return _Geometry(*vertices, written, corners, corner_counts, lines[is_face])
+    return _Geometry(*vertices, lines[is_vertex], written, corners, corner_counts, lines[is_face])
 
 
 def _read_vertices(
@@ -115,7 +117,6 @@ def _read_vertices(
     values = words.floats(runs(first, counts))
     starts = np.cumsum(counts) - counts
     points = values[starts[:, None] + np.arange(3)]
-    assembly.check_points(points, assembly.on_lines(lines))
     colors = np.full((len(points), 4), np.nan, dtype=np.float32)
     colors[counts >= 6, :3] = values[starts[counts >= 6, None] + np.arange(3, 6)]
     colors[counts == 7, 3] = values[starts[counts == 7] + 6]

@@ -70,7 +70,7 @@ def read(data: bytes, source: Source) -> Scene:
         points[:, axis] = numbers.corners[numbers.starts[:-1] + axis]
     if layout.homogeneous:
         points /= numbers.corners[numbers.starts[:-1, None] + layout.dimension]
-    assembly.check_points(points, body.vertex_place)
+    assembly.check_points(points, body.vertex_place, source)
     polygons = assembly.checked_indices(body.faces, len(points), body.face_place)
     return assembly.assemble(source, points, polygons, _colors(layout, body, polygons, source))
 

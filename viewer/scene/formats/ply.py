@@ -41,6 +41,7 @@ class _Table(NamedTuple):
     element: Element
     columns: Columns
     lines: np.ndarray | None = None
+    surplus: np.ndarray | None = None  # how many more numbers each line has than are declared
 
     def place(self, index: int) -> str:
         return f"{self.element.name} {index}" if self.lines is None else f"line {self.lines[index]}"
@@ -153,9 +154,22 @@ def _read_text(text: bytes, elements: list[Element], source: Source) -> list[_Ta
     for element in elements:
         own_bounds, own_lines = bounds[: element.total + 1], lines[: element.total]
         columns = records.read_lines(values, own_bounds, own_lines, element.as_text())
-        tables.append(_Table(element, columns, own_lines))
+        declared = sum(1 + c.counts if isinstance(c, Polygons) else 1 for c in columns.values())
+        tables.append(table := _Table(element, columns, own_lines, np.diff(own_bounds) - declared))
+        _note_long_rows(table, source)
         bounds, lines = bounds[element.total :], lines[element.total :]
     return tables
+
+
+def _note_long_rows(table: _Table, source: Source) -> None:
+    if table.surplus is not None and (long := np.flatnonzero(table.surplus)).size:
+        rows = counted(len(long), f"{table.element.name} row")
+        colors = _colors(table)
+        lost = colors is not None and np.isnan(colors[long]).any()
+        source.note(
+            f"{table.place(long[0])}: the header declares fewer numbers than are in {rows}, "
+            f"so {'their colours are' if lost else 'the rest is'} skipped"
+        )
 
 
 def _scene(tables: dict[str, _Table], source: Source) -> Scene:
@@ -166,7 +180,7 @@ def _scene(tables: dict[str, _Table], source: Source) -> Scene:
         source.note("the vertices have no z, which is taken as 0")
         vertex.columns["z"] = np.zeros(vertex.element.total)
     points = vertex.numbers("x", "y", "z")
-    assembly.check_points(points, vertex.place)
+    assembly.check_points(points, vertex.place, source)
 
     parts = []
     for name, table in tables.items():
@@ -203,9 +217,11 @@ def _face_colors(face: _Table, polygons: Polygons, tables: dict[str, _Table]) ->
     """The face's own colour wins over its vertices', and theirs over a material's."""
     colors = assembly.plain_colors(len(polygons.starts) - 1)
     is_polygon = face.element.name == "face"
-    if is_polygon and (own := _colors(face)) is not None:
+    own = _colors(face) if is_polygon else None
+    if own is not None and not np.isnan(own).any():
         assembly.overlay(colors, own)
-    elif (corners := _colors(tables["vertex"])) is not None:
+        return colors
+    if (corners := _colors(tables["vertex"])) is not None:
         assembly.overlay(colors, assembly.face_means(corners, polygons))
     elif "material" in tables and (palette := _colors(tables["material"])) is not None:
         if is_polygon and face.has_numbers("material_index"):
@@ -213,6 +229,8 @@ def _face_colors(face: _Table, polygons: Polygons, tables: dict[str, _Table]) ->
         elif tables["vertex"].has_numbers("material_index"):
             corners = _look_up(palette, tables["vertex"])
             assembly.overlay(colors, assembly.face_means(corners, polygons))
+    if own is not None:
+        assembly.overlay(colors, own)
     return colors
 
 
@@ -223,12 +241,16 @@ def _look_up(palette: np.ndarray, table: _Table) -> np.ndarray:
 
 
 def _colors(table: _Table) -> np.ndarray | None:
-    """RGB or RGBA in 0..1 for each record, if the element has colours."""
+    """RGB or RGBA in 0..1 for each record, if the element has colours. NaN where unknown."""
     rgb = next((names.split() for names in _RGB if table.has_numbers(*names.split())), None)
     if not rgb:
         return None
     alpha = [name for name in _ALPHA if table.has_numbers(name)][:1]
-    return np.hstack([_channels(table, names) for names in (rgb, alpha) if names])
+    colors = np.hstack([_channels(table, names) for names in (rgb, alpha) if names])
+    if table.surplus is not None:
+        # What is undeclared may stand before the colour, unless it can only be the opacity.
+        colors[table.surplus > (0 if alpha else 1)] = np.nan
+    return colors
 
 
 def _channels(table: _Table, names: list[str]) -> np.ndarray:

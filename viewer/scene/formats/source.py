@@ -12,7 +12,14 @@ from viewer.files import read_bytes
 from viewer.text import counted
 
 _REMOTE = re.compile(r"[a-zA-Z][a-zA-Z0-9+.-]+://|[/\\]{2}")
-_LEGACY_ENCODINGS = ("cp1250", "cp1251", "cp932", "gbk", "cp949", "big5")
+LEGACY_ENCODINGS = {
+    "cp932": "Shift JIS",
+    "gbk": "GBK",
+    "big5": "Big5",
+    "cp949": "Windows-949",
+    "cp1250": "Windows-1250",
+    "cp1251": "Windows-1251",
+}
 _MOST_NOTES = 50
 
 
@@ -32,6 +39,9 @@ class Source:
 
     def note_textures(self) -> None:
         self.note("textures are not shown: faces have their base colour")
+
+    def note_unit(self, unit: str) -> None:
+        self.note(f"the unit of its coordinates is the {unit}")
 
     def find(self, name: str) -> Path | None:
         """The local file that `name` means, though it may have been written on another system."""
@@ -77,8 +87,8 @@ def _follow(folder: Path, relative: Path) -> Path | None:
         return folder / relative
     for part in relative.parts:
         if not (folder / part).exists():
-            wanted = _folded(part)
-            alike = (name for name in sorted(os.listdir(folder)) if wanted in _spellings(name))
+            wanted = folded(part)
+            alike = (name for name in sorted(os.listdir(folder)) if wanted in spellings(name))
             part = next(alike, "")
             if not part:
                 return None
@@ -86,14 +96,14 @@ def _follow(folder: Path, relative: Path) -> Path | None:
     return folder
 
 
-def _spellings(name: str) -> Iterator[str]:
+def spellings(name: str) -> Iterator[str]:
     """How a file's name may read in a model that was saved in a legacy code page."""
-    yield _folded(name)
+    yield folded(name)
     if not name.isascii():
-        for encoding in _LEGACY_ENCODINGS:
+        for encoding in LEGACY_ENCODINGS:
             with suppress(UnicodeError):
-                yield _folded(name.encode(encoding).decode("cp1252", errors="replace"))
+                yield folded(name.encode(encoding).decode("cp1252", errors="replace"))
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold()

@@ -1,10 +1,12 @@
 """STL: loose triangles, as text or as 50-byte records."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from viewer.errors import SceneError
+from viewer.scene.camera import Z_UP
 from viewer.scene.formats import assembly
 from viewer.scene.formats.source import Source
 from viewer.scene.formats.text import Words, blocks, is_any, key, plain_text, wide_encoding
@@ -21,7 +23,8 @@ _SOLID, _END_SOLID, _FACET, _END_FACET, _NORMAL, _OUTER, _END_LOOP, _VERTEX = ma
 
 
 def read(data: bytes, source: Source) -> Scene:
-    return _read_text(data, source) if _is_text(data) else _read_binary(data, source)
+    scene = _read_text(data, source) if _is_text(data) else _read_binary(data, source)
+    return replace(scene, up=Z_UP, up_is_guess=True)  # as 3D printers take it
 
 
 def _is_text(data: bytes) -> bool:
@@ -58,7 +61,7 @@ def _read_binary(data: bytes, source: Source) -> Scene:
     source.skipped((capacity - count) * _RECORD.itemsize + spare, "byte", "after the last triangle")
     records = np.frombuffer(data, _RECORD, count, _HEADER_BYTES)
     points = records["corners"].reshape(-1, 3)
-    assembly.check_points(points, lambda index: f"triangle {index // 3}")
+    assembly.check_points(points, lambda index: f"triangle {index // 3}", source)
     vertices, corners = _welded(points)
     polygons = Polygons(corners, np.arange(0, 3 * count + 1, 3))
     colors = _colors(data[:80], records["attribute"])
@@ -87,7 +90,7 @@ def _read_text(data: bytes, source: Source) -> Scene:
         # Any of these ends a facet, since sloppy exporters leave some out.
         marks = np.flatnonzero(is_any(keys, _END_LOOP, _END_FACET, _FACET, _END_SOLID))
         ends = _distinct(vertex_count + np.searchsorted(vertices, marks))
-        parts.append((_points(words, vertices), ends))
+        parts.append((_points(words, vertices, source), ends))
         solids += [(vertex_count + np.searchsorted(vertices, at), name) for at, name in names]
         vertex_count, facet_count = vertex_count + len(vertices), facet_count + len(ends)
         check_size(vertex_count - 2 * facet_count, vertex_count)
@@ -131,7 +134,7 @@ def _take_names(words: Words, keys: np.ndarray) -> list[tuple[int, str]]:
     return names
 
 
-def _points(words: Words, vertices: np.ndarray) -> np.ndarray:
+def _points(words: Words, vertices: np.ndarray, source: Source) -> np.ndarray:
     if len(vertices) and vertices[-1] + 3 >= len(words):
         line = words.line_of(vertices[-1])
         raise SceneError(f"line {line}: the file is truncated in the middle of a vertex")
@@ -139,7 +142,7 @@ def _points(words: Words, vertices: np.ndarray) -> np.ndarray:
         line = words.line_of(vertices[crowded[0]])
         raise SceneError(f"line {line}: a vertex needs 3 coordinates")
     points = words.floats(runs(vertices + 1, np.full(len(vertices), 3))).reshape(-1, 3)
-    assembly.check_points(points, lambda index: f"line {words.line_of(vertices[index])}")
+    assembly.check_points(points, lambda index: f"line {words.line_of(vertices[index])}", source)
     return points
 
 

@@ -9,7 +9,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from viewer.errors import SceneError
-from viewer.scene.formats.source import quoted
+from viewer.scene.formats.source import LEGACY_ENCODINGS, quoted
 
 _BLOCK_BYTES = 1 << 19  # small enough for a block's arrays to stay in the cache
 _MARKS = (
@@ -47,6 +47,24 @@ def plain_text(data: bytes) -> bytes:
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data
+
+
+def encoding_doubt(data: bytes) -> str:
+    """Where text is in no Unicode encoding, so that `plain_text` has to guess; or else nothing."""
+    try:
+        data.decode()
+    except UnicodeDecodeError as error:
+        if not wide_encoding(data):
+            line = len(data[: error.start + 1].splitlines())
+            return f"line {line}: the encoding is not UTF-8"
+    return ""
+
+
+def legacy_readings(data: bytes) -> Iterator[tuple[str, str]]:
+    """The name of each old encoding that the bytes are valid in, and the text that it gives."""
+    for encoding, name in LEGACY_ENCODINGS.items():
+        with suppress(UnicodeDecodeError):
+            yield name, data.decode(encoding)
 
 
 def _as_utf8(run: re.Match[bytes]) -> bytes:

@@ -18,7 +18,7 @@ from viewer.scene import compose, gallery, solids, values
 from viewer.scene.formats.models import read_model
 from viewer.scene.formats.source import Source, is_remote, quoted, within
 from viewer.scene.formats.table import Table
-from viewer.scene.formats.text import plain_text
+from viewer.scene.formats.text import encoding_doubt, legacy_readings, plain_text
 from viewer.scene.objects import scaling, translation
 from viewer.scene.scene import Scene
 from viewer.scene.scenefile import fields, meshes
@@ -39,6 +39,7 @@ _KINDS: dict[str, tuple[str, ...]] = {
     "gallery": (),
 }
 _LOOK_KEYS = ("name", "labels", "color", "colors", "opacity", "state", "motion", "repeat", "fit")
+_RESAVE = "save the file as UTF-8"
 _OBJECT_HEADER = re.compile(r"(?m)^[ \t]*\[\[[ \t]*object[ \t]*\]\]")
 # tomllib needs memory in the square of a dotted key's length.
 _ENDLESS_KEY = re.compile(
@@ -55,7 +56,20 @@ def parse(data: bytes) -> tuple[str, Table]:
     """A scene file's text, and its tables."""
     with suppress(UnicodeDecodeError, SceneError):  # first as it is, which keeps its strings exact
         return _parse_text(data.decode("utf-8-sig"))
-    return _parse_text(plain_text(data).decode())
+    try:
+        return _parse_text(plain_text(data).decode())
+    except SceneError as error:
+        if not (doubt := encoding_doubt(data)):
+            raise
+        if names := [name for name, text in legacy_readings(data) if _is_toml(text)]:
+            raise SceneError(f"{doubt}, but perhaps {' or '.join(names)}: {_RESAVE}") from None
+        raise SceneError(f"{error}. Also, at {doubt}: {_RESAVE}") from None
+
+
+def _is_toml(text: str) -> bool:
+    with suppress(SceneError):
+        return bool(_parse_text(text))
+    return False
 
 
 def _parse_text(text: str) -> tuple[str, Table]:
@@ -101,6 +115,8 @@ class Reader:
         scene = compose.joined(self._objects(text, root, source))
         files = tuple(dict.fromkeys([*source.files, *scene.files]))
         notes = (*scene.notes, *fields.ignored(setup))
+        if doubt := encoding_doubt(data):
+            notes += (f"{doubt}, and is taken as Windows-1252. If letters look wrong, {_RESAVE}",)
         return replace(scene, name=path.stem, setup=setup, files=files, notes=notes)
 
     def one_object(self, table: Table, source: Source) -> Scene:
