@@ -1,4 +1,4 @@
-import gzip
+import bz2
 import os
 
 import pytest
@@ -59,7 +59,7 @@ def test_bad_names(source, message):
 
 def test_files_that_are_something_else(refusal):
     assert "empty" in refusal("a.obj", "")
-    assert "gzip compression" in refusal("a.obj.gz", gzip.compress(TRIANGLE.encode()))
+    assert "unpack the file" in refusal("a.obj.bz2", bz2.compress(TRIANGLE.encode()))
     assert "web page" in refusal("a.stl", "\n<!DOCTYPE html>\n<html>")
     assert "LFS" in refusal("a.ply", "version scheme://git-lfs/spec/v1\n")
 

@@ -140,7 +140,7 @@ def test_missing_materials_and_textures_are_reported(opened, tmp_path):
         ("v 1 2\n", "line 4: a vertex needs 3 coordinates"),
         ("v 1 2 1-2\n", "line 4: expected a number"),
         ("v 1 - 2\n", "line 4: expected a number"),
-        ("v 1 nan 2\n", "line 4: coordinates must be finite"),
+        ("v 1 1e101 2\n", "line 4: coordinates must be within"),
         ("v 1 2 -1.#IND00\n", "line 4: coordinates must be finite"),
         ("l 1 2\n", "there are no faces to draw; it holds 3 points; skipped 1 line"),
     ],

@@ -75,10 +75,10 @@ def test_both_colour_conventions(opened, header, attribute, expected):
     assert scene.colors[0] == pytest.approx(expected)
 
 
-def test_faults_are_placed(refusal):
+def test_faults_are_placed(opened, refusal):
     assert "claims 4,294,967,295" in refusal("a.stl", writers.binary_stl(SQUARE, count=2**32 - 1))
     assert "line 5: coordinates must be finite" in refusal("a.stl", TEXT.replace("1.0", "nan"))
     broken = SQUARE._replace(vertices=SQUARE.vertices * [[1], [1], [1], [np.nan], [1]])
-    assert "triangle 1: coordinates" in refusal("a.stl", writers.binary_stl(broken))
+    assert noted(opened("a.stl", writers.binary_stl(broken)), "triangle 1: coordinates")
     assert "no faces" in refusal("a.stl", "solid a\nendsolid a\n")
     assert "no faces" in refusal("a.stl", bytes(84))

@@ -20,6 +20,7 @@ Embedded = Callable[[str], bytes | None]  # the image of this name, if the model
 
 AS_STORED = "skipped the animations and skins: the model is shown as it is stored"
 _INVENTED_MATERIALS = ("DefaultMaterial", "%%%DEFAULT")
+_INVENTED_NAMES = ("$ColladaAutoName$", "$$$DUMMY")
 _DIFFUSE_TEXTURE = 1
 
 
@@ -48,7 +49,7 @@ def read(data: bytes, source: Source, suffix: str, embedded: Embedded = lambda _
     for number, (parent, name, matrix, indices) in enumerate(nodes):
         if number:
             matrices.append(np.transpose(matrix) @ matrices[parent])
-        objects.append((face_count, name))
+        objects.append((face_count, "" if name.startswith(_INVENTED_NAMES) else name))
         for index in indices:
             parts.append(part := _placed(made[index], matrices[number]))
             assembly.check_points(part.points, lambda _: quoted(objects[-1][1]), source)
@@ -119,6 +120,9 @@ class _Colorer:
         """A texture wins over the vertices' colours, and they over the material's."""
         material = self._materials[mesh["material"]]
         colors = np.tile(_material_color(material), (len(polygons.counts), 1))
+        if not colors[:, 3].any():  # exporters disagree on which end of the scale is clear
+            self._source.note("a material has opacity 0, which is taken to mean opaque")
+            colors[:, 3] = 1
         if mesh["colors"]:
             tints = np.frombuffer(mesh["colors"], np.float32).reshape(-1, 4)
             assembly.overlay(colors, assembly.face_means(tints[:, :3], polygons))

@@ -167,8 +167,8 @@ def _note_long_rows(table: _Table, source: Source) -> None:
         colors = _colors(table)
         lost = colors is not None and np.isnan(colors[long]).any()
         source.note(
-            f"{table.place(long[0])}: the header declares fewer numbers than are in {rows}, "
-            f"so {'their colours are' if lost else 'the rest is'} skipped"
+            f"{table.place(long[0])}: {rows} {'has' if len(long) == 1 else 'have'} more numbers "
+            f"than the header declares, so {'the colours there' if lost else 'these'} are skipped"
         )
 
 

@@ -20,6 +20,7 @@ _ONLY_ROOT = (
     'Type="http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel"/></Relationships>'
 )
 _REFERENCE = re.compile(rb"""<(?:component|item)\s[^<>]*?\w:path=["']([^"']*)["'][^<>]*>""")
+_RGB = re.compile(rb"""color=["']#[0-9a-fA-F]{6}(?=["'])""")
 _ID = re.compile(rb"""(\s(?:id|objectid|pid|texid)=["'])(\d{1,10})(?=["'])""")
 
 
@@ -30,6 +31,7 @@ def is_package(archive: Zip) -> bool:
 def read(data: bytes, source: Source) -> Scene:
     archive = Zip(data)
     model = _with_other_parts(_part(archive, _root_name(archive)), archive)
+    model = _RGB.sub(rb"\g<0>FF", model)  # Assimp takes a colour without opacity to be clear
     unit = re.search(rb"""<model\s[^<>]*?\bunit=["'](\w+)""", model)
     if unit and unit[1] != b"millimeter":
         source.note_unit(unit[1].decode().replace("meter", "metre"))
