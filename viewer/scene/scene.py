@@ -57,6 +57,7 @@ class Scene:
     setup: Setup = Setup()
     notes: tuple[str, ...] = ()  # what reading skipped or assumed
     files: tuple[Path, ...] = ()  # what it was read from, the main file first
+    hidden: tuple[tuple[int, "Scene"], ...] = ()  # objects set aside, each with its place among all
     up: Vector = Y_UP  # the way that the model stands, in its own coordinates
     up_is_guess: bool = False  # only a custom of its format, which the default camera ignores
 
