@@ -14,6 +14,9 @@ from viewer.text import counted
 
 Place = Callable[[int], str]  # where in the file the vertex or face with this index is
 
+CUT_AWAY = -1.0  # the opacity that marks a face which `assemble` is to leave out
+DARKEST = 0.2  # light only scales a colour, so anything darker shows no shape
+
 
 def on_lines(lines: np.ndarray) -> Place:
     return lambda index: f"line {lines[index]}"
@@ -63,6 +66,14 @@ def plain_colors(count: int) -> np.ndarray:
     return np.tile(np.array(DEFAULT_COLOR, dtype=np.float32), (count, 1))
 
 
+def lighten_black(source: Source, colors: np.ndarray) -> None:
+    """Add grey to those of the (n, 4) colours that are too dark for their shading to show."""
+    lacking = np.maximum(DARKEST - colors[:, :3].max(axis=1, keepdims=True), 0)
+    colors[:, :3] += lacking
+    if len(colors) and lacking.min() > DARKEST / 2:
+        source.note("black is shown as dark grey, so that its shape can be seen")
+
+
 def face_means(vertex_colors: np.ndarray, polygons: Polygons) -> np.ndarray:
     """Average each face's corners, leaving out NaN. A face with nothing else gets NaN."""
     counts = polygons.counts
@@ -91,6 +102,16 @@ def strip_triangles(strip: np.ndarray) -> np.ndarray:
     return triangles[(triangles != -1).all(axis=1)]
 
 
+def _cut_away(source: Source, colors: np.ndarray, drawable: np.ndarray) -> np.ndarray:
+    """Which faces to leave out for their opacity: none, if that would leave nothing to see."""
+    cut_away = (colors[:, 3] == CUT_AWAY) & drawable
+    if np.array_equal(cut_away, drawable):
+        colors[:, 3] = 0
+        return np.zeros_like(cut_away)
+    source.skipped(int(cut_away.sum()), "face", "that the material cuts away")
+    return cut_away
+
+
 def assemble(
     source: Source,
     vertices: np.ndarray,
@@ -102,9 +123,10 @@ def assemble(
     counts = polygons.counts
     firsts, names = zip((0, ""), *objects)
     starts = np.array([*firsts, len(counts)])
-    if len(counts) and counts.min() < 3:
-        kept = np.flatnonzero(counts >= 3)
-        source.skipped(len(counts) - len(kept), "face", "with fewer than 3 corners")
+    short, cut_away = counts < 3, _cut_away(source, colors, counts >= 3)
+    if short.any() or cut_away.any():
+        kept = np.flatnonzero(~(short | cut_away))
+        source.skipped(int(short.sum()), "face", "with fewer than 3 corners")
         corners = polygons.corners[runs(polygons.starts[kept], counts[kept])]
         polygons, colors = Polygons.from_counts(corners, counts[kept]), colors[kept]
         starts = np.searchsorted(kept, starts)
@@ -114,6 +136,8 @@ def assemble(
     if not colors[:, 3].any():
         source.note("every face has opacity 0, which is taken to mean opaque")
         colors[:, 3] = 1
+    if colors[:, :3].max() < DARKEST / 2:
+        lighten_black(source, colors)
     items = tuple(
         SceneObject(name or source.path.stem, first)
         for name, first, stop in zip(names, starts.tolist(), starts[1:].tolist())
