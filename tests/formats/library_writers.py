@@ -174,7 +174,9 @@ def binary_fbx(z_up=False, image=None, curve=False):
             return b"S" + struct.pack("<I", len(item)) + item
         if isinstance(item, bytes):
             return b"R" + struct.pack("<I", len(item)) + item
-        code, kind = (b"D", "d") if isinstance(item, float) else (b"L", "q") if is_id else (b"I", "i")
+        code, kind = (
+            (b"D", "d") if isinstance(item, float) else (b"L", "q") if is_id else (b"I", "i")
+        )
         return code + struct.pack(f"<{kind}", item)
 
     def records(items, at):

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from viewer.errors import SceneError
 from viewer.scene.camera import Y_UP
-from viewer.scene.formats import assembly, extras
+from viewer.scene.formats import assembly, extras, textures
 from viewer.scene.formats.source import Source, quoted
 from viewer.scene.objects import transform_points
 from viewer.scene.polygons import Polygons, offsets, runs
@@ -22,6 +23,8 @@ AS_STORED = "skipped the animations and skins: the model is shown as it is store
 _INVENTED_MATERIALS = ("DefaultMaterial", "%%%DEFAULT")
 _INVENTED_NAMES = ("$ColladaAutoName$", "$$$DUMMY")
 _DIFFUSE_TEXTURE = 1
+_WRAPS: dict[object, textures.Wrap] = {1: "clamp", 2: "mirror"}
+_TEXTURES_KEPT = 16
 
 
 class _Part(NamedTuple):
@@ -75,7 +78,7 @@ def _part(mesh: dict[str, Any], colorer: "_Colorer", had_polygons: bool) -> _Par
     )
     if had_polygons and len(triangles):
         polygons = _whole_polygons(polygons.corners.reshape(-1, 3))
-    return _Part(points, polygons, colorer.colors(mesh, points, polygons))
+    return _Part(points, polygons, colorer.colors(mesh, polygons))
 
 
 def _whole_polygons(triangles: np.ndarray) -> Polygons:
@@ -115,18 +118,36 @@ def _joined(parts: list[_Part]) -> _Part:
 class _Colorer:
     def __init__(self, source: Source, materials: list[dict[str, Any]], embedded: Embedded) -> None:
         self._source, self._materials, self._embedded = source, materials, embedded
+        self._texture = lru_cache(_TEXTURES_KEPT)(self._read_texture)
 
-    def colors(self, mesh: dict[str, Any], points: np.ndarray, polygons: Polygons) -> np.ndarray:
+    def colors(self, mesh: dict[str, Any], polygons: Polygons) -> np.ndarray:
         """A texture wins over the vertices' colours, and they over the material's."""
-        material = self._materials[mesh["material"]]
-        colors = np.tile(_material_color(material), (len(polygons.counts), 1))
-        if not colors[:, 3].any():  # exporters disagree on which end of the scale is clear
-            self._source.note("a material has opacity 0, which is taken to mean opaque")
-            colors[:, 3] = 1
+        source, material = self._source, self._materials[mesh["material"]]
+        color = np.clip(np.nan_to_num(_material_color(material), nan=1), 0, 1).tolist()
+        if color[3] == 0:  # exporters disagree on which end of the scale is clear
+            source.note("a material has opacity 0, which is taken to mean opaque")
+            color[3] = 1
+        if names := material.get("TEXTURES", {}).get(_DIFFUSE_TEXTURE):
+            uv = _per_vertex(mesh, "uv")[polygons.corners, :2] if mesh["uv"] else None
+            if texture := self._texture(names[0]):
+                u, v = (_WRAPS.get(material.get(f"MAPPINGMODE_{k}_BASE"), "repeat") for k in "UV")
+                texture, color[:3] = texture._replace(wrap=(u, v)), (1, 1, 1)
+            return textures.face_colors(source, texture, uv, polygons.counts, color)
+        colors = np.tile(np.array(color, np.float32), (len(polygons.counts), 1))
         if mesh["colors"]:
-            tints = np.frombuffer(mesh["colors"], np.float32).reshape(-1, 4)
-            assembly.overlay(colors, assembly.face_means(tints[:, :3], polygons))
-        return np.clip(np.nan_to_num(colors, nan=1), 0, 1).astype(np.float32)
+            tints = np.clip(_per_vertex(mesh, "colors")[:, :3], 0, 1)
+            assembly.overlay(colors, assembly.face_means(tints, polygons))
+        assembly.lighten_black(source, colors)
+        return colors
+
+    def _read_texture(self, name: str) -> textures.Texture | None:
+        if image := self._embedded(name):
+            return textures.from_bytes(self._source, image, name)
+        return textures.from_file(self._source, name)
+
+
+def _per_vertex(mesh: dict[str, Any], key: str) -> np.ndarray:
+    return np.frombuffer(mesh[key], np.float32).reshape(len(mesh["points"]) // 12, -1)
 
 
 def _material_color(material: dict[str, Any]) -> list[float]:

@@ -49,6 +49,7 @@ def _imported(assimp: Any, path: Path) -> tuple[Any, dict[str, str]]:
     The binding gives up at a name that is not UTF-8, as in most old files outside English.
     """
     steps = assimp.Process_Triangulate | assimp.Process_ValidateDataStructure
+    steps |= assimp.Process_TransformUVCoords
     names: dict[str, str] = {}
     while True:
         try:

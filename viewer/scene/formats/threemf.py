@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from dataclasses import replace
+from functools import partial
 
 from viewer.errors import SceneError
 from viewer.scene.camera import Z_UP
@@ -39,8 +40,13 @@ def read(data: bytes, source: Source) -> Scene:
         with zipfile.ZipFile(package, "w") as file:
             file.writestr(_RELATIONSHIPS, _ONLY_ROOT)
             file.writestr(_ROOT, model)
-        scene = assimp.read(package.getvalue(), source, ".3mf")
+        scene = assimp.read(package.getvalue(), source, ".3mf", partial(_image, archive))
     return replace(scene, up=Z_UP)
+
+
+def _image(archive: Zip, name: str) -> bytes | None:
+    found = archive.find(name.removeprefix("*"))
+    return archive.read(found) if found else None
 
 
 def _root_name(archive: Zip) -> str:
