@@ -51,6 +51,14 @@ def threemf_model(resources=None, build='<item objectid="2"/>', unit="millimeter
     )
 
 
+def threemf_in_colors():
+    """The object is green, and its sides are red and blue in turn."""
+    colors = "".join(f'<m:color color="#{rgb}"/>' for rgb in ("FF0000", "0000FFFF", "00FF00"))
+    mesh = threemf_mesh(lambda corners: f'p1="{corners[0] % 2}"' if 4 in corners else "")
+    group = f'<m:colorgroup id="1">{colors}</m:colorgroup>'
+    return threemf_model(f'{group}<object id="2" pid="1" pindex="2">{mesh}</object>')
+
+
 def threemf(model=None, others=None):
     kind = "http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel"
     rels = f'<Relationships><Relationship Target="/3D/a.model" Type="{kind}"/></Relationships>'

@@ -3,7 +3,6 @@
 import gzip
 import io
 import random
-import sys
 
 import numpy as np
 import pytest
@@ -157,6 +156,12 @@ def test_3mf_objects_in_parts_of_their_own(opened):
     assert np.allclose(scene.colors[:, :3], [COLOR] * 6 + [(0, 0, 1)] * 6)
 
 
+def test_3mf_triangles_keep_colours_of_their_own(opened):
+    scene = opened("a.3mf", write.threemf(write.threemf_in_colors()))
+    assert scene.colors.tolist() == [[0, 1, 0, 1]] * 2 + [[1, 0, 0, 1], [0, 0, 1, 1]] * 2
+    assert volume(scene) == pytest.approx(VOLUME)
+
+
 def test_a_missing_3mf_part_is_named(refusal):
     root = write.threemf_model(build='<item objectid="2" p:path="/3D/lost.model"/>')
     assert "'/3D/lost.model' is missing" in refusal("a.3mf", write.threemf(root))
@@ -211,7 +216,7 @@ def test_damage_raises_only_scene_errors(name, opened):
     chance, trials, refused = random.Random(name), TRIALS // 10, 0  # each starts a process
     inside = name == "inside.3mf"  # or else the checksum would catch it all
     for _ in range(trials):
-        data = write.threemf_model().encode() if inside else WRITERS[name]()
+        data = write.threemf_in_colors().encode() if inside else WRITERS[name]()
         for _ in range(chance.randint(1, 3)):
             data = damaged(data, chance)
         refused += is_refused(opened, name, write.threemf(data) if inside else data)
@@ -234,14 +239,6 @@ def test_a_library_that_fails_takes_nothing_with_it(
     if "sleep" in library:
         monkeypatch.setattr(extras, "_LEAST_SECONDS", 0.3)
     assert message in refusal("a.dae", write.collada())
-
-
-@pytest.mark.parametrize("name", WRITERS)
-def test_without_the_extra_the_message_installs_it(refusal, monkeypatch, name):
-    for extra in extras.EXTRAS:
-        monkeypatch.setitem(sys.modules, extra.module, None)
-    line = f'-m pip install "hsr-viewer[{"step" if name == "a.step" else "formats"}]"'
-    assert refusal(name, WRITERS[name]()).endswith(line)
 
 
 @pytest.mark.skipif(not PUBLIC.is_dir(), reason="needs the public models")

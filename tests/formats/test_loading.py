@@ -1,13 +1,17 @@
 import bz2
 import os
+import sys
 
 import pytest
 
 import viewer
 from tests.formats import writers
 from tests.formats.checks import FIXTURES, corners, noted
+from tests.formats.library_writers import WRITERS
+from viewer.cli import doctor
 from viewer.files import atomic_write, read_bytes, unused_path
 from viewer.scene import loading
+from viewer.scene.formats import extras
 
 TRIANGLE = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"
 
@@ -62,6 +66,16 @@ def test_files_that_are_something_else(refusal):
     assert "unpack the file" in refusal("a.obj.bz2", bz2.compress(TRIANGLE.encode()))
     assert "web page" in refusal("a.stl", "\n<!DOCTYPE html>\n<html>")
     assert "LFS" in refusal("a.ply", "version scheme://git-lfs/spec/v1\n")
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_without_its_extra_a_format_gives_the_line_that_installs_it(refusal, monkeypatch, name):
+    extra = extras.STEP if name == "a.step" else extras.FORMATS
+    monkeypatch.setitem(sys.modules, extra.module, None)
+    line = f'-m pip install "hsr-viewer[{extra.name}]"'
+    assert refusal(name, WRITERS[name]()).endswith(line)
+    finding = doctor._extra(extra)
+    assert finding.status == doctor.NOTE and finding.remedy.endswith(line)
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")

@@ -3,9 +3,12 @@
 import os
 
 import numpy as np
+import pytest
 from PIL import Image
 
 import viewer
+from tests.formats.library_writers import collada, threemf, zipped
+from viewer.scene.formats.extras import FORMATS
 
 TRIANGLE = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"
 BOX = 'version = 1\n[[object]]\nshape = "box"\ncolor = "{}"\n'
@@ -53,6 +56,26 @@ def test_picker_and_drop_open_files_and_a_bad_one_leaves_the_scene(launch, tmp_p
         (tmp_path / "box.toml").write_text(BOX.format("sky"))
         window.ask("app.events.add('drop', None, ['box.toml'])")
         window.wait_for("settings.scene.face_count == 6 and not settings.error")
+
+
+@pytest.mark.skipif(not FORMATS.is_installed(), reason="needs the extra")
+def test_a_packed_model_stands_upright_and_a_crashing_library_leaves_it(launch, tmp_path):
+    (tmp_path / "part.zip").write_bytes(zipped({"part.3mf": threemf()}))
+    (tmp_path / "other.dae").write_bytes(collada())
+    with launch() as window:
+        window.click("Open")
+        window.click("file/part.zip")
+        window.click("confirm")
+        window.wait_for("settings.scene.name == 'part'")
+        assert window.ask("settings.camera.up") == [0, 0, 1]
+
+        (tmp_path / "assimp_py.py").write_text("import os\nos.abort()")
+        window.ask(f"__import__('os').environ.update(PYTHONPATH={str(tmp_path)!r})")
+        window.click("Open")
+        window.click("file/other.dae")
+        window.click("confirm")
+        assert "other.dae: assimp-py crashed" in window.wait_for("settings.error")
+        assert window.ask("settings.scene.name") == "part"
 
 
 def test_a_bad_file_at_start_leaves_the_window_open(launch):
