@@ -157,8 +157,9 @@ class Dialogs:
         widgets.heading("Open a model or a scene file")
         chosen = self._browser.draw(rows_below=1)
         if self._confirmed("Open", chosen) and not self._browser.entered_folder():
+            path = self._browser.path  # once closed, `_browser` is the one for saving
             self.close()
-            self._sources.open(str(self._browser.path))
+            self._sources.open(str(path))
 
     def _save(self) -> None:
         widgets.heading("Save")
