@@ -82,10 +82,11 @@ def test_gpu_instancing(opened):
 def test_vertex_colours_tint_the_material(opened, mode, opacity):
     gltf = Gltf(TRIANGLE, material=0)
     gltf.primitive["attributes"]["COLOR_0"] = gltf.accessor(np.eye(3) * 255, "u1", normalized=True)
-    base = {"baseColorFactor": [0.9, 0.6, 0.3, 0.75], "baseColorTexture": {"index": 0}}
+    base = {"baseColorFactor": [0.9, 0.6, 0.3, 0.75]}
     gltf.json["materials"] = [{"pbrMetallicRoughness": base, "alphaMode": mode}]
     scene = opened("a.glb", gltf.binary())
-    assert scene.colors[0] == pytest.approx([0.3, 0.2, 0.1, opacity]) and noted(scene, "textures")
+    srgb = [0.5838, 0.4845, 0.3492]  # of 0.3, 0.2 and 0.1
+    assert scene.colors[0] == pytest.approx([*srgb, opacity], abs=1e-4)
 
 
 def test_a_buffer_in_another_file(opened, refusal, tmp_path):
@@ -111,8 +112,8 @@ def test_a_deep_tree_needs_no_recursion(opened):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"extensionsRequired": ["KHR_draco_mesh_compression"]}, "compression KHR_draco"),
-        ({"extensionsRequired": ["EXT_meshopt_compression"]}, "compression EXT_meshopt"),
+        ({"extensionsRequired": ["WEB3D_quantized_attributes"]}, "may change the shape"),
+        ({"asset": {"version": "2.1", "minVersion": "2.1"}}, "needs glTF 2.1"),
         ({"asset": {"version": "1.0"}}, "only glTF 2"),
         ({"nodes": [{"children": [1]}, {"children": [0], "mesh": 0}]}, "its own ancestor"),
         ({"nodes": [{"mesh": 0}, *({"children": [k, k]} for k in range(99))]}, "exceed the limit"),

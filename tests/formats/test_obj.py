@@ -121,11 +121,11 @@ def test_libraries_are_found(opened, tmp_path, library, written, encoding):
     assert scene.files[0] == tmp_path / "a.obj" and scene.files[1].samefile(tmp_path / library)
 
 
-def test_missing_materials_and_textures_are_reported(opened, tmp_path):
+def test_missing_materials_are_reported(opened, tmp_path):
     assert noted(opened("a.obj", f"mtllib b.mtl\nusemtl m\n{TRIANGLE}"), "'b.mtl' is missing")
     (tmp_path / "b.mtl").write_text("newmtl other\nmap_Kd wood.png")
     scene = opened("a.obj", f"mtllib b.mtl\nusemtl m\n{TRIANGLE}")
-    assert noted(scene, "'m' is not defined") and noted(scene, "textures are not shown")
+    assert noted(scene, "'m' is not defined") and not noted(scene, "wood.png")
 
 
 @pytest.mark.parametrize(

@@ -11,17 +11,32 @@ import numpy as np
 from viewer.errors import SceneError
 from viewer.limits import MAX_VERTICES
 from viewer.scene import values
+from viewer.scene.formats.gltf_compression import DRACO, MESHOPT, MissingDecoder, decode_meshopt
 from viewer.scene.formats.source import Source, is_remote, quoted, within
 from viewer.scene.formats.table import Table
 from viewer.scene.formats.text import plain_text
 
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5124: "<i4", 5125: "<u4"}
 _COMPONENTS |= {5126: "<f4", 5130: "<f8"}
-_WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4}
-# Extensions that a file may require and still be drawn: those read here, and those of appearance.
-_HARMLESS = re.compile(
-    r"KHR_mesh_quantization|EXT_mesh_gpu_instancing|KHR_node_visibility"
-    r"|\w+_(materials?|textures?|lights|techniques|animation|audio|xmp)(_\w*)?"
+_WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
+_READ_EXTENSIONS = {
+    DRACO,
+    *MESHOPT,
+    "EXT_mesh_gpu_instancing",
+    "EXT_texture_avif",
+    "EXT_texture_webp",
+    "KHR_materials_emissive_strength",
+    "KHR_materials_pbrSpecularGlossiness",
+    "KHR_mesh_quantization",
+    "KHR_node_visibility",
+    "KHR_texture_transform",
+    "MSFT_texture_dds",
+}
+# An extension with one of these words in its name leaves the shape as it is.
+_APPEARANCE = re.compile(
+    r"(?i)(^|_)(material|texture|image|light|lightmap|technique|shader|blend|packing|environment"
+    r"|outline|animation|audio|interactivity|physic|selectability|hoverability|xmp|metadata"
+    r"|feature|lod|rtc|vrm)s?(_|$)"
 )
 _OLD_VERSION = "this is glTF {}, but only glTF 2 can be read: convert it"
 
@@ -34,14 +49,17 @@ class Document:
         self.root = Table(_parse_json(text))
         self._source = source
         self._buffers: dict[str, memoryview] = {}
-        version = str(self.root.table("asset").get("version", "2.0"))
-        if isinstance(self.root.get("meshes", None), dict):
-            version = "1.0"
-        if version.partition(".")[0] != "2":
-            raise SceneError(_OLD_VERSION.format(version))
+        self._decoded_views: dict[str, memoryview] = {}
+        _check_version(self.root)
         for extension in map(str, self.root.items("extensionsRequired", ())):
-            if not _HARMLESS.fullmatch(extension):
-                raise SceneError(f"extensionsRequired: {unsupported(extension)}")
+            if extension in _READ_EXTENSIONS:
+                continue
+            if not _APPEARANCE.search(extension):
+                raise SceneError(
+                    f"extensionsRequired: the extension {quoted(extension)} may change the shape, "
+                    "and is not supported"
+                )
+            source.note(f"skipped the extension {quoted(extension)}, which changes no shape")
 
     def index(self, collection: str, value: object, place: str) -> int:
         index, count = values.whole(place, value), len(self.root.items(collection, ()))
@@ -92,8 +110,23 @@ class Document:
             )
         rows[at] = self._view(sparse.table("values"), (count, rows.shape[1]), rows.dtype)
 
-    def _view(self, user: Table, shape: tuple[int, int], dtype: np.dtype) -> np.ndarray:
+    def view_bytes(self, user: Table) -> memoryview:
+        """What the `bufferView` of `user` holds, once it is decompressed."""
         view = self.follow(user, "bufferView", "bufferViews")
+        name = next((name for name in MESHOPT if name in view.table("extensions")), None)
+        if not name:
+            return self._stored_bytes(view)
+        if view.path not in self._decoded_views:
+            layout = view.table("extensions").table(name)
+            try:
+                self._decoded_views[view.path] = decode_meshopt(self._stored_bytes(layout), layout)
+            except MissingDecoder:
+                if "uri" not in self.follow(view, "buffer", "buffers"):
+                    raise
+                return self._stored_bytes(view)  # the file has a plain copy too
+        return self._decoded_views[view.path]
+
+    def _stored_bytes(self, view: Table) -> memoryview:
         buffer = self._buffer(self.follow(view, "buffer", "buffers"))
         start = view.whole("byteOffset", 0)
         stop = start + view.whole("byteLength")
@@ -101,17 +134,21 @@ class Document:
             raise SceneError(
                 f"{view.path} ends at byte {stop:,}, but its buffer is truncated at {len(buffer):,}"
             )
+        return buffer[start:stop]
+
+    def _view(self, user: Table, shape: tuple[int, int], dtype: np.dtype) -> np.ndarray:
+        view, data = self.follow(user, "bufferView", "bufferViews"), self.view_bytes(user)
         if shape[0] == 0:
             return np.zeros(shape, dtype)
         size = shape[1] * dtype.itemsize
         stride = view.whole("byteStride", 0, high=1 << 16) or size
         offset = user.whole("byteOffset", 0)
         needed = offset + stride * (shape[0] - 1) + size
-        if needed > stop - start:
+        if needed > len(data):
             raise SceneError(
-                f"{user.path} needs {needed:,} bytes, but {view.path} has only {stop - start:,}"
+                f"{user.path} needs {needed:,} bytes, but {view.path} has only {len(data):,}"
             )
-        return np.ndarray(shape, dtype, buffer, start + offset, (stride, dtype.itemsize))
+        return np.ndarray(shape, dtype, data, offset, (stride, dtype.itemsize))
 
     def _buffer(self, buffer: Table) -> memoryview:
         if buffer.path not in self._buffers:
@@ -125,8 +162,8 @@ class Document:
             if self._binary is None:
                 raise SceneError("it has no uri, and the file has no binary chunk")
             return self._binary
-        if uri[:5].lower() == "data:":
-            return memoryview(_decode_data_uri(uri))
+        if is_data_uri(uri):
+            return memoryview(decode_data_uri(uri))
         path = self._source.find(unquote(uri)) or self._source.find(uri)
         if not path:
             why = "is not local, and nothing is ever fetched" if is_remote(uri) else "is missing"
@@ -134,16 +171,29 @@ class Document:
         return memoryview(self._source.read(path))
 
 
-def unsupported(extension: str) -> str:
-    kind = "compression" if "compression" in extension else "extension"
-    return f"the {kind} {extension} is not supported: export the model without it"
+def _check_version(root: Table) -> None:
+    asset = root.table("asset")
+    version = str(asset.get("version", "2.0"))
+    if isinstance(root.get("meshes", None), dict):
+        version = "1.0"
+    if version.partition(".")[0] != "2":
+        raise SceneError(_OLD_VERSION.format(version))
+    least = re.match(r"(\d{1,9})(?:\.(\d{1,9}))?", str(asset.get("minVersion", "2.0")))
+    if least and (int(least[1]), int(least[2] or 0)) > (2, 0):
+        raise SceneError(
+            f"asset.minVersion: the file needs glTF {least[0]}, but only glTF 2.0 can be read"
+        )
 
 
 def _component(table: Table) -> np.dtype:
     return np.dtype(_COMPONENTS[table.choice("componentType", _COMPONENTS)])
 
 
-def _decode_data_uri(uri: str) -> bytes:
+def is_data_uri(uri: str) -> bool:
+    return uri[:5].lower() == "data:"
+
+
+def decode_data_uri(uri: str) -> bytes:
     kind, _, payload = uri.encode(errors="replace").partition(b",")
     data = unquote_to_bytes(payload)
     if not kind.lower().endswith(b";base64"):

@@ -1,50 +1,99 @@
-"""Wavefront material libraries, of which only the diffuse colour and the opacity matter here."""
+"""Wavefront material libraries, of which the diffuse colour, the opacity and their maps matter."""
 
 import math
 import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
 
 from viewer.errors import SceneError
+from viewer.scene.formats import assembly, textures
 from viewer.scene.formats.source import Source, quoted
 from viewer.scene.formats.text import join_continued_lines, number, plain_text
 from viewer.scene.scene import DEFAULT_COLOR
 
-_TEXTURES = ("map_", "bump", "disp", "decal", "refl", "norm")
 _MOST_LIBRARIES = 1000
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
+_MAP_OPTION = re.compile(
+    rf"(?i)-(o|s|t|mm|bm|boost|texres)((?:\s+{_NUMBER}(?=\s)){{1,3}})\s+"
+    r"|-(blendu|blendv|cc|clamp|imfchan|type|colorspace)\s+(\S+)\s+"
+)
+
+
+class _Map(NamedTuple):
+    file: str
+    scale: tuple[float, ...]
+    offset: tuple[float, ...]
+    wrap: textures.Wrap
 
 
 @dataclass
 class _Material:
-    diffuse: tuple[float, ...] = DEFAULT_COLOR[:3]
+    diffuse: tuple[float, ...] | None = None  # Kd
     dissolve: float | None = None  # d
     transparency: float | None = None  # Tr
+    diffuse_map: _Map | None = None
+    dissolve_map: _Map | None = None
 
 
-def material_colors(
-    source: Source, libraries: list[str], names: list[str]
-) -> list[tuple[float, ...]]:
-    """The RGBA of each named material, given what follows each `mtllib`."""
-    materials: dict[str, _Material] = {}
-    paths = dict.fromkeys(_library_paths(source, libraries, wanted=bool(names)))
-    for path in paths:
-        try:
-            materials = _read_library(source, path) | materials  # the first library wins
-        except SceneError as error:
-            source.note(f"skipped the materials of {error}")
-    alike = {_loosely(name): material for name, material in materials.items()}
-    colors = []
-    for name in names:
-        material = materials.get(name) or alike.get(_loosely(name))
-        if not material and (paths or not libraries) and name.lower() not in ("", "(null)", "none"):
-            source.note(f"the material {quoted(name)} is not defined: its faces are plain")
-        colors.append(
-            (*material.diffuse, _opacity(source, material)) if material else DEFAULT_COLOR
-        )
-    return colors
+class Materials:
+    """The materials of these `names`, given what follows each `mtllib`."""
+
+    def __init__(self, source: Source, libraries: list[str], names: list[str]) -> None:
+        self._source = source
+        self._image = lru_cache(textures.IMAGES_KEPT)(partial(textures.from_file, source))
+        defined: dict[str, _Material] = {}
+        paths = dict.fromkeys(_library_paths(source, libraries, wanted=bool(names)))
+        for path in paths:
+            try:
+                defined = _read_library(source, path) | defined  # the first library wins
+            except SceneError as error:
+                source.note(f"skipped the materials of {error}")
+        alike = {_loosely(name): material for name, material in defined.items()}
+        self._materials = {}
+        for name in names:
+            material = defined.get(name) or alike.get(_loosely(name))
+            is_named = name.lower() not in ("", "(null)", "none")
+            if not material and (paths or not libraries) and is_named:
+                source.note(f"the material {quoted(name)} is not defined: its faces are plain")
+            self._materials[name] = material or _Material()
+
+    def texture(self, name: str) -> textures.Texture | None:
+        """The material's maps of colour and opacity, as one."""
+        color, mask = self._materials[name].diffuse_map, self._materials[name].dissolve_map
+        texture = self._mapped(color)
+        if mask and not (color and color.file == mask.file) and (opacity := self._mapped(mask)):
+            return textures.with_mask(texture, opacity)
+        return texture
+
+    def face_colors(
+        self, name: str, texture: textures.Texture | None, uv: np.ndarray | None, counts: np.ndarray
+    ) -> np.ndarray:
+        source, material = self._source, self._materials[name]
+        rgb, placing = material.diffuse or DEFAULT_COLOR[:3], material.diffuse_map
+        if placing:
+            rgb = material.diffuse or (1.0, 1.0, 1.0)
+            if not self._image(placing.file):
+                rgb, placing = tuple(textures.plain_color(rgb)), None
+        color = np.array([[*rgb, _opacity(source, material)]], dtype=np.float32)
+        if not placing:
+            assembly.lighten_black(source, color)
+        if not texture:
+            return np.tile(color, (len(counts), 1))
+        if uv is not None and (placing := placing or material.dissolve_map):
+            uv = uv * placing.scale + placing.offset
+        return textures.face_colors(source, texture, uv, counts, color[0].tolist())
+
+    def _mapped(self, placing: _Map | None) -> textures.Texture | None:
+        if placing and (image := self._image(placing.file)):
+            return image._replace(wrap=(placing.wrap, placing.wrap))
+        return None
 
 
 def without_comment(name: str) -> str:
@@ -96,11 +145,27 @@ def _read_library(source: Source, path: Path) -> dict[str, _Material]:
                 material.dissolve = _fractions(line)[0]
             elif keyword == "tr":
                 material.transparency = _fractions(line)[0]
-            elif keyword.startswith(_TEXTURES):
-                source.note_textures()
+            elif keyword == "map_kd":
+                material.diffuse_map = _read_map(line)
+            elif keyword == "map_d":
+                material.dissolve_map = _read_map(line)
         except SceneError as error:
             source.note(f"skipped line {line_number} of {path.name}: {error}")
     return materials
+
+
+def _read_map(line: bytes) -> _Map | None:
+    """A statement such as `map_Kd -s 2 2 1 -clamp on old oak.png`."""
+    text, options = "".join(line.decode(errors="replace").split(maxsplit=1)[1:]), {}
+    at = 0
+    while option := _MAP_OPTION.match(text, at):
+        options[(option[1] or option[3]).lower()] = (option[2] or option[4]).lower().split()
+        at = option.end()
+    scale = tuple(map(float, [*options.get("s", ()), 1, 1][:2]))
+    offset = tuple(map(float, [*options.get("o", ()), 0, 0][:2]))
+    file = without_comment(text[at:]).strip('"')
+    wrap: textures.Wrap = "clamp" if options.get("clamp") == ["on"] else "repeat"
+    return _Map(file, scale, offset, wrap) if file.strip(".") else None
 
 
 def _fractions(line: bytes) -> list[float]:

@@ -2,17 +2,18 @@
 
 import re
 from collections import Counter
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from viewer.errors import SceneError
 from viewer.scene.formats import assembly
-from viewer.scene.formats.mtl import material_colors, without_comment
+from viewer.scene.formats.mtl import Materials, without_comment
 from viewer.scene.formats.source import Source, quoted
 from viewer.scene.formats.text import Words, blocks, is_any, join_continued_lines, key, plain_text
-from viewer.scene.polygons import Polygons, runs
-from viewer.scene.scene import DEFAULT_COLOR, Scene
+from viewer.scene.polygons import Polygons, offsets, runs
+from viewer.scene.scene import Scene
 from viewer.scene.size import check_size
 
 _VERTEX, _FACE, _OLD_FACE = key(b"v"), key(b"f"), key(b"fo")
@@ -82,9 +83,7 @@ def read(data: bytes, source: Source) -> Scene:
     if unread := [keyword for keyword in statements.others if keyword not in _NOT_FACES]:
         source.note(f"skipped statements such as {', '.join(map(quoted, unread[:3]))}")
 
-    colors = _material_colors(source, statements, whole.face_lines)
-    if (rgba := _vertex_colors(text, whole.point_colors)) is not None:
-        assembly.overlay(colors, assembly.face_means(rgba, polygons))
+    colors = _face_colors(source, text, statements, whole, polygons)
     first_faces = np.searchsorted(whole.face_lines, [line for line, _ in statements.objects])
     objects = zip(first_faces, (name for _, name in statements.objects))
     return assembly.assemble(source, whole.points, polygons, colors, objects)
@@ -133,10 +132,53 @@ def _vertex_colors(text: bytes, written: np.ndarray) -> np.ndarray | None:
     return assembly.unit_rgba(written)
 
 
-def _material_colors(source: Source, statements: _Statements, face_lines: np.ndarray) -> np.ndarray:
+def _face_colors(
+    source: Source, text: bytes, statements: _Statements, whole: _Geometry, polygons: Polygons
+) -> np.ndarray:
+    """A texture wins over the vertices' colours, and they over the material's."""
     names = list(dict.fromkeys(name for _, name in statements.materials))
-    color_of = dict(zip(names, material_colors(source, statements.libraries, names)))
-    palette = [DEFAULT_COLOR, *(color_of[name] for _, name in statements.materials)]
-    changes = np.searchsorted(face_lines, [line for line, _ in statements.materials])
-    lengths = np.diff(changes, prepend=0, append=len(face_lines))
-    return np.repeat(np.array(palette, dtype=np.float32), lengths, axis=0)
+    materials = Materials(source, statements.libraries, names)
+    number_of = {name: number for number, name in enumerate(names)}
+    numbers = [-1, *(number_of[name] for _, name in statements.materials)]
+    changes = np.searchsorted(whole.face_lines, [line for line, _ in statements.materials])
+    material_of = np.repeat(numbers, np.diff(changes, prepend=0, append=len(whole.face_lines)))
+    order = np.argsort(material_of, kind="stable")
+    _, *groups = np.split(order, offsets(np.bincount(material_of + 1, minlength=1))[1:-1])
+
+    colors, textured = assembly.plain_colors(len(order)), np.zeros(len(order), dtype=bool)
+    corner_uv = cache(lambda: _read_corner_uv(text, source))
+    for name, faces in zip(names, groups):
+        if len(faces):
+            counts, texture, uv = whole.counts[faces], materials.texture(name), None
+            if texture and (known := corner_uv()) is not None:
+                uv = known[runs(polygons.starts[faces], counts)]
+                textured[faces] = ~np.isnan(known[:, 0].take(polygons.starts[faces], mode="clip"))
+            colors[faces] = materials.face_colors(name, texture, uv, counts)
+    if (rgba := _vertex_colors(text, whole.point_colors)) is not None:
+        means = assembly.face_means(rgba, polygons)
+        means[textured] = np.nan
+        assembly.overlay(colors, means)
+    return colors
+
+
+def _read_corner_uv(text: bytes, source: Source) -> np.ndarray | None:
+    """Each corner's texture coordinates, or NaN. Only a texture is worth this second pass."""
+    points, corners, total = [], [], 0
+    for words in blocks(text):
+        first, counts, _ = words.lines()
+        keys = words.keys(first)
+        is_point, is_face = keys == key(b"vt"), is_any(keys, _FACE, _OLD_FACE)
+        widths = np.minimum(counts[is_point] - 1, 2)
+        points.append(uv := np.zeros((len(widths), 2)))
+        try:
+            uv[np.arange(2) < widths[:, None]] = words.floats(runs(first[is_point] + 1, widths))
+        except SceneError as error:
+            source.note(f"skipped the texture coordinates: {error}")
+            return None
+        written = words.second_integers(runs(first[is_face] + 1, counts[is_face] - 1))
+        seen = total + np.repeat(np.cumsum(is_point)[is_face], counts[is_face] - 1)
+        corners.append(np.where(written < 0, seen + written, written - 1))
+        total += len(uv)
+    indices = np.concatenate(corners)
+    rows = np.concatenate([*points, [[np.nan, np.nan]]])
+    return rows[np.where((indices >= 0) & (indices < total), indices, -1)] if len(indices) else None

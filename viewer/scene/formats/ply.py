@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.errors import SceneError, unknown
-from viewer.scene.formats import assembly, records
+from viewer.scene.formats import assembly, ply_textures, records
 from viewer.scene.formats.records import Columns, Element, Field
 from viewer.scene.formats.source import Source, quoted, within
 from viewer.scene.formats.text import number_lines, plain_text, wide_encoding
@@ -73,7 +73,8 @@ def read(data: bytes, source: Source) -> Scene:
         tables = _read_text(text, elements, source)
     else:
         tables = _read_binary(data, _body_start(data, end), elements, source)
-    return _scene({table.element.name: table for table in tables if table.element.total}, source)
+    by_name = {table.element.name: table for table in tables if table.element.total}
+    return _scene(by_name, ply_textures.image_names(header), source)
 
 
 def _read_header(header: bytes, source: Source) -> tuple[bool, list[Element]]:
@@ -95,8 +96,6 @@ def _read_header(header: bytes, source: Source) -> tuple[bool, list[Element]]:
                     fields.append(Field(name, _dtype(kind, encoding)))
                 case ["element" | "property", *_]:
                     raise SceneError(f"cannot understand {quoted(text.strip())}")
-                case ["comment", "texturefile", *_]:
-                    source.note_textures()
     return encoding == "ascii", [element for element in elements if element.fields]
 
 
@@ -172,7 +171,7 @@ def _note_long_rows(table: _Table, source: Source) -> None:
         )
 
 
-def _scene(tables: dict[str, _Table], source: Source) -> Scene:
+def _scene(tables: dict[str, _Table], images: list[str], source: Source) -> Scene:
     vertex = tables.get("vertex")
     if not vertex or not vertex.has_numbers("x", "y"):
         raise SceneError("the header declares no vertices with the properties x, y and z")
@@ -186,7 +185,10 @@ def _scene(tables: dict[str, _Table], source: Source) -> Scene:
     for name, table in tables.items():
         if name in ("face", "tristrips"):
             polygons = _polygons(table, len(points))
-            parts.append((polygons, _face_colors(table, polygons, tables)))
+            colors = _face_colors(table, polygons, tables)
+            own = table.columns if name == "face" else {}
+            ply_textures.paint(source, colors, polygons, images, own, vertex.columns)
+            parts.append((polygons, colors))
         elif name not in ("vertex", "material"):
             source.skipped(table.element.total, f"{quoted(name)} record")
     polygons, colors = parts[0]

@@ -37,9 +37,6 @@ class Source:
         if count:
             self.note(f"skipped {counted(count, thing)} {why}".rstrip())
 
-    def note_textures(self) -> None:
-        self.note("textures are not shown: faces have their base colour")
-
     def note_unit(self, unit: str) -> None:
         self.note(f"the unit of its coordinates is the {unit}")
 

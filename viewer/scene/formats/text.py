@@ -153,10 +153,27 @@ class Words:
 
     def leading_integers(self, indices: np.ndarray) -> np.ndarray:
         """The whole number that each word has before its first slash, if it has a slash."""
-        first = self._starts[indices]
+        values, sound = self._integers_at(self._starts[indices])
+        for odd in np.flatnonzero(~sound):
+            index = indices[odd]
+            value = self._number(index, self[index].partition(b"/")[0] or self[index])
+            if not value.is_integer() or abs(value) > 1e15:
+                raise SceneError(f"line {self.line_of(index)}: {quoted(self[index])} is no index")
+            values[odd] = value
+        return values
+
+    def second_integers(self, indices: np.ndarray) -> np.ndarray:
+        """The whole number that each word has after its first slash, or else 0."""
+        slashes = np.append(np.flatnonzero(self._bytes == ord("/")), len(self._bytes))
+        after = slashes[np.searchsorted(slashes, self._starts[indices])] + 1
+        values, sound = self._integers_at(np.minimum(after, self._ends[indices]))
+        return np.where(sound, values, 0)
+
+    def _integers_at(self, first: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The numbers that begin at these bytes, and whether a slash or a space ends each."""
         negative = self._bytes[first] == ord("-")
-        first += negative
-        at, values = first.copy(), np.zeros(len(indices), dtype=np.int64)
+        first = first + negative
+        at, values = first.copy(), np.zeros(len(first), dtype=np.int64)
         for _ in range(15):
             digit = self._bytes[at] - np.uint8(ord("0"))
             going = digit < 10
@@ -166,13 +183,7 @@ class Words:
             at += going
         values[negative] *= -1
         last = self._bytes[at]
-        for odd in np.flatnonzero((at == first) | ((last > ord(" ")) & (last != ord("/")))):
-            index = indices[odd]
-            value = self._number(index, self[index].partition(b"/")[0] or self[index])
-            if not value.is_integer() or abs(value) > 1e15:
-                raise SceneError(f"line {self.line_of(index)}: {quoted(self[index])} is no index")
-            values[odd] = value
-        return values
+        return values, (at > first) & ((last <= ord(" ")) | (last == ord("/")))
 
     @cached_property
     def _original_lines(self) -> list[bytes]:

@@ -6,6 +6,7 @@ A reader gets a `Texture` from `from_file` or `from_bytes`, and gives it to `fac
 import io
 import warnings
 from collections.abc import Iterator, Sequence
+from pathlib import PureWindowsPath
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -20,10 +21,13 @@ from viewer.scene.scene import DEFAULT_COLOR
 Wrap = Literal["repeat", "clamp", "mirror"]
 
 MAX_TEXELS = 8192 * 8192
+UNMAPPED = "faces without texture coordinates are plain"
+IMAGES_KEPT = 16  # by a reader, for the materials that share them
 _LONGEST_SIDE = 2048  # larger images are averaged down
 # Not all that Pillow knows: some of its readers start other programs.
 _IMAGE_FORMATS = ("PNG", "JPEG", "WEBP", "AVIF", "BMP", "GIF", "TIFF", "DDS", "PPM", "TGA")
 _MOST_SAMPLES = 1 << 14  # of one triangle
+_USUAL_SAMPLES = 512  # of a triangle on average, if there are many
 _SAMPLE_BUDGET = 1 << 22  # for one call; beyond it, triangles get fewer, down to one
 _BATCH = 1 << 16
 _PLASTIC = 1.324717957244746  # its powers spread points evenly over a square, in no lattice
@@ -48,7 +52,7 @@ _LINEAR_OF_BYTE = to_linear(np.arange(256) / 255).astype(np.float32)
 
 def from_file(source: Source, name: str) -> Texture | None:
     """The image that a model names, or None and a note."""
-    path = source.find(name)
+    path = source.find(name) or source.find(f"textures/{PureWindowsPath(name).name}")
     if not path:
         why = "is not local, and nothing is ever fetched" if is_remote(name) else "is missing"
         source.note(f"the texture {quoted(name)} {why}: its faces are plain")
@@ -67,6 +71,17 @@ def from_bytes(source: Source, data: bytes, name: str) -> Texture | None:
     except SceneError as error:
         note_unreadable(source, name, error)
         return None
+
+
+def with_mask(texture: Texture | None, mask: Texture) -> Texture:
+    """The texture, or white, with the opacity of `mask`, or its brightness if it is all opaque."""
+    image = Image.fromarray(mask.texels)
+    opacity = image.getchannel("A") if mask.texels[..., 3].min() < 255 else image.convert("L")
+    colors = Image.fromarray(texture.texels) if texture else Image.new("RGBA", (1, 1), "white")
+    size = max(colors.width, opacity.width), max(colors.height, opacity.height)
+    colors = colors.resize(size, Image.Resampling.NEAREST)
+    colors.putalpha(opacity.resize(size, Image.Resampling.NEAREST))
+    return Texture(np.asarray(colors), (texture or mask).wrap)
 
 
 def note_unreadable(source: Source, name: str, why: object) -> None:
@@ -91,7 +106,7 @@ def face_colors(
         means = mean_texels(texture, uv, counts)
         mapped = ~np.isnan(means[:, 0])
         if not mapped[counts >= 3].all():
-            source.note("faces without texture coordinates are plain")
+            source.note(UNMAPPED)
         # Exporters write black for a colour that the texture replaces.
         tint = color[:3] if any(color[:3]) else 1.0
         colors[mapped, :3] = to_srgb(means[mapped, :3]) * tint
@@ -128,32 +143,43 @@ def mean_texels(
     sides = corners[:, 1:] - corners[:, :1]
     areas = np.abs(sides[:, 0, 0] * sides[:, 1, 1] - sides[:, 0, 1] * sides[:, 1, 0]) / 2
 
+    sizes = np.maximum(areas, np.abs(sides).max(axis=(1, 2)))
+    cutoffs = None if cutoff is None else cutoff[mapped][face]
     sums = np.empty((len(triangles), 4))
-    for batch, where in _batches(np.maximum(areas, np.abs(sides).max(axis=(1, 2)))):
-        texels = _look_up(texture, corners[batch, :1] + where @ sides[batch])
-        opacity = texels[..., 3] / np.float32(255)
-        if cutoff is not None:
-            opacity = (opacity >= cutoff[mapped][face[batch], None]).astype(np.float32)
-        weights = opacity[:, None] + np.float32(1e-9)  # so that even a clear face has a colour
-        sums[batch, :3] = (weights @ _LINEAR_OF_BYTE[texels[..., :3]])[:, 0] / len(where)
-        sums[batch, 3] = opacity.mean(axis=1)
+
+    def sample(chosen: np.ndarray, budget: int) -> None:
+        for batch, where in _batches(chosen, sizes[chosen], budget):
+            texels = _look_up(texture, corners[batch, :1] + where @ sides[batch])
+            opacity = texels[..., 3] / np.float32(255)
+            if cutoffs is not None:
+                opacity = (opacity >= cutoffs[batch, None]).astype(np.float32)
+            weights = opacity[:, None] + np.float32(1e-9)  # so that even a clear face has a colour
+            sums[batch, :3] = (weights @ _LINEAR_OF_BYTE[texels[..., :3]])[:, 0] / len(where)
+            sums[batch, 3] = opacity.mean(axis=1)
+
+    usual = 2 * _MOST_SAMPLES + _USUAL_SAMPLES * len(triangles)
+    sample(np.arange(len(triangles)), min(usual, _SAMPLE_BUDGET))
+    if (clear := np.flatnonzero(sums[:, 3] == 0)).size:  # look closer before a face is given up
+        sample(clear, _SAMPLE_BUDGET)
     areas += 1e-12  # a face that maps to a point or a line takes the texels there
-    totals = np.column_stack([np.bincount(face, column * areas) for column in sums.T])
-    totals /= np.bincount(face, areas)[:, None]
+    shares = areas / np.bincount(face, areas)[face]
+    totals: np.ndarray = np.column_stack([np.bincount(face, column * shares) for column in sums.T])
     totals[:, :3] /= totals[:, 3:] + 1e-9
     means[mapped] = np.minimum(totals, 1)
     return means
 
 
-def _batches(texel_counts: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def _batches(
+    triangles: np.ndarray, texel_counts: np.ndarray, budget: int
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Triangles of about one size, and (k, 2) steps along their sides to the points to sample."""
     wanted = np.clip(8 * texel_counts, 1, _MOST_SAMPLES)
-    wanted *= min(1, _SAMPLE_BUDGET / wanted.sum())
+    wanted *= min(1, budget / wanted.sum())
     powers = np.log2(np.maximum(wanted, 1)).round().astype(int)
     for power in np.unique(powers).tolist():
         where = (1 / 3 + np.arange(1 << power)[:, None] / (_PLASTIC, _PLASTIC**2)) % 1
         where = np.where(where.sum(axis=1, keepdims=True) > 1, 1 - where, where)
-        alike, size = np.flatnonzero(powers == power), _BATCH >> power
+        alike, size = triangles[powers == power], _BATCH >> power
         for start in range(0, len(alike), size):
             yield alike[start : start + size], where
 
