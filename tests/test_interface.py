@@ -12,7 +12,7 @@ import pytest
 import viewer
 from viewer import Camera, Scene, SceneError, State
 from viewer.scene import loading
-from viewer.scene.formats.models import READERS
+from viewer.scene.formats.models import PACKED, READERS
 
 ROOT = Path(__file__).resolve().parents[1]
 CORNERS = [(0, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, 0)]
@@ -44,7 +44,7 @@ def test_importing_loads_no_graphics_and_compiles_nothing():
 
 
 def test_the_picker_offers_every_format_that_has_a_reader():
-    assert set(loading.SUFFIXES) == {*READERS, ".toml"}
+    assert set(loading.SUFFIXES) == {*READERS, *PACKED, ".toml"}
 
 
 def test_from_arrays_takes_arrays_and_lists_and_copies_them():

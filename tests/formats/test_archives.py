@@ -14,7 +14,7 @@ from tests.formats import writers
 from tests.formats.checks import FIXTURES, area, corners, noted
 from tests.formats.library_writers import collada, zipped
 from tests.formats.test_every_reader import TRIALS, damaged, is_refused
-from viewer.scene.formats import archives, models, unread
+from viewer.scene.formats import archives, unread
 from viewer.scene.loading import SUFFIXES
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -47,6 +47,12 @@ def test_companions_come_from_the_zip_file(opened, library):
     files = {"a/a.obj": PAINTED, library: RED, "__MACOSX/a/._a.obj": bytes(999)}
     scene = opened("a.zip", zipped(files))
     assert scene.colors.tolist() == [[1, 0, 0, 1]] and scene.notes == ()
+
+
+def test_textures_come_from_the_zip_file(opened):
+    model = PAINTED.replace(b"f 1 2 3", b"vt 0.2 0.8\nf 1/1 2/1 3/1")
+    files = {"a.obj": model, "m/Paints.mtl": "newmtl a\nmap_Kd b.ppm", "m/b.ppm": "P3 1 1 1 0 0 1"}
+    assert opened("a.zip", zipped(files)).colors[0] == pytest.approx([0, 0, 1, 1], abs=1e-3)
 
 
 def test_companions_may_lie_beside_the_archive(opened, tmp_path):
@@ -115,6 +121,5 @@ def test_a_format_without_a_reader_is_named(refusal):
     assert "did you mean" not in refusal("a.odf", "text")
 
 
-def test_the_open_box_lists_all_that_can_be_read():
-    assert set(SUFFIXES) == {*models.READERS, *models.PACKED, ".toml"}
+def test_no_format_that_opens_is_said_not_to():
     assert not unread.UNREAD.keys() & set(SUFFIXES)
