@@ -8,6 +8,7 @@ from typing import Any
 from viewer.cli.console import say
 from viewer.cli.flags import CAMERA_FIELDS, flag_of
 from viewer.cli.options import option_values
+from viewer.hardware import context
 from viewer.methods import registry
 from viewer.pipeline.method import Method
 from viewer.pipeline.request import Request
@@ -62,7 +63,7 @@ class Overrides:
         return restyled(scene, self.drops_object_state, self.decals, setup.state or State())
 
 
-def request_from(arguments: Namespace) -> Request:
+def request_from(arguments: Namespace, with_opengl: bool = False) -> Request:
     """The one frame that a command's scene and flags describe."""
     width, height = arguments.size
     overrides = Overrides(arguments, width / height)
@@ -73,6 +74,8 @@ def request_from(arguments: Namespace) -> Request:
     scene = open_scene(arguments.scene, overrides)
     request = make_request(scene, None, own, arguments.size, None, arguments.steps, options)
     report_ignored(request)
+    if with_opengl and request.method.name != "gl":
+        report_driver(request)
     return request
 
 
@@ -103,3 +106,11 @@ def report_ignored(request: Request) -> None:
         by_reason["A driver cannot be stopped part-way."] = ["--steps"]
     for why, flags in by_reason.items():
         say(f"note: {method.name} ignores {', '.join(flags)}. {why}")
+    if method.name == "gl":
+        report_driver(request)
+
+
+def report_driver(request: Request) -> None:
+    """Say what OpenGL cannot do of what is asked."""
+    if request.state.reversed_z and (note := context.reversed_z_note()):
+        say(f"note: {note}")
