@@ -81,7 +81,7 @@ def test_downloaded_models(name, count, size):
     scene = viewer.load(PUBLIC / name)
     assert scene.face_count == count and area(scene) == pytest.approx(size, rel=0.005)
     brightness = scene.colors[:, :3].max(axis=1)
-    assert brightness.min() > 0.19 and (scene.colors[:, :3].min(axis=1) > 0.99).mean() < 0.5
+    assert brightness.min() > 0.08 and (scene.colors[:, :3].min(axis=1) > 0.99).mean() < 0.5
 
 
 def test_a_view_saved_before_models_were_read_this_way_keeps_its_pixels():

@@ -145,6 +145,23 @@ def test_meshopt(opened, how):
     assert (area(scene), volume(scene)) == pytest.approx((BALL.area, BALL.volume), rel=1e-4)
 
 
+@pytest.mark.parametrize("metadata", [False, True])
+@pytest.mark.parametrize("sequential", [False, True])
+def test_what_draco_claims_is_checked_before_it_is_decoded(opened, refusal, metadata, sequential):
+    data = DracoPy.encode(
+        BALL.vertices, BALL.faces, create_metadata=metadata, preserve_order=sequential
+    )
+    gltf = draco_ball()
+    draco = gltf.primitive["extensions"]["KHR_draco_mesh_compression"]
+    gltf.primitive["attributes"] = draco["attributes"] = {"POSITION": 0}
+    draco["bufferView"] = gltf.view(data)
+    assert opened("a.glb", gltf.binary()).face_count == 80
+    counts, forty_million = bytes([80, 42] if sequential else [42, 80]), b"\x80\xb4\x89\x13"
+    claim = counts.replace(bytes([80]), forty_million)
+    draco["bufferView"] = gltf.view(data.replace(counts, claim, 1))
+    assert "40,000,000" in refusal("a.glb", gltf.binary())
+
+
 @pytest.mark.parametrize(("name", "package"), [("draco", "DracoPy"), ("meshopt", "meshopt")])
 def test_a_missing_decoder_is_named(refusal, monkeypatch, name, package):
     monkeypatch.setitem(sys.modules, package, None)

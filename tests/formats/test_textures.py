@@ -185,12 +185,16 @@ def test_ply_wedge_colours_that_the_header_declares(opened):
     assert as_bytes(opened("a.ply", model)) == [[255, 51, 0, 255], PLAIN]
 
 
+def test_a_dark_material_keeps_its_colour(with_material):
+    assert with_material("Kd .1 .1 .1").colors[0] == pytest.approx([0.1, 0.1, 0.1, 1])
+
+
 def test_a_black_material_shows_its_shape(with_material):
     model = "mtllib a.mtl\nusemtl m\nv 0 0 1\nv 1 0 0\nv 0 1 0\nv -3 0 0\nf 1 2 3\nf 1 3 4"
     scene = with_material("Kd 0 0 0", model)
     frame = viewer.render(scene, viewer.Camera((0, 0, 9), (0, 0, 0)), "zbuffer", size=(64, 64))
     one, other = (frame.color[frame.face == face][:, :3].mean() for face in (0, 1))
-    assert abs(one - other) > 3 and max(one, other) < 64 and noted(scene, "dark grey")
+    assert abs(one - other) > 3 and max(one, other) < 96 and noted(scene, "dark grey")
 
 
 def test_damage_raises_only_scene_errors(opened, tmp_path):

@@ -15,7 +15,10 @@ from viewer.text import counted
 Place = Callable[[int], str]  # where in the file the vertex or face with this index is
 
 CUT_AWAY = -1.0  # the opacity that marks a face which `assemble` is to leave out
-DARKEST = 0.2  # light only scales a colour, so anything darker shows no shape
+# Light only scales a colour, so black shows no shape. These are a colour's brightest channel.
+_BLACK = 0.09
+_DARK_GREY = 0.35  # which still stands out from the usual background when it is shaded
+_DARKEST_PATCH = 0.15
 
 
 def on_lines(lines: np.ndarray) -> Place:
@@ -73,11 +76,13 @@ def plain_colors(count: int) -> np.ndarray:
 
 
 def lighten_black(source: Source, colors: np.ndarray) -> None:
-    """Add grey to those of the (n, 4) colours that are too dark for their shading to show."""
-    lacking = np.maximum(DARKEST - colors[:, :3].max(axis=1, keepdims=True), 0)
-    colors[:, :3] += lacking
-    if len(colors) and lacking.min() > DARKEST / 2:
+    """Add grey to the (n, 4) colours of one material, if it is black or has black patches."""
+    brightness = colors[:, :3].max(axis=1, keepdims=True)
+    if (brightness < _BLACK).all() and len(colors):
+        colors[:, :3] += _DARK_GREY - brightness.max()
         source.note("black is shown as dark grey, so that its shape can be seen")
+    elif (brightness < _BLACK).any():
+        colors[:, :3] += np.maximum(_DARKEST_PATCH - brightness, 0)
 
 
 def face_means(vertex_colors: np.ndarray, polygons: Polygons) -> np.ndarray:
@@ -149,7 +154,7 @@ def assemble(
     if not colors[:, 3].any():
         source.note("every face has opacity 0, which is taken to mean opaque")
         colors[:, 3] = 1
-    if colors[:, :3].max() < DARKEST / 2:
+    if colors[:, :3].max() < _BLACK:
         lighten_black(source, colors)
     items = tuple(
         SceneObject(name or source.path.stem, first)

@@ -24,7 +24,6 @@ _INVENTED_MATERIALS = ("DefaultMaterial", "%%%DEFAULT")
 _INVENTED_NAMES = ("$ColladaAutoName$", "$$$DUMMY")
 _DIFFUSE_TEXTURE = 1
 _WRAPS: dict[object, textures.Wrap] = {1: "clamp", 2: "mirror"}
-_TEXTURES_KEPT = 16
 
 
 class _Part(NamedTuple):
@@ -118,7 +117,7 @@ def _joined(parts: list[_Part]) -> _Part:
 class _Colorer:
     def __init__(self, source: Source, materials: list[dict[str, Any]], embedded: Embedded) -> None:
         self._source, self._materials, self._embedded = source, materials, embedded
-        self._texture = lru_cache(_TEXTURES_KEPT)(self._read_texture)
+        self._texture = lru_cache(textures.IMAGES_KEPT)(self._read_texture)
 
     def colors(self, mesh: dict[str, Any], polygons: Polygons) -> np.ndarray:
         """A texture wins over the vertices' colours, and they over the material's."""

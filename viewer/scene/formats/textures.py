@@ -27,7 +27,7 @@ _LONGEST_SIDE = 2048  # larger images are averaged down
 # Not all that Pillow knows: some of its readers start other programs.
 _IMAGE_FORMATS = ("PNG", "JPEG", "WEBP", "AVIF", "BMP", "GIF", "TIFF", "DDS", "PPM", "TGA")
 _MOST_SAMPLES = 1 << 14  # of one triangle
-_USUAL_SAMPLES = 512  # of a triangle on average, if there are many
+_USUAL_SAMPLES = 32  # of a triangle on average, if there are many
 _SAMPLE_BUDGET = 1 << 22  # for one call; beyond it, triangles get fewer, down to one
 _BATCH = 1 << 16
 _PLASTIC = 1.324717957244746  # its powers spread points evenly over a square, in no lattice
@@ -173,7 +173,7 @@ def _batches(
     triangles: np.ndarray, texel_counts: np.ndarray, budget: int
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Triangles of about one size, and (k, 2) steps along their sides to the points to sample."""
-    wanted = np.clip(8 * texel_counts, 1, _MOST_SAMPLES)
+    wanted = np.clip(64 * texel_counts, 1, _MOST_SAMPLES)
     wanted *= min(1, budget / wanted.sum())
     powers = np.log2(np.maximum(wanted, 1)).round().astype(int)
     for power in np.unique(powers).tolist():
