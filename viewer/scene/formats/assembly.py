@@ -8,25 +8,37 @@ from viewer.errors import SceneError
 from viewer.limits import MAX_COORDINATE
 from viewer.scene.formats.source import Source
 from viewer.scene.objects import SceneObject
-from viewer.scene.polygons import Polygons, runs
+from viewer.scene.polygons import Polygons, offsets, runs
 from viewer.scene.scene import DEFAULT_COLOR, Scene
 from viewer.text import counted
 
 Place = Callable[[int], str]  # where in the file the vertex or face with this index is
+
+CUT_AWAY = -1.0  # the opacity that marks a face which `assemble` is to leave out
+# Light only scales a colour, so black shows no shape. These are a colour's brightest channel.
+_BLACK = 0.09
+_DARK_GREY = 0.35  # which still stands out from the usual background when it is shaded
+_DARKEST_PATCH = 0.15
 
 
 def on_lines(lines: np.ndarray) -> Place:
     return lambda index: f"line {lines[index]}"
 
 
-def check_points(points: np.ndarray, place: Place) -> None:
-    if points.size and not max(-float(points.min()), float(points.max())) <= MAX_COORDINATE:
-        index = int((np.abs(points.astype(float)) <= MAX_COORDINATE).all(axis=1).argmin())
+def check_points(points: np.ndarray, place: Place, source: Source) -> None:
+    """Refuse points beyond the limit, and note the first not finite: `assemble` skips its faces."""
+    if not points.size or max(-float(points.min()), float(points.max())) <= MAX_COORDINATE:
+        return
+
+    def complaint(wrong: np.ndarray, rule: str) -> str:
+        index = int(wrong.argmax())
         point = ", ".join(f"{value:g}" for value in points[index]).replace("nan", "NaN")
-        raise SceneError(
-            f"{place(index)}: coordinates must be finite and within ±{MAX_COORDINATE:g}, "
-            f"not ({point})"
-        )
+        return f"{place(index)}: coordinates must be {rule}, not ({point})"
+
+    finite = np.isfinite(points).all(axis=1)
+    if (far := finite & (np.abs(points.astype(float)) > MAX_COORDINATE).any(axis=1)).any():
+        raise SceneError(complaint(far, f"within ±{MAX_COORDINATE:g}"))
+    source.note(f"{complaint(~finite, 'finite')}; such vertices are left out")
 
 
 def checked_indices(
@@ -63,6 +75,16 @@ def plain_colors(count: int) -> np.ndarray:
     return np.tile(np.array(DEFAULT_COLOR, dtype=np.float32), (count, 1))
 
 
+def lighten_black(source: Source, colors: np.ndarray) -> None:
+    """Add grey to the (n, 4) colours of one material, if it is black or has black patches."""
+    brightness = colors[:, :3].max(axis=1, keepdims=True)
+    if (brightness < _BLACK).all() and len(colors):
+        colors[:, :3] += _DARK_GREY - brightness.max()
+        source.note("black is shown as dark grey, so that its shape can be seen")
+    elif (brightness < _BLACK).any():
+        colors[:, :3] += np.maximum(_DARKEST_PATCH - brightness, 0)
+
+
 def face_means(vertex_colors: np.ndarray, polygons: Polygons) -> np.ndarray:
     """Average each face's corners, leaving out NaN. A face with nothing else gets NaN."""
     counts = polygons.counts
@@ -91,6 +113,16 @@ def strip_triangles(strip: np.ndarray) -> np.ndarray:
     return triangles[(triangles != -1).all(axis=1)]
 
 
+def _cut_away(source: Source, colors: np.ndarray, drawable: np.ndarray) -> np.ndarray:
+    """Which faces to leave out for their opacity: none, if that would leave nothing to see."""
+    cut_away = (colors[:, 3] == CUT_AWAY) & drawable
+    if np.array_equal(cut_away, drawable):
+        colors[:, 3] = 0
+        return np.zeros_like(cut_away)
+    source.skipped(int(cut_away.sum()), "face", "that the material cuts away")
+    return cut_away
+
+
 def assemble(
     source: Source,
     vertices: np.ndarray,
@@ -102,9 +134,17 @@ def assemble(
     counts = polygons.counts
     firsts, names = zip((0, ""), *objects)
     starts = np.array([*firsts, len(counts)])
-    if len(counts) and counts.min() < 3:
-        kept = np.flatnonzero(counts >= 3)
-        source.skipped(len(counts) - len(kept), "face", "with fewer than 3 corners")
+    sound = counts >= 3
+    source.skipped(int((~sound).sum()), "face", "with fewer than 3 corners")
+    if not np.isfinite(vertices).all():
+        finite = np.isfinite(vertices).all(axis=1)
+        whole = np.diff(offsets(~finite[polygons.corners])[polygons.starts]) == 0
+        source.skipped(int((sound & ~whole).sum()), "face", "on a vertex that is not finite")
+        sound &= whole
+        vertices = np.where(finite[:, None], vertices, 0)  # the others keep their indices
+    sound &= ~_cut_away(source, colors, sound)
+    if not sound.all():
+        kept = np.flatnonzero(sound)
         corners = polygons.corners[runs(polygons.starts[kept], counts[kept])]
         polygons, colors = Polygons.from_counts(corners, counts[kept]), colors[kept]
         starts = np.searchsorted(kept, starts)
@@ -114,6 +154,8 @@ def assemble(
     if not colors[:, 3].any():
         source.note("every face has opacity 0, which is taken to mean opaque")
         colors[:, 3] = 1
+    if colors[:, :3].max() < _BLACK:
+        lighten_black(source, colors)
     items = tuple(
         SceneObject(name or source.path.stem, first)
         for name, first, stop in zip(names, starts.tolist(), starts[1:].tolist())
