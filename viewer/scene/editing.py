@@ -59,7 +59,9 @@ def assembled(items: Sequence[Item], like: Scene) -> Scene:
     shown = [item.scene for item in items if not item.hidden]
     hidden = tuple((place, item.scene) for place, item in enumerate(items) if item.hidden)
     scene = joined(shown) if shown else NOTHING
-    return replace(scene, name=like.name, setup=like.setup, files=like.files, hidden=hidden)
+    return replace(
+        scene, name=like.name, setup=like.setup, files=like.files, hidden=hidden, up=like.up
+    )
 
 
 def new_item(shape: Scene, beside: Sequence[Item]) -> Item:
