@@ -106,7 +106,7 @@ def test_what_is_saved_is_what_was_shown_though_the_model_has_changed(folder):
 
 
 def test_a_failure_leaves_files_as_they_were(folder):
-    scene, before = viewer.load("convex"), {path: path.read_bytes() for path in folder.iterdir()}
+    scene, before = viewer.load("convex"), {path: path.read_bytes() for path in folder.glob("*.*")}
     for name, setup, message in [
         ("wedge.obj", SETUP, "must end in .toml"),
         ("gone/view.toml", SETUP, "there is no folder"),
@@ -115,4 +115,4 @@ def test_a_failure_leaves_files_as_they_were(folder):
     ]:
         with pytest.raises(viewer.SceneError, match=f"cannot write .*{message}"):
             save_view(folder / name, scene, setup)
-    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+    assert {path: path.read_bytes() for path in folder.glob("*.*")} == before

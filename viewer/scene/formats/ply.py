@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.errors import SceneError, unknown
-from viewer.scene.formats import assembly, records
+from viewer.scene.formats import assembly, ply_textures, records
 from viewer.scene.formats.records import Columns, Element, Field
 from viewer.scene.formats.source import Source, quoted, within
 from viewer.scene.formats.text import number_lines, plain_text, wide_encoding
@@ -41,6 +41,7 @@ class _Table(NamedTuple):
     element: Element
     columns: Columns
     lines: np.ndarray | None = None
+    surplus: np.ndarray | None = None  # how many more numbers each line has than are declared
 
     def place(self, index: int) -> str:
         return f"{self.element.name} {index}" if self.lines is None else f"line {self.lines[index]}"
@@ -72,7 +73,8 @@ def read(data: bytes, source: Source) -> Scene:
         tables = _read_text(text, elements, source)
     else:
         tables = _read_binary(data, _body_start(data, end), elements, source)
-    return _scene({table.element.name: table for table in tables if table.element.total}, source)
+    by_name = {table.element.name: table for table in tables if table.element.total}
+    return _scene(by_name, ply_textures.image_names(header), source)
 
 
 def _read_header(header: bytes, source: Source) -> tuple[bool, list[Element]]:
@@ -94,8 +96,6 @@ def _read_header(header: bytes, source: Source) -> tuple[bool, list[Element]]:
                     fields.append(Field(name, _dtype(kind, encoding)))
                 case ["element" | "property", *_]:
                     raise SceneError(f"cannot understand {quoted(text.strip())}")
-                case ["comment", "texturefile", *_]:
-                    source.note_textures()
     return encoding == "ascii", [element for element in elements if element.fields]
 
 
@@ -153,12 +153,25 @@ def _read_text(text: bytes, elements: list[Element], source: Source) -> list[_Ta
     for element in elements:
         own_bounds, own_lines = bounds[: element.total + 1], lines[: element.total]
         columns = records.read_lines(values, own_bounds, own_lines, element.as_text())
-        tables.append(_Table(element, columns, own_lines))
+        declared = sum(1 + c.counts if isinstance(c, Polygons) else 1 for c in columns.values())
+        tables.append(table := _Table(element, columns, own_lines, np.diff(own_bounds) - declared))
+        _note_long_rows(table, source)
         bounds, lines = bounds[element.total :], lines[element.total :]
     return tables
 
 
-def _scene(tables: dict[str, _Table], source: Source) -> Scene:
+def _note_long_rows(table: _Table, source: Source) -> None:
+    if table.surplus is not None and (long := np.flatnonzero(table.surplus)).size:
+        rows = counted(len(long), f"{table.element.name} row")
+        colors = _colors(table)
+        lost = colors is not None and np.isnan(colors[long]).any()
+        source.note(
+            f"{table.place(long[0])}: {rows} {'has' if len(long) == 1 else 'have'} more numbers "
+            f"than the header declares, so {'the colours there' if lost else 'these'} are skipped"
+        )
+
+
+def _scene(tables: dict[str, _Table], images: list[str], source: Source) -> Scene:
     vertex = tables.get("vertex")
     if not vertex or not vertex.has_numbers("x", "y"):
         raise SceneError("the header declares no vertices with the properties x, y and z")
@@ -166,13 +179,16 @@ def _scene(tables: dict[str, _Table], source: Source) -> Scene:
         source.note("the vertices have no z, which is taken as 0")
         vertex.columns["z"] = np.zeros(vertex.element.total)
     points = vertex.numbers("x", "y", "z")
-    assembly.check_points(points, vertex.place)
+    assembly.check_points(points, vertex.place, source)
 
     parts = []
     for name, table in tables.items():
         if name in ("face", "tristrips"):
             polygons = _polygons(table, len(points))
-            parts.append((polygons, _face_colors(table, polygons, tables)))
+            colors = _face_colors(table, polygons, tables)
+            own = table.columns if name == "face" else {}
+            ply_textures.paint(source, colors, polygons, images, own, vertex.columns)
+            parts.append((polygons, colors))
         elif name not in ("vertex", "material"):
             source.skipped(table.element.total, f"{quoted(name)} record")
     polygons, colors = parts[0]
@@ -203,9 +219,11 @@ def _face_colors(face: _Table, polygons: Polygons, tables: dict[str, _Table]) ->
     """The face's own colour wins over its vertices', and theirs over a material's."""
     colors = assembly.plain_colors(len(polygons.starts) - 1)
     is_polygon = face.element.name == "face"
-    if is_polygon and (own := _colors(face)) is not None:
+    own = _colors(face) if is_polygon else None
+    if own is not None and not np.isnan(own).any():
         assembly.overlay(colors, own)
-    elif (corners := _colors(tables["vertex"])) is not None:
+        return colors
+    if (corners := _colors(tables["vertex"])) is not None:
         assembly.overlay(colors, assembly.face_means(corners, polygons))
     elif "material" in tables and (palette := _colors(tables["material"])) is not None:
         if is_polygon and face.has_numbers("material_index"):
@@ -213,6 +231,8 @@ def _face_colors(face: _Table, polygons: Polygons, tables: dict[str, _Table]) ->
         elif tables["vertex"].has_numbers("material_index"):
             corners = _look_up(palette, tables["vertex"])
             assembly.overlay(colors, assembly.face_means(corners, polygons))
+    if own is not None:
+        assembly.overlay(colors, own)
     return colors
 
 
@@ -223,12 +243,16 @@ def _look_up(palette: np.ndarray, table: _Table) -> np.ndarray:
 
 
 def _colors(table: _Table) -> np.ndarray | None:
-    """RGB or RGBA in 0..1 for each record, if the element has colours."""
+    """RGB or RGBA in 0..1 for each record, if the element has colours. NaN where unknown."""
     rgb = next((names.split() for names in _RGB if table.has_numbers(*names.split())), None)
     if not rgb:
         return None
     alpha = [name for name in _ALPHA if table.has_numbers(name)][:1]
-    return np.hstack([_channels(table, names) for names in (rgb, alpha) if names])
+    colors = np.hstack([_channels(table, names) for names in (rgb, alpha) if names])
+    if table.surplus is not None:
+        # What is undeclared may stand before the colour, unless it can only be the opacity.
+        colors[table.surplus > (0 if alpha else 1)] = np.nan
+    return colors
 
 
 def _channels(table: _Table, names: list[str]) -> np.ndarray:
