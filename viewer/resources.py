@@ -8,5 +8,5 @@ _ROOT = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
 ASSETS = _ROOT / "assets"
 SHADERS = _ROOT / "shaders"
 FONT = ASSETS / "fonts" / "Roboto-Regular.ttf"
-CODE_FONT = ASSETS / "fonts" / "Inconsolata.otf"
+CODE_FONT = ASSETS / "fonts" / "Inconsolata.ttf"
 BOLD_FONT = ASSETS / "fonts" / "Roboto-Bold.ttf"

@@ -14,8 +14,8 @@ from viewer.textbook.geometry import Color
 XY = tuple[float, float]
 Typeface = Literal["normal", "bold", "code"]
 
-_FONTS = {"normal": FONT, "bold": BOLD_FONT, "code": CODE_FONT}
-_MEASURING_SIZE = 200  # so large that snapping to pixels changes no width
+FONTS = {"normal": FONT, "bold": BOLD_FONT, "code": CODE_FONT}
+_MEASURING_SIZE = 2048  # the fonts' own grid, so that no edition of FreeType rounds a width
 
 
 class Rect(NamedTuple):
@@ -113,7 +113,7 @@ DASH = (5.0, 4.0)  # drawn, then left out
 
 @lru_cache(maxsize=64)
 def font(typeface: Typeface, pixels: float) -> ImageFont.FreeTypeFont:
-    return ImageFont.truetype(str(_FONTS[typeface]), pixels, layout_engine=ImageFont.Layout.BASIC)
+    return ImageFont.truetype(str(FONTS[typeface]), pixels, layout_engine=ImageFont.Layout.BASIC)
 
 
 @lru_cache(maxsize=8192)

@@ -26,7 +26,7 @@ def add_arguments(parser: Parser) -> None:
     group.add_argument(
         "--blackboard",
         action="store_true",
-        help="draw the method's working at --steps (.png, .svg) or up to it (.gif), at 1280x720",
+        help="draw the method's working at --steps (.png, .svg, .pdf) or up to it (.gif)",
     )
     group.add_argument(
         "--pixels", type=picture_size, metavar="WxH", help="the coarse grid, up to 128x96"

@@ -24,6 +24,7 @@ COMMANDS = {
     ),
     "bench": ("viewer.cli.bench", "Measure the methods: time, memory, work and wrong pixels."),
     "check": ("viewer.cli.check", "Grade a method of your own."),
+    "worksheet": ("viewer.cli.worksheet", "Write a problem to print, with its answer key."),
     "list": ("viewer.cli.listing", "List the methods, their options, the scenes and the lessons."),
     "doctor": ("viewer.cli.doctor", "Check the OpenGL set-up, and say how to mend it."),
 }

@@ -49,7 +49,8 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    check_output(arguments.out, SUFFIXES)
+    if not arguments.blackboard:  # which has suffixes of its own
+        check_output(arguments.out, SUFFIXES)
     suffix = Path(arguments.out).suffix.lower()
     for name, wanted in _ONLY_FOR.items():
         if getattr(arguments, name) is not None and suffix != wanted:

@@ -1,4 +1,4 @@
-"""The blackboard as files: one step as SVG or PNG, or a run as GIF. Each writes all or nothing."""
+"""The blackboard as files: one step as PNG, SVG or PDF, or a run as GIF. All or nothing."""
 
 from pathlib import Path
 
@@ -6,21 +6,16 @@ from viewer.analysis.batch import Batch
 from viewer.blackboard.page import Page, make_page, page_size
 from viewer.blackboard.raster import rasterise
 from viewer.blackboard.run import Run
-from viewer.blackboard.shapes import DASH, Fill, Line, Shape, Text
+from viewer.blackboard.shapes import Fill, Rect
 from viewer.errors import SceneError
 from viewer.export import animation, svg_text
 from viewer.export.output import Destination, write_encoded
-from viewer.export.svg_text import as_text, hex_color
+from viewer.export.shapes import as_pdf, as_svg
 
-SUFFIXES = (".png", ".svg", ".gif")
+SUFFIXES = (".png", ".svg", ".pdf", ".gif")
 FRAMES = 150
 _STEP_MS, _RUN_MS, _RESULT_MS = 1500, 45_000, 4000
-_SANS = 'font-family="Roboto, Arial, sans-serif"'
-_TYPEFACES = {
-    "normal": _SANS,
-    "bold": f'{_SANS} font-weight="bold"',
-    "code": 'font-family="Inconsolata, monospace"',
-}
+_PIXEL_MM = 25.4 / 96  # as SVG has it
 
 
 def write_step(
@@ -31,11 +26,11 @@ def write_step(
     batch: Batch,
     picked: tuple[int, int] | None = None,
 ) -> None:
-    """Steps count from 1. The name's suffix chooses between SVG and PNG."""
+    """Steps count from 1. The name's suffix chooses between SVG, PDF and PNG."""
     page = _page(run, step, size, batch, picked)
-    if Path(path).suffix.lower() == ".svg":
-        text = _as_svg(page, size, f"{run.problem.method.title}, step {step}")
-        write_encoded(path, batch, lambda file: file.write(text.encode()))
+    if (suffix := Path(path).suffix.lower()) in (".svg", ".pdf"):
+        encoded = _as_vectors(page, size, f"{run.problem.method.title}, step {step}", suffix)
+        write_encoded(path, batch, lambda file: file.write(encoded))
     else:
         write_encoded(path, batch, lambda file: rasterise(page, size).save(file, "PNG"))
 
@@ -64,34 +59,9 @@ def _page(
     return make_page(run, run.moment(step - 1, batch.budget().check), page_size(size), picked)
 
 
-def _as_svg(page: Page, size: tuple[int, int], title: str) -> str:
-    sheet = svg_text.fit_page(size, None)
-    shapes = sorted(page.shapes, key=lambda shape: isinstance(shape, Text))
-    body = [
-        svg_text.background(sheet, page.theme.paper),
-        f'<g transform="scale({size[0] / page.size[0]:.6g})" xml:space="preserve">',
-        *map(_element, shapes),
-        "</g>",
-    ]
-    return svg_text.document(sheet, title, "", body)
-
-
-def _element(shape: Shape) -> str:
-    color = hex_color(shape.color)
-    if isinstance(shape, Text):
-        # With its length given, it keeps its place where another font stands in.
-        return (
-            f'<text x="{shape.x:.2f}" y="{shape.baseline:.2f}" font-size="{shape.size:.4g}" '
-            f'{_TYPEFACES[shape.typeface]} fill="{color}" textLength="{shape.box.width:.2f}" '
-            f'lengthAdjust="spacingAndGlyphs">{as_text(shape.text)}</text>'
-        )
-    points = " ".join(f"{x:.2f},{y:.2f}" for x, y in shape.points)
-    if isinstance(shape, Fill):
-        opacity = f' fill-opacity="{shape.opacity:.3g}"' if shape.opacity < 1 else ""
-        return f'<polygon points="{points}" fill="{color}"{opacity}/>'
-    return f'<polyline points="{points}" fill="none" stroke="{color}" {_stroke(shape)}/>'
-
-
-def _stroke(line: Line) -> str:
-    dashes = ' stroke-dasharray="{:g} {:g}" stroke-linecap="butt"'.format(*DASH)
-    return f'stroke-width="{line.width:.3g}"{dashes if line.dashed else ""}'
+def _as_vectors(page: Page, size: tuple[int, int], title: str, suffix: str) -> bytes:
+    scale, paper = size[0] / page.size[0], page.theme.paper
+    if suffix == ".svg":
+        return as_svg(page.shapes, svg_text.fit_page(size, None), title, paper, scale)
+    background = Fill(Rect(0, 0, *page.size).corners, paper)
+    return as_pdf([[background, *page.shapes]], page.size, scale * _PIXEL_MM, title)
