@@ -113,7 +113,7 @@ class Branch:
     place: Rect | None = None  # where it was drawn, if it was
 
 
-def tree(sheet: Sheet, rect: Rect, root: Branch) -> None:
+def tree(sheet: Sheet, rect: Rect, root: Branch, most_stretch: float = 2.2) -> None:
     """Root at the top. If it is too large, subtrees away from the marked nodes fold to "…"."""
     most_levels = max(int(rect.height / 32), 2)
     path = _path_to_mark(root) or [root]
@@ -127,7 +127,7 @@ def tree(sheet: Sheet, rect: Rect, root: Branch) -> None:
             break
     depth = _depth(top, shown)
     pitch = min((rect.height - CARD_HEIGHT - 6) / max(depth - 1, 1), 62)
-    stretch = min(rect.width / _span(top, shown), 2.2)
+    stretch = min(rect.width / _span(top, shown), most_stretch)
     left = rect.centre[0] - stretch * _span(top, shown) / 2
     _place(top, shown, left, rect.y + CARD_HEIGHT / 2 + 3, stretch, pitch)
     _draw(sheet, top, shown)
