@@ -3,6 +3,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+import pypdfium2
 import pytest
 from PIL import Image
 
@@ -72,3 +73,14 @@ def test_what_cannot_be_drawn_is_refused(cli, line, words):
     outcome = cli(f"render {line}")
     assert outcome.status == 2 and words in outcome.err
     assert list(Path().iterdir()) == []
+
+
+def test_an_independent_renderer_draws_the_pdf_like_the_png(cli):
+    for name in ("a.pdf", "a.png"):
+        assert cli(f"render bsp --blackboard --steps 5 --out {name}").status == 0
+    (page,) = pypdfium2.PdfDocument(Path("a.pdf").read_bytes())
+    assert viewer.trace(viewer.load("bsp")).steps[4].text in page.get_textpage().get_text_bounded()
+    assert page.get_size() == pytest.approx((960, 540))
+    images = page.render(4 / 3).to_pil(), Image.open("a.png")
+    theirs, ours = (image.convert("RGB").resize((160, 90)) for image in images)
+    assert np.abs(np.subtract(theirs, ours, dtype=int)).mean() < 2

@@ -78,12 +78,29 @@ def attempt(dice: Dice) -> Worksheet | None:
         "and every edge drawn.",
         drawing.data_table(("corner", "x", "y", "z"), (1, 1, 1, 1), corners),
         _RULES,
-        _questions(faces, [edge for edge in shown if not shown[edge]], misjudged[0]),
-        "The blackboard shows the same N, V and products.",
+        _questions(
+            faces,
+            [edge for edge in shown if not shown[edge]],
+            misjudged[0],
+            _example(faces[0], points),
+        ),
+        "It shows the same N, V and products.",
     )
 
 
-def _questions(faces: list[Face], hidden: list[str], misjudged: Face) -> list[Question]:
+def _example(face: Face, points: list[Point]) -> str:
+    a, b, c = (points[_LABELS.index(label)] for label in face.corners)
+    normal, view = coordinates(face.normal), coordinates(face.view)
+    terms = " + ".join(f"({number(n * v)})" for n, v in zip(face.normal, face.view))
+    return (
+        f"For {face.name}: N = {coordinates(b - a)} × {coordinates(c - a)} = {normal}. V = "
+        f"{coordinates(_EYE)} − {coordinates(a)} = {view}. N · V = {terms} = {number(face.dot)}."
+    )
+
+
+def _questions(
+    faces: list[Face], hidden: list[str], misjudged: Face, example: str
+) -> list[Question]:
     rows = [
         (
             name,
@@ -103,7 +120,8 @@ def _questions(faces: list[Face], hidden: list[str], misjudged: Face) -> list[Qu
                 f.name: {"normal": f.normal, "view": f.view, "dot": f.dot, "kept": f.kept}
                 for f in faces
             },
-            drawing.table(header, (1, 1.5, 3, 3, 1.5, 2), rows, given=2, pitch=40),
+            drawing.table(header, (1, 1.5, 3, 3, 1.5, 2), rows, given=2, pitch=44),
+            example,
         ),
         Question(
             "Which edges are hidden? Name each by its two corners.",

@@ -60,19 +60,21 @@ def attempt(dice: Dice) -> Worksheet | None:
     if _names(runs[0].order) == _names(runs[1].order)[::-1]:
         return None
     rows = [(name, *map(coordinates, ends)) for name, ends in walls.items()]
-    flags = " ".join(f"--{key} {x},{y},{z}" for key, (x, y, z) in _view(eyes[1]).items())
+    rows += [(f"eye {count}", coordinates(eye), "") for count, eye in enumerate(eyes, 1)]
     return Worksheet(
         "bsp",
         dice.seed,
         scene.text,
-        Drawing(330, partial(_draw_plan, walls, eyes, first.tree)),
+        Drawing(334, partial(_draw_plan, walls, eyes, first.tree)),
         440,
         "The figure is the plan of five upright walls. Each wall's arrow points to its front. "
-        f"Eye 1 is at {coordinates(eyes[0])}, and eye 2 at {coordinates(eyes[1])}.",
-        drawing.data_table(("wall", "from (x, z)", "to (x, z)"), (1, 2, 2), rows),
+        "The dots are two places of the eye.",
+        drawing.data_table(("", "(x, z)", "to (x, z)"), (1.3, 2, 2), rows),
         _RULES,
         _questions(runs),
-        f"That looks from eye 1. For eye 2, add {flags}",
+        "It looks from eye 1. For eye 2, add the flag --eye {},{},{}".format(
+            *_view(eyes[1])["eye"]
+        ),
     )
 
 

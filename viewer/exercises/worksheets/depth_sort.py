@@ -21,14 +21,15 @@ _TRIES = 100
 _ROWS = 8  # of the table; a problem leaves some empty
 _RULES = (
     "Sort the list by each wall's greatest z, greatest first. Call its head S. Compare S with each "
-    "later T in turn, but skip a T unless its greatest z is above the least z of S. If no T stops "
-    "S, paint S and take it off the list.",
-    "Try these tests in order. 1: their ranges of x do not overlap. 2: S is wholly behind the line "
-    "through T, as the eye sees it. 3: T is wholly in front of the line through S. Merely touching "
-    "does not fail a test. (The fourth test, of outlines, adds nothing for such walls.)",
-    "If all fail, T stops S. If T is wholly behind the line through S, or S wholly in front of the "
-    "line through T, move T to the head. Otherwise cut S by the line through T, and sort the list "
-    "again. Either way, start afresh with the head.",
+    "later wall T in turn, but only if the greatest z of T is greater than the least z of S.",
+    "Test 1: their ranges of x do not overlap.",
+    "Test 2: S is wholly behind the line through T. Behind always means as the eye sees it.",
+    "Test 3: T is wholly in front of the line through S. (A test of outlines would repeat test 1.)",
+    "Try the tests in order. Merely touching does not fail one. If one passes, go on to the next "
+    "T. When no T is left, paint S, take it off the list, and start afresh with the new head.",
+    "If all three fail, see whether T is wholly behind the line through S, or S wholly in front of "
+    "the line through T. If so, move T to the head. If not, cut S by the line through T and sort "
+    "the list again. Either way, start afresh with the head.",
     "The pieces of a wall W are W1, behind the line that cut it, and W2, in front.",
 )
 
@@ -67,7 +68,7 @@ def attempt(dice: Dice) -> Worksheet | None:
         "depth-sort",
         dice.seed,
         scene.text,
-        Drawing(300, partial(_draw_plan, walls, working)),
+        Drawing(306, partial(_draw_plan, walls, working)),
         420,
         "Four upright walls stand on one floor, and the figure is their plan. The eye looks up "
         "the page along parallel rays, so z is the depth: a greater z is farther away. Two of the "
@@ -75,7 +76,7 @@ def attempt(dice: Dice) -> Worksheet | None:
         drawing.data_table(("wall", "from (x, z)", "to (x, z)"), (1, 2, 2), rows),
         _RULES,
         _questions(working),
-        "The blackboard divides depths by 10.",
+        "It divides depths by 10.",
     )
 
 
@@ -84,7 +85,9 @@ def _walls(dice: Dice) -> list[Segment]:
     x, z = dice.whole(4, 12), dice.whole(3, 7)
     points, walls = [(x, z)], list[Segment]()
     for _ in range(_TRIES):
-        xs, zs = ([p for p in range(1, side) if p not in used] for side, used in zip(_PLAN, zip(*points)))
+        xs, zs = (
+            [p for p in range(1, side) if p not in used] for side, used in zip(_PLAN, zip(*points))
+        )
         if len(walls) < 2:
             dx, dz = dice.whole(1, 4), dice.choice((-2, -1, 1, 2))
             a, b = ((x + k * dx, z + k * dz) for k in (-dice.whole(1, 3), dice.whole(1, 3)))
@@ -101,9 +104,14 @@ def _walls(dice: Dice) -> list[Segment]:
 
 def _is_clear(new: Segment, walls: list[Segment], crossing: plane.Spot) -> bool:
     pairs = [pair for other in walls for pair in permutations((new, other))]
-    return all(plane.clear_of_line(line, end, _CLEARANCE) for line, ends in pairs for end in ends) and (
+    return all(
+        plane.clear_of_line(line, end, _CLEARANCE) for line, ends in pairs for end in ends
+    ) and (
         len(walls) < 2
-        or (plane.clear_of_line(new, crossing, _CLEARANCE) and all(plane.apart(new, w, 0.9) for w in walls))
+        or (
+            plane.clear_of_line(new, crossing, _CLEARANCE)
+            and all(plane.apart(new, w, 0.9) for w in walls)
+        )
     )
 
 
@@ -147,8 +155,7 @@ def _questions(working: Working) -> list[Question]:
     spans = (f"{name} from {coordinates(a)} to {coordinates(b)}" for name, (a, b) in pieces.items())
     return [
         Question(
-            "Run the method. Fill in one row for each comparison that is not skipped; some rows "
-            "will stay empty.",
+            "Run the method. Fill in one row for each comparison; some rows will stay empty.",
             [
                 {"list": c.queue, "s": c.s, "t": c.t, "passed": c.passed, "action": c.action}
                 for c in comparisons

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from viewer.blackboard.shapes import Rect, Shape, Text
 from viewer.blackboard.sheet import Sheet
-from viewer.exercises.worksheets.drawing import BLACK, BODY, DARK, FINE, PRINT, WHITE
+from viewer.exercises.worksheets.drawing import BLACK, BODY, DARK, FINE, GREY, PRINT, WHITE
 from viewer.exercises.worksheets.worksheet import Drawing, Worksheet
 from viewer.export import svg_text
 from viewer.export.shapes import as_pdf, as_svg
@@ -13,6 +13,7 @@ from viewer.tracing import catalogue
 SUFFIXES = (".pdf", ".svg")
 SIZE, UNIT_MM = (840, 1188), 0.25
 CONTENT = Rect(64, 68, 712, 1022)  # it ends 7 mm above the foot of a Letter page
+FOOT = 36.0  # of the key
 _INDENT, _RULE_SIZE = 20.0, 13.0
 
 
@@ -48,11 +49,13 @@ def page(worksheet: Worksheet, solved: bool) -> list[Shape]:
             inner = sheet.paragraph(inner.cut_top(5)[1], question.working, DARK, _RULE_SIZE)
         rest = rest.cut_top(inner.y - rest.y)[1]
     if solved:
-        command = f"hsr-viewer worksheet --method {worksheet.method} --seed {worksheet.seed}"
-        foot = CONTENT.cut_top(CONTENT.height - 46)[1]
-        steps = f"To step through it: {command} --scene s.toml, then hsr-viewer s.toml"
-        foot = sheet.paragraph(foot, steps, DARK, FINE)
-        sheet.paragraph(foot, worksheet.on_blackboard, DARK, FINE)
+        foot = CONTENT.cut_top(CONTENT.height - FOOT)[1]
+        sheet.line([(foot.x, foot.y), (foot.right, foot.y)], GREY, 0.7)
+        make = f"hsr-viewer worksheet --method {worksheet.method} --seed {worksheet.seed}"
+        commands = f"{make} --scene s.toml; hsr-viewer s.toml"
+        width = sheet.text(foot.x, foot.y + 12, "On the blackboard:", DARK, FINE)
+        sheet.text(foot.x + width + 8, foot.y + 12, commands, None, FINE, typeface="code")
+        sheet.paragraph(foot.cut_top(20)[1], worksheet.on_blackboard, DARK, FINE)
     return [_snapped(shape) for shape in sheet.shapes]
 
 

@@ -31,7 +31,7 @@ _STEPS = [
 ]
 _RULES = (
     "Pixel (x, y) is the square from x to x + 1 and from y to y + 1. It belongs to a polygon if "
-    "its centre does. Line y runs through the centres of row y, at the height y + ½.",
+    "its centre does. Line n runs through the centres of row n, at y = n + ½.",
     "An edge is active on the lines that cross it. Its dx is how much its x grows from one line "
     "to the next one down.",
     "Each edge flips its polygon's flag. Depths are compared only where both flags are on, and "
@@ -67,7 +67,7 @@ def attempt(dice: Dice) -> Worksheet | None:
     choices = [three for three in combinations([lines[y] for y in clear], 3) if _differ(three)]
     if not choices:
         return None
-    asked = dice.choice(choices)
+    asked = max(dice.shuffled(choices), key=lambda three: sum(len(line.active) for line in three))
     corners = [
         (facet.name, label, coordinates(corner))
         for facet in facets
@@ -77,22 +77,24 @@ def attempt(dice: Dice) -> Worksheet | None:
         "scanline",
         dice.seed,
         scene.text,
-        Drawing(350, partial(_draw_picture, facets, asked)),
+        Drawing(356, partial(_draw_picture, facets, asked)),
         480,
-        f"The triangle S1 has depth {facets[0].depth} everywhere. The quadrilateral S2 slopes: on "
-        f"line y, its depth is {start} {'+−'[slope < 0]} {abs(slope)}y. Dots mark the pixels' "
-        "centres on three lines.",
+        f"The triangle S1 has a thick outline, and depth {facets[0].depth} all over. S2 slopes: on "
+        f"line n its depth is {start}{'+−'[slope < 0]}{abs(slope)}n. Dots mark the pixels' centres.",
         drawing.data_table(("polygon", "corner", "(x, y)"), (1, 1, 1.2), corners),
         _RULES,
         _questions(edges, asked),
-        f"The blackboard divides depths by {FAR_DEPTH}. It measures x from the first pixel's "
+        f"It divides depths by {FAR_DEPTH}, and measures x from the first pixel's "
         "centre, so its crossings are ½ less than in the figure.",
     )
 
 
 def _shape(dice: Dice, count: int) -> list[plane.Spot]:
     while True:
-        xs, ys = (list(accumulate(axis, initial=0)) for axis in zip(*(dice.choice(_STEPS) for _ in range(count - 1))))
+        xs, ys = (
+            list(accumulate(axis, initial=0))
+            for axis in zip(*(dice.choice(_STEPS) for _ in range(count - 1)))
+        )
         if (xs[-1], ys[-1]) in _STEPS and 7 <= max(ys) - min(ys) <= 10 and max(xs) - min(xs) <= 10:
             ring = [(x - min(xs), y - min(ys)) for x, y in zip(xs, ys)]
             if plane.is_stout(ring, 2.6):

@@ -16,7 +16,7 @@ from viewer.exercises.worksheets.scenes import (
     SceneFile,
     parallel_camera,
 )
-from viewer.exercises.worksheets.worksheet import Drawing, Question, Worksheet, coordinates
+from viewer.exercises.worksheets.worksheet import Drawing, Question, Worksheet, coordinates, listed
 from viewer.textbook.warnock import INSIDE, OUTSIDE, SURROUNDING, Area, quarters
 from viewer.tracing.replay import Replay
 
@@ -25,13 +25,18 @@ _WHOLE: Area = (0, 0, _SIDE, _SIDE)
 _PLACES = [place for place in range(_SIDE) if place % _SMALLEST]  # on no area's border
 _CLEARANCE = 0.45  # between an edge and any area's corner
 _QUARTERS = ("top left", "top right", "bottom left", "bottom right")
-_VERDICTS = {"empty": "empty", "single": "single", "surrounder": "hides", "split": "divide", "pixel": "divide"}
+_VERDICTS = {
+    "empty": "empty",
+    "single": "single",
+    "surrounder": "hides",
+    "split": "divide",
+    "pixel": "divide",
+}
 _RULES = (
-    "Against an area, a polygon is surrounding (it covers all of the area), inside (all of it is "
-    "in the area), outside (it covers none of the area) or else overlapping.",
-    "An area gets the first of these verdicts that fits. Empty: every polygon is outside. Single: "
-    "just one is not outside. Hides: a surrounding polygon is nearer than every other that is not "
-    "outside. Divide: cut it into four equal quarters, and judge each.",
+    "An area gets the first of these four verdicts that fits. Empty: every polygon is outside.",
+    "Single: just one polygon is not outside. Name it.",
+    "Hides: a surrounding polygon is nearer than every other that is not outside. Name it.",
+    "Divide: cut the area into four equal quarters, and judge each. The whole picture is divided.",
 )
 
 
@@ -77,16 +82,16 @@ def attempt(dice: Dice) -> Worksheet | None:
         "warnock",
         dice.seed,
         scene.text,
-        Drawing(350, partial(_draw_picture, facets)),
-        360,
-        f"Three polygons lie in a picture of {_SIDE} by {_SIDE} pixels. Each has one depth all "
-        "over, and a smaller depth is nearer. The figure shows their whole outlines, hidden or "
-        "not: A's is thick, B's is dashed and C's is thin. The picture as a whole gets the "
-        "verdict divide.",
+        Drawing(324, partial(_draw_picture, facets)),
+        335,
+        "Each of three polygons has one depth all over, and a smaller depth is nearer. A's outline "
+        "is thick, B's is dashed and C's is thin. Against an area, a polygon has one of four "
+        "classes: surrounding if it covers all of the area, inside if all of it is in the area, "
+        "outside if it covers none of the area, and otherwise overlapping.",
         drawing.data_table(("polygon", "depth", "corners (x, y)"), (1.15, 1, 4.5), rows),
         _RULES,
         _questions(areas, chosen),
-        f"The blackboard divides depths by {FAR_DEPTH}, and goes on down to single pixels.",
+        f"It divides depths by {FAR_DEPTH}, and goes on down to single pixels.",
     )
 
 
@@ -105,7 +110,9 @@ def _ring(dice: Dice, squares: list[tuple[int, int, int]], stoutness: float) -> 
 @cache
 def _is_clear(edge: plane.Segment) -> bool:
     corners = product(range(_SMALLEST, _SIDE, _SMALLEST), repeat=2)
-    return plane.misses_pixel_centres(edge) and all(plane.clear_of(edge, corner, _CLEARANCE) for corner in corners)
+    return plane.misses_pixel_centres(edge) and all(
+        plane.clear_of(edge, corner, _CLEARANCE) for corner in corners
+    )
 
 
 def _leave_a_quarter(corners: list[plane.Spot]) -> bool:
@@ -138,7 +145,10 @@ def _side(area: Area) -> int:
 def _instructive_quarter(areas: Areas) -> Area | None:
     """One that has a surrounder which hides the rest, if the picture shows every other case."""
     cases = {(each.verdict, SURROUNDING in each.classes.values()) for each in areas.values()}
-    if len({verdict for verdict, _ in cases}) < len(set(_VERDICTS.values())) or ("divide", True) not in cases:
+    if (
+        len({verdict for verdict, _ in cases}) < len(set(_VERDICTS.values()))
+        or ("divide", True) not in cases
+    ):
         return None
     divided = [area for area in quarters(_WHOLE) if areas[area].verdict == "divide"]
     if len(divided) == 4 or not any(INSIDE in areas[area].classes.values() for area in divided):
@@ -159,7 +169,7 @@ def _questions(areas: Areas, chosen: Area) -> list[Question]:
         return Question(
             text,
             [{"area": area, **areas[area]._asdict()} for area in quarters(parent)],
-            drawing.table(("area", "A", "B", "C", "verdict"), (1.4, 1, 1, 1, 1), rows, pitch=27),
+            drawing.table(("area", "A", "B", "C", "verdict"), (1.4, 1, 1, 1, 1), rows, pitch=24),
         )
 
     leaves = {a: j for a, j in areas.items() if j.verdict != "divide" or _side(a) == _SMALLEST}
@@ -173,8 +183,7 @@ def _questions(areas: Areas, chosen: Area) -> list[Question]:
             f"Draw the whole subdivision, down to areas of {_SMALLEST} by {_SMALLEST} but no "
             "further. Write the verdict in each area.",
             [{"area": area, "verdict": j.verdict, "shows": j.shows} for area, j in leaves.items()],
-            Drawing(215, partial(_draw_subdivision, leaves)),
-            " ".join(_reasons(leaves)),
+            Drawing(218, partial(_draw_subdivision, leaves)),
         ),
     ]
 
@@ -185,20 +194,20 @@ def _reasons(leaves: Areas) -> list[str]:
     for area, (classes, verdict, _) in leaves.items():
         around = [name for name, kind in classes.items() if kind == SURROUNDING]
         if around and verdict in ("hides", "divide"):
-            place = "At x {0} to {2}, y {1} to {3}".format(*area)
+            place = "The area x {0} to {2}, y {1} to {3}".format(*area)
             why = (
                 f"{leaves[area].shows} is the nearest polygon there, so it fills the area"
                 if verdict == "hides"
-                else "the nearest polygon there covers only a part, so the area is divided"
+                else "But the nearest polygon there covers only a part, so it is divided"
             )
-            reasons.setdefault(verdict, f"{place}, surrounded by {' and '.join(around)}, {why}.")
+            reasons.setdefault(verdict, f"{place} is surrounded by {listed(around)}. {why}.")
     return list(reasons.values())
 
 
 def _draw_picture(facets: list[Facet], sheet: Sheet, rect: Rect, solved: bool) -> None:
-    grid = drawing.Grid(sheet, (rect.x + 20, rect.y + 18), (_SIDE, _SIDE), 20)
+    grid = drawing.Grid(sheet, (rect.x + 20, rect.y + 18), (_SIDE, _SIDE), 17.8)
     grid.rule(width=0.4)
-    grid.rule(_SMALLEST, 0.8, dark=True)
+    grid.rule(_SMALLEST, 0.9, dark=True)
     grid.write_numbers("xy", every=2)
     for facet in facets:
         sheet.fill(grid.path(facet.corners), drawing.BLACK, 0.07)
@@ -208,12 +217,17 @@ def _draw_picture(facets: list[Facet], sheet: Sheet, rect: Rect, solved: bool) -
 
 
 def _draw_subdivision(leaves: Areas, sheet: Sheet, rect: Rect, solved: bool) -> None:
-    grid = drawing.Grid(sheet, (rect.x + 20, rect.y + 18), (_SIDE, _SIDE), 12)
+    grid = drawing.Grid(sheet, (rect.x + 20, rect.y + 18), (_SIDE, _SIDE), 11)
     grid.write_numbers("xy", every=_SMALLEST)
     sheet.box(grid.square(0, 0, _SIDE), border=drawing.BLACK, width=1.4)
-    for crossing in product(range(_SMALLEST, _SIDE, _SMALLEST), repeat=2):
-        sheet.dot(grid.at(crossing), drawing.DARK, 1.5)
-    for area, judged in leaves.items() if solved else ():
+    if not solved:
+        for crossing in product(range(_SMALLEST, _SIDE, _SMALLEST), repeat=2):
+            sheet.dot(grid.at(crossing), drawing.DARK, 1.5)
+        return
+    beside = rect.cut_left(240)[1].cut_top(14)[1]
+    for reason in _reasons(leaves):
+        beside = sheet.paragraph(beside, reason, drawing.DARK, 13).cut_top(10)[1]
+    for area, judged in leaves.items():
         square = grid.square(*area[:2], _side(area))
         sheet.box(square, border=drawing.BLACK, width=1.4)
         (x, y), lines = square.centre, judged.outcome.split()

@@ -57,13 +57,13 @@ def attempt(dice: Dice) -> Worksheet | None:
         scene.text,
         Drawing(225, partial(_draw_outlines, facets)),
         300,
-        "Three flat rectangles are drawn into a picture of {} by {} pixels, in the order A, B, C. "
+        "Three sloping rectangles are drawn into a picture of {} by {} pixels, in the order A, B, C. "
         "The figure shows their outlines, drawn a little inside the pixels that they "
         "cover.".format(*_SIZE),
         drawing.data_table(("polygon", "columns x", "rows y", "depth"), (1, 1.2, 1.2, 2), rows),
         _RULES,
         _questions(facets, fragments, _run(scene._replace(objects=objects[::-1]))),
-        f"The blackboard divides depths by {FAR_DEPTH}.",
+        f"It divides depths by {FAR_DEPTH}.",
     )
 
 
@@ -95,12 +95,14 @@ def _run(scene: SceneFile) -> list[Fragment]:
 
 def _is_instructive(fragments: list[Fragment]) -> bool:
     rivals = [(a, b) for a, b in combinations(fragments, 2) if a.pixel == b.pixel]
-    leads = {(a.polygon, b.polygon, a.depth < b.depth) for a, b in rivals}
+    final = _buffer(fragments)
+    # Each of two polygons must show somewhere in front of the other.
+    wins = {(final[f.pixel].polygon, f.polygon) for f in fragments if f != final[f.pixel]}
     return (
         all(abs(a.depth - b.depth) >= _LEAST_GAP for a, b in rivals)
-        and any((a, b, not lead) in leads for a, b, lead in leads)
+        and any((b, a) in wins for a, b in wins)
         and {fragment.polygon for fragment in fragments if not fragment.passed} == {"B", "C"}
-        and len({fragment.polygon for fragment in _buffer(fragments).values()}) == 3
+        and len({fragment.polygon for fragment in final.values()}) == 3
     )
 
 
@@ -119,9 +121,6 @@ def _questions(
         listed(sum(each.passed for each in run if each.polygon == name) for name in names)
         for run, names in ((fragments, "ABC"), (backwards, "CBA"))
     )
-    failures = (
-        f"{f.polygon} at {f.pixel}, {f.depth} against {f.stored}" for f in fragments if not f.passed
-    )
     return [
         Question(
             "Write each polygon's depth in each of its pixels, and cross out those that fail.",
@@ -129,16 +128,17 @@ def _questions(
                 name: [{"pixel": f.pixel, "depth": f.depth, "passed": f.passed} for f in run]
                 for name, run in own.items()
             },
-            Drawing(200, partial(_draw_depths, own)),
-            f"These fail: {'; '.join(failures)}.",
+            Drawing(188, partial(_draw_depths, own)),
+            "Beneath each depth that fails is the stored depth that stops it.",
         ),
         Question(
-            "In each pixel, write the polygon that shows at the end and the depth in the buffer.",
+            "Give the final picture and buffer: the polygon that shows in each pixel, "
+            "if any, and the stored depth.",
             {
                 "polygons": [[each.polygon if each else None for each in row] for row in rows],
                 "depths": [[each.depth if each else FAR_DEPTH for each in row] for row in rows],
             },
-            Drawing(190, partial(_draw_buffer, final)),
+            Drawing(198, partial(_draw_buffer, final)),
         ),
         Question(
             "How many depths pass in all? How many would in the order C, B, A, and would the "
@@ -167,7 +167,7 @@ def _draw_outlines(facets: list[Facet], sheet: Sheet, rect: Rect, solved: bool) 
 
 def _draw_depths(own: dict[str, list[Fragment]], sheet: Sheet, rect: Rect, solved: bool) -> None:
     for count, (name, fragments) in enumerate(own.items()):
-        grid = drawing.Grid(sheet, (rect.x + 16 + 232 * count, rect.y + 20), _SIZE, 34)
+        grid = drawing.Grid(sheet, (rect.x + 16 + 236 * count, rect.y + 20), _SIZE, 32)
         covered = {fragment.pixel for fragment in fragments}
         for pixel in product(*map(range, _SIZE)):
             sheet.box(grid.square(*pixel), None if pixel in covered else drawing.PALE)
@@ -177,10 +177,13 @@ def _draw_depths(own: dict[str, list[Fragment]], sheet: Sheet, rect: Rect, solve
         for fragment in fragments:
             cell = grid.square(*fragment.pixel)
             sheet.box(cell, border=drawing.BLACK)
-            if solved:
-                sheet.text(*cell.centre, str(fragment.depth), None, drawing.BODY, "middle", "bold")
-            if solved and not fragment.passed:
-                sheet.line(cell.inset(5).corners[1::2], drawing.BLACK)
+            (x, y), depth = cell.centre, str(fragment.depth)
+            if solved and fragment.passed:
+                sheet.text(x, y, depth, None, drawing.BODY, "middle", "bold")
+            elif solved:
+                sheet.text(x, y - 6, depth, None, drawing.BODY, "middle")
+                sheet.line([(x - 12, y - 3), (x + 12, y - 9)], drawing.BLACK, 0.8)
+                sheet.text(x, y + 9, f"> {fragment.stored}", None, 10.5, "middle")
 
 
 def _draw_buffer(final: dict[Spot, Fragment], sheet: Sheet, rect: Rect, solved: bool) -> None:
