@@ -14,12 +14,12 @@ from viewer.resources import ASSETS
 
 # Of the scene and both pages for seed 7. A change here gives lecturers other sheets than before.
 DIGESTS = {
-    "backface": "@backface@",
-    "zbuffer": "@zbuffer@",
-    "scanline": "@scanline@",
-    "warnock": "@warnock@",
-    "depth-sort": "@depth-sort@",
-    "bsp": "@bsp@",
+    "backface": "1aa10a563b07",
+    "zbuffer": "55366d3f4e09",
+    "scanline": "63f4d62ad524",
+    "warnock": "815db174b629",
+    "depth-sort": "5f8331a0335c",
+    "bsp": "1319393761c4",
 }
 
 

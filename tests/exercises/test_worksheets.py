@@ -222,3 +222,15 @@ def test_no_text_is_cut_short_or_overprinted_and_all_fits_a_letter_page(method):
                 assert all(pages.CONTENT.inset(-2).holds(*point) for point in points), (seed, shape)
                 assert len(set(shape.color)) == 1
     assert (pages.CONTENT.bottom + 2) * pages.UNIT_MM < 279.4 - 6.35
+
+
+def test_warnock_on_the_blackboards_finer_grid_classes_the_areas_as_the_key_does():
+    for seed in SEEDS[:5]:
+        sheet = Sheet("warnock", seed)
+        states = (step.state for step in viewer.trace(sheet.scene, size=(16, 16)).steps)
+        classes = {tuple(state["area"]): state["classes"] for state in states}
+        for answer in sheet.answers[0] + sheet.answers[1]:
+            assert (
+                dict.fromkeys("ABC", "outside") | classes[tuple(answer["area"])]
+                == answer["classes"]
+            )

@@ -1,5 +1,6 @@
 """Back-face removal on a solid of six triangles, one of which the sign of N's z would misjudge."""
 
+import math
 from functools import partial
 from itertools import combinations
 from typing import NamedTuple
@@ -22,6 +23,7 @@ from viewer.tracing.replay import Replay
 
 _EYE, _LABELS = Point(0, 0, 5), "ABCDE"
 _LEAST_COSINE = 0.16  # between N and V, so that no face is nearly edge-on
+_UNIT = 420  # a multiple of every distance from the eye, so that projecting is exact
 _SIDE = 300  # of the figure
 _RULES = (
     "The axes are right-handed. Each face lists its corners anticlockwise as seen from outside.",
@@ -47,7 +49,9 @@ def attempt(dice: Dice) -> Worksheet | None:
     if not (_is_legible(spots) and (hull := _hull(points))):
         return None
     solid = {"name": "solid", "vertices": points, "faces": hull, "labels": list(_LABELS)}
-    camera = {"eye": _EYE, "target": [0, 0, 0], "fov": 95, "near": 1, "far": 9}
+    reach = max(max(0.75 * abs(x), abs(y)) for x, y in spots) / _UNIT
+    fov = round(math.degrees(2 * math.atan(reach))) + 8
+    camera = {"eye": _EYE, "target": [0, 0, 0], "fov": fov, "near": 1, "far": 9}
     scene = SceneFile("backface", dice.seed, (32, 24), camera, [solid])
     faces = [
         Face(
@@ -162,8 +166,7 @@ def _is_clear(face: Face) -> bool:
 
 
 def _projected(points: list[Point]) -> list[plane.Spot]:
-    """420 is a multiple of every distance, so these are exact."""
-    return [(int(420 * x // (_EYE.z - z)), int(-420 * y // (_EYE.z - z))) for x, y, z in points]
+    return [(int(_UNIT * x // (_EYE.z - z)), int(-_UNIT * y // (_EYE.z - z))) for x, y, z in points]
 
 
 def _is_legible(spots: list[plane.Spot]) -> bool:

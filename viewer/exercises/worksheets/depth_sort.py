@@ -76,7 +76,7 @@ def attempt(dice: Dice) -> Worksheet | None:
         drawing.data_table(("wall", "from (x, z)", "to (x, z)"), (1, 2, 2), rows),
         _RULES,
         _questions(working),
-        "It divides depths by 10.",
+        "It measures depth from the eye, which adds 10 to each z.",
     )
 
 

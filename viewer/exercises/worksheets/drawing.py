@@ -95,9 +95,9 @@ class Grid(NamedTuple):
             sheet.text(self.at((x + shift, 0))[0], level, number(x), DARK, 11, "middle")
         for y in range(0, rows + (not of_cells), every):
             sheet.text(left, self.at((0, y + shift))[1], number(y), DARK, 11, "right")
-        x, y = self.at((columns - shift, rows - shift))
-        sheet.text(x + 12, level, axes[0], None, FINE, typeface="bold")
-        sheet.text(left, y + (-15 if self.upwards else 15), axes[1], None, FINE, "right", "bold")
+        right, end = self.at((columns - shift, rows - shift))
+        sheet.text(right + 12, level, axes[0], None, FINE, typeface="bold")
+        sheet.text(left, end + (-15 if self.upwards else 15), axes[1], None, FINE, "right", "bold")
 
     def name_corner(self, corner: Sequence[float], away_from: Sequence[float], name: str) -> None:
         tag(self.sheet, beyond(self.at(corner), self.at(away_from), 13), name)

@@ -80,7 +80,7 @@ def attempt(dice: Dice) -> Worksheet | None:
         Drawing(356, partial(_draw_picture, facets, asked)),
         480,
         f"The triangle S1 has a thick outline, and depth {facets[0].depth} all over. S2 slopes: on "
-        f"line n its depth is {start}{'+−'[slope < 0]}{abs(slope)}n. Dots mark the pixels' centres.",
+        f"line n its depth is {start}{'+−'[slope < 0]}{abs(slope)}n. Dots mark pixel centres.",
         drawing.data_table(("polygon", "corner", "(x, y)"), (1, 1, 1.2), corners),
         _RULES,
         _questions(edges, asked),
@@ -183,7 +183,7 @@ def _questions(edges: list[Entry], asked: tuple[ScanLine, ...]) -> list[Question
             ),
         ),
         Question(
-            "Write the polygon that shows in each pixel of those lines. Leave the background empty.",
+            "Write the polygon, if any, that shows in each pixel of those lines.",
             {str(line.y): line.shown for line in asked},
             drawing.table(
                 columns,

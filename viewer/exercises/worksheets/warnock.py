@@ -22,7 +22,8 @@ from viewer.tracing.replay import Replay
 
 _SIDE, _SMALLEST = 16, 4
 _WHOLE: Area = (0, 0, _SIDE, _SIDE)
-_PLACES = [place for place in range(_SIDE) if place % _SMALLEST]  # on no area's border
+_BORDERS = range(_SMALLEST, _SIDE, _SMALLEST)
+_PLACES = [place for place in range(1, _SIDE) if place not in _BORDERS]
 _CLEARANCE = 0.45  # between an edge and any area's corner
 _QUARTERS = ("top left", "top right", "bottom left", "bottom right")
 _VERDICTS = {
@@ -98,18 +99,23 @@ def attempt(dice: Dice) -> Worksheet | None:
 def _ring(dice: Dice, squares: list[tuple[int, int, int]], stoutness: float) -> list[plane.Spot]:
     """It has a corner in each square, which is given by its left, top and side."""
     places = [
-        [[p for p in _PLACES if low <= p <= low + side] for low in (left, top)]
+        list(product(*([p for p in _PLACES if low <= p <= low + side] for low in (left, top))))
         for left, top, side in squares
     ]
     while True:
-        ring = [(dice.choice(xs), dice.choice(ys)) for xs, ys in places]
-        if all(map(_is_clear, plane.sides(ring))) and plane.is_stout(ring, stoutness):
-            return ring
+        ring = [dice.choice(places[0])]
+        for choices in places[1:]:
+            ring.append(dice.choice(choices))
+            if not _is_clear((ring[-2], ring[-1])):
+                break
+        else:
+            if _is_clear((ring[-1], ring[0])) and plane.is_stout(ring, stoutness):
+                return ring
 
 
 @cache
 def _is_clear(edge: plane.Segment) -> bool:
-    corners = product(range(_SMALLEST, _SIDE, _SMALLEST), repeat=2)
+    corners = product(_BORDERS, _BORDERS)
     return plane.misses_pixel_centres(edge) and all(
         plane.clear_of(edge, corner, _CLEARANCE) for corner in corners
     )
@@ -221,7 +227,7 @@ def _draw_subdivision(leaves: Areas, sheet: Sheet, rect: Rect, solved: bool) -> 
     grid.write_numbers("xy", every=_SMALLEST)
     sheet.box(grid.square(0, 0, _SIDE), border=drawing.BLACK, width=1.4)
     if not solved:
-        for crossing in product(range(_SMALLEST, _SIDE, _SMALLEST), repeat=2):
+        for crossing in product(_BORDERS, _BORDERS):
             sheet.dot(grid.at(crossing), drawing.DARK, 1.5)
         return
     beside = rect.cut_left(240)[1].cut_top(14)[1]

@@ -57,7 +57,7 @@ def attempt(dice: Dice) -> Worksheet | None:
         scene.text,
         Drawing(225, partial(_draw_outlines, facets)),
         300,
-        "Three sloping rectangles are drawn into a picture of {} by {} pixels, in the order A, B, C. "
+        "Three sloping rectangles are drawn into {} by {} pixels, in the order A, B, C. "
         "The figure shows their outlines, drawn a little inside the pixels that they "
         "cover.".format(*_SIZE),
         drawing.data_table(("polygon", "columns x", "rows y", "depth"), (1, 1.2, 1.2, 2), rows),
