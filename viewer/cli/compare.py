@@ -58,7 +58,7 @@ def run(arguments: Namespace) -> int:
 
 def _compare_one(arguments: Namespace) -> tuple[dict[str, Any], str]:
     with watched() as batch:
-        request = request_from(arguments)
+        request = request_from(arguments, with_opengl=True)
         renderer = context.driver().renderer
         if arguments.out is None:
             found = beside_opengl(request, batch)
@@ -109,7 +109,7 @@ def _finding_report(finding: Finding, arguments: Namespace) -> dict[str, Any]:
 def _compare_all(arguments: Namespace) -> tuple[dict[str, Any], str]:
     seconds = arguments.timeout or TIME_LIMIT
     with watched() as batch:
-        request = request_from(arguments)
+        request = request_from(arguments, with_opengl=True)
         context.driver()  # with no OpenGL there is nothing to compare with
         if arguments.out is None:
             names = registry.names_with(request.method)
