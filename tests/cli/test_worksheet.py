@@ -17,7 +17,7 @@ DIGESTS = {
     "backface": "1aa10a563b07",
     "zbuffer": "55366d3f4e09",
     "scanline": "63f4d62ad524",
-    "warnock": "815db174b629",
+    "warnock": "89d9ae773d22",
     "depth-sort": "5f8331a0335c",
     "bsp": "1319393761c4",
 }

@@ -66,10 +66,9 @@ def attempt(dice: Dice) -> Worksheet | None:
             break
     else:
         return None
-    rings = [large, medium, small]
     far, between, near = sorted(dice.shuffled(range(10, FAR_DEPTH, 10))[:3], reverse=True)
-    depths = [between, *dice.shuffled((far, near))]  # A can hide one polygon, and not the other
-    facets = [Facet(*each) for each in zip("ABC", rings, depths)]
+    others = dice.shuffled([(medium, near), (small, far)])  # A can hide one, and not the other
+    facets = [Facet(name, *each) for name, each in zip("ABC", [(large, between), *others])]
     objects, size = [facet.as_object() for facet in facets], (_SIDE, _SIDE)
     options = {"drop_hidden": False}
     scene = SceneFile(
@@ -99,7 +98,7 @@ def attempt(dice: Dice) -> Worksheet | None:
 def _ring(dice: Dice, squares: list[tuple[int, int, int]], stoutness: float) -> list[plane.Spot]:
     """It has a corner in each square, which is given by its left, top and side."""
     places = [
-        list(product(*([p for p in _PLACES if low <= p <= low + side] for low in (left, top))))
+        [(x, y) for x in _PLACES for y in _PLACES if 0 <= x - left <= side and 0 <= y - top <= side]
         for left, top, side in squares
     ]
     while True:
