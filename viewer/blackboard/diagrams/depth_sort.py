@@ -78,15 +78,10 @@ def _draw_tests(
     for row, (question, answer) in zip(rows[6:], _reversed_tests(*(s, t) if is_stuck else ())):
         _draw_row(board, row, question, False, answer)
 
-    rule = kind
-    if s and t and is_stuck and kind == "failed":
-        moved = moment["moved"]
-        rule = "cut" if depth_sort.choose_cut(s, t, moved) else "paint"
-        rule = "swap" if t not in moved and depth_sort.lies_behind(t, s) else rule
     for row in (rows[5], rows[8]):
         sheet.line([(row.x, row.y - 2), (row.right, row.y - 2)], theme.rule)
     for row, (name, words) in zip(rows[8:], _RULES.items()):
-        _draw_row(board, row, words, name == rule, None)
+        _draw_row(board, row, words, name == kind, None)
 
 
 def _reversed_tests(
