@@ -95,7 +95,7 @@ def make_page(
     if picked:
         color = board.key(theme.dim, "your pixel", "outline")
         board.picture.box(board.picture.cells(*picked).inset(1), border=color, width=2)
-    ending = draw_ending(board, run) if moment.index == run.total - 1 else ""
+    ending = draw_ending(board, run) if moment.index == run.total - 1 and not run.error else ""
 
     panel(whole, source, "")
     sentence, code = source.cut_top(_SENTENCE)
@@ -106,7 +106,7 @@ def make_page(
     sentence = sentence.cut_left(sentence.width - max(width, 60))[0]
     _draw_sentence(whole, sentence.inset(10, 3), f"{moment.text} {ending}")
     whole.line([(code.x, code.y), (code.right, code.y)], theme.rule)
-    scroll = draw_source(whole, code.inset(1, 3), moment.file, moment.line, scroll)
+    scroll = draw_source(whole, code.inset(1, 3), moment.source, moment.line, scroll)
     key_sheet = Sheet(key._replace(height=KEY_HEIGHT), theme)
     draw_key(key_sheet, board)
     sheets = (board.picture, board.slice, board.structure, key_sheet)

@@ -2,8 +2,8 @@
 
 import ast
 import re
+from collections.abc import Iterable
 from functools import lru_cache
-from pathlib import Path
 
 from viewer.blackboard.shapes import Rect, text_width
 from viewer.blackboard.sheet import Sheet
@@ -12,12 +12,12 @@ _SIZE, _PITCH = 15.0, 16.5
 _TOKEN = re.compile(r"""#.*|f?"(?:[^"\\]|\\.)*"|\w+|.""")
 
 
-def draw_source(sheet: Sheet, rect: Rect, file: str, line: int, scroll: int) -> int:
+def draw_source(sheet: Sheet, rect: Rect, source: str, line: int, scroll: int) -> int:
     """Show the function around `line`, moved by `scroll` lines. Returns how far it really moved."""
-    lines, spans = _read(file)
+    lines, spans = _parsed(source)
     count = max(int(rect.height / _PITCH), 1)
     start, stop = min((s for s in spans if s[0] <= line <= s[1]), default=(line, line))
-    last = _statement_end(file, line)
+    last = _statement_end(source, line)
     # Keep the function's own top in view for as long as that leaves the step in view too.
     home = start if min(last + 1, stop) < start + count else min(last + 3, stop) - count + 1
     home = max(min(home, len(lines) - count + 1, line), 1)
@@ -55,15 +55,21 @@ def _draw_line(sheet: Sheet, x: float, y: float, line: str, size: float, running
 
 
 @lru_cache(maxsize=32)
-def _read(file: str) -> tuple[list[str], list[tuple[int, int]]]:
-    """A file's lines, and the first and last of each function."""
-    text = Path(file).read_text("utf-8")
-    functions = (node for node in ast.walk(ast.parse(text)) if isinstance(node, ast.FunctionDef))
-    return text.splitlines(), [(node.lineno, node.end_lineno or 0) for node in functions]
+def _parsed(source: str) -> tuple[list[str], list[tuple[int, int]]]:
+    """Its lines, and the first and last of each function."""
+    functions = (node for node in _nodes(source) if isinstance(node, ast.FunctionDef))
+    lines = source.expandtabs(4).removesuffix("\n").split("\n")
+    return lines, [(node.lineno, node.end_lineno or 0) for node in functions]
 
 
 @lru_cache(maxsize=256)
-def _statement_end(file: str, line: int) -> int:
-    nodes = ast.walk(ast.parse("\n".join(_read(file)[0])))
-    ends = (n.end_lineno or line for n in nodes if isinstance(n, ast.Yield) and n.lineno == line)
-    return max(ends, default=line)
+def _statement_end(source: str, line: int) -> int:
+    steps = (node for node in _nodes(source) if isinstance(node, ast.Yield | ast.Raise))
+    return max((node.end_lineno or line for node in steps if node.lineno == line), default=line)
+
+
+def _nodes(source: str) -> Iterable[ast.AST]:
+    try:
+        return ast.walk(ast.parse(source))
+    except (SyntaxError, ValueError):  # a user's file, shown for that very error
+        return ()

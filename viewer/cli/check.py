@@ -6,8 +6,13 @@ from pathlib import Path
 
 from viewer.cli.console import print_json, say
 from viewer.errors import SceneError
-from viewer.exercises.grading import TIME_LIMIT, Grade, grade
+from viewer.exercises import catalogue
+from viewer.exercises.exercise import find_exercise
+from viewer.exercises.grade import Grade
+from viewer.exercises.grading import TIME_LIMIT, exercise_for, grade
 from viewer.exercises.pictures import save_picture
+from viewer.exercises.process import Program
+from viewer.exercises.starters import starter
 from viewer.resources import ASSETS
 from viewer.scene import values
 from viewer.text import printable
@@ -15,7 +20,12 @@ from viewer.text import printable
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", type=Path, metavar="FILE.py", help="a file that defines draw(triangles, frame)"
+        "file", type=Path, metavar="FILE.py", help="a file that defines a function draw"
+    )
+    parser.add_argument(
+        "--exercise",
+        metavar="NAME",
+        help=f"the method to write ({', '.join(catalogue.methods())}), or a lecturer's .toml file",
     )
     parser.add_argument(
         "--starter", action="store_true", help="create FILE.py to start from, and grade nothing"
@@ -30,15 +40,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--timeout",
         type=float,
-        default=TIME_LIMIT,
         metavar="SECONDS",
-        help="the time allowed for each scene (default: %(default)g)",
+        help=f"the processor time for each scene (default: {TIME_LIMIT:g}, and more for a large one)",
     )
 
 
 def run(arguments: argparse.Namespace) -> int:
+    exercise = None if arguments.exercise is None else find_exercise(arguments.exercise)
     if arguments.starter:
-        _write_starter(arguments.file)
+        _write_starter(arguments.file, exercise.method if exercise else None)
         if arguments.json:
             print_json({"file": str(arguments.file)})
         else:
@@ -46,21 +56,27 @@ def run(arguments: argparse.Namespace) -> int:
             print(f"Wrote {name}. Watch it: hsr-viewer --method-file {name}")
         return 0
 
+    seconds = arguments.timeout
+    seconds = None if seconds is None else values.number("--timeout", seconds, 0.001)
+    if exercise is None:
+        exercise = exercise_for(program := Program(arguments.file))
+        if program.form.is_textbook and not arguments.json:
+            print(f"The exercise is {exercise.method}.\n")
     grades: list[Grade] = []
-    for result in grade(arguments.file, values.number("--timeout", arguments.timeout, 0.001)):
+    for result in grade(arguments.file, seconds, exercise):
         if not arguments.json:
             print(_lines(result, grades), flush=True)
         grades.append(result)
     pictures = _save_pictures(grades, arguments.file, arguments.out)
     if arguments.json:
-        print_json(_report(arguments.file, grades, pictures))
+        print_json({**_report(arguments.file, grades, pictures), "exercise": exercise.method})
     else:
         print(_summary(grades, pictures))
     return 0 if all(result.passed for result in grades) else 1
 
 
-def _write_starter(path: Path) -> None:
-    source = (ASSETS / "starter.py").read_bytes()
+def _write_starter(path: Path, method: str | None) -> None:
+    source = starter(method).encode() if method else (ASSETS / "starter.py").read_bytes()
     try:
         with path.open("xb") as file:
             file.write(source)
@@ -88,24 +104,32 @@ def _save_pictures(grades: list[Grade], file: Path, out: Path | None) -> dict[st
 
 def _lines(result: Grade, earlier: list[Grade]) -> str:
     """A scene's verdict, and its message unless the same has been said above."""
-    lines = [f"{result.name:<14}{result.verdict}"]
-    said = {other.cause if other.drawn else other.message for other in earlier}
-    if result.message and (result.cause if result.drawn else result.message) not in said:
+
+    def gist(each: Grade) -> str | None:
+        return each.message if each.drawn is None else (each.message or "").partition("\n")[2]
+
+    lines = [f"{result.name:<13} {result.verdict}"]
+    if result.message and gist(result) not in map(gist, earlier):
         for line in result.message.splitlines():
-            lines += [
-                f"    {part}" for part in (textwrap.wrap(line, 76) if result.drawn else [line])
-            ]
+            parts = [line] if result.drawn is None else textwrap.wrap(printable(line), 76)
+            lines += [f"    {part}" for part in parts]
     return "\n".join(lines)
+
+
+def _score(grades: list[Grade]) -> tuple[float, float]:
+    earned = sum(result.weight for result in grades if result.passed)
+    return round(earned, 9), round(sum(result.weight for result in grades), 9)
 
 
 def _summary(grades: list[Grade], pictures: dict[str, Path]) -> str:
     failed = [result.name for result in grades if not result.passed]
+    is_weighted = any(result.weight != 1 for result in grades)
+    score = ", for {:g} of {:g} points".format(*_score(grades)) if is_weighted else ""
     if not failed:
-        return f"\nAll {len(grades)} scenes pass."
+        return f"\nAll {len(grades)} scenes pass{score}."
     see = printable(f": see {pictures[failed[0]]}") if pictures else "."
-    return (
-        f"\n{len(grades) - len(failed)} of {len(grades)} scenes pass. Start with {failed[0]}{see}"
-    )
+    passing = f"{len(grades) - len(failed)} of {len(grades)} scenes pass{score}"
+    return f"\n{passing}. Start with {failed[0]}{see}"
 
 
 def _report(file: Path, grades: list[Grade], pictures: dict[str, Path]) -> dict[str, object]:
@@ -113,13 +137,14 @@ def _report(file: Path, grades: list[Grade], pictures: dict[str, Path]) -> dict[
     return {
         "file": str(file),
         "passed": not causes,
-        "score": len(grades) - len(causes),
-        "out_of": len(grades),
+        "score": _score(grades)[0],
+        "out_of": _score(grades)[1],
         "cause": causes[0] if causes else None,
         "scenes": [
             {
                 "name": result.name,
                 "passed": result.passed,
+                "weight": result.weight,
                 "wrong_pixels": result.wrong_pixels,
                 "cause": result.cause,
                 "message": result.message,

@@ -5,83 +5,31 @@ user's. Where two mistakes give one picture, the function is given triangles tha
 """
 
 import itertools
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
-from viewer.exercises.fragments import Fragments, rasterise
-from viewer.exercises.process import Drawing
-from viewer.exercises.user_method import signed_areas
+from viewer.exercises.evidence import LEFT_OVER, Evidence
+from viewer.exercises.fragments import rasterise
+from viewer.exercises.imitations import imitations
 
-ADVICE = {
-    "nothing-drawn": "Nothing is drawn. Set frame.id[y, x] = triangle.id where a triangle shows.",
-    "only-corners": "Only the corners are drawn. Fill every pixel whose centre is inside.",
-    "gaps": "Pixels exactly on a shared edge are drawn by neither triangle. "
-    "Count a centre on an edge as inside (>= 0, not > 0), or give it to one side.",
-    "one-winding": "Only triangles that run one way round are drawn. "
-    "Divide the edge functions by the signed area, or accept either sign.",
-    "half-pixel": "The picture is half a pixel off. "
-    "The centre of pixel [y, x] is the point (x, y) itself: add no 0.5.",
-    "rounded-corners": "The corners are rounded to whole pixels. Keep their fractions.",
-    "bounding-box": "Each triangle's whole bounding box is filled. Test which pixels are inside.",
-    "short-box": "The outermost row or column of a triangle is missed. "
-    "Check the ends of your loops: range() leaves out its last value.",
-    "outline": "The outlines are up to a pixel off. Draw a pixel only if its centre is inside: "
-    "a span runs from ceil(left) to floor(right).",
-    "upside-down": "The picture is upside down. y already runs down, so row 0 is the top.",
-    "mirrored": "The picture is mirrored. x runs to the right, so column 0 is the left.",
-    "transposed": "x and y are swapped. The arrays are indexed [y, x].",
-    "wrapped": "What lies beyond one side of the frame comes back on the other. "
-    "A negative index counts from the end: keep x and y inside the frame.",
-    "wrong-id": "The right pixels are filled, but with triangles that are not there. "
-    "Store the id of the triangle that you are drawing.",
-    "flipped-depth-test": "The depth test is the wrong way round, so the farthest wins. "
-    "Smaller z is nearer: draw if z < frame.depth[y, x].",
-    "depth-cleared-near": "The depth buffer starts at the near plane, so nothing passes the test. "
-    "It must start at 1.0 or beyond.",
-    "no-depth-test": "The last triangle in the list always wins. "
-    "Compare z with frame.depth[y, x], and store it when it passes.",
-    "first-wins": "The first triangle to reach a pixel keeps it. A nearer one must replace it.",
-    "plain-sort": "Whole triangles are ordered by one depth each, as in a plain sort. No order is "
-    "right where they pierce or form a cycle: compare depths at each pixel, or cut them.",
-    "reversed-sort": "Whole triangles are painted from near to far, so the farthest ends on top. "
-    "Larger z is farther, and must come first.",
-    "constant-depth": "Each triangle has one depth all over. Interpolate z for every pixel.",
-    "wrong-depth": "The stored depths are not those of the triangles. "
-    "z is linear in x and y, and each corner's weight comes from the edge opposite it.",
-    "unknown": "This matches no common mistake. Print what your function does at that pixel.",
-}
-_LEFT_OVER = 0.1  # the share of the wrong pixels that a cause may leave unexplained
+_STRAY = 16  # pixels by which a mistake's picture may differ from one that passed
 
 
-@dataclass(frozen=True)
-class Evidence:
-    corners: np.ndarray  # (n, 3, 3): what the function was given
-    drawing: Drawing
-    wrong: np.ndarray  # (h, w) bool, gaps included
-    gaps: np.ndarray
-    redraw: Callable[[np.ndarray], np.ndarray]  # its ids for other corners; all -1 if it fails
-    suspects: Collection[str]  # the causes found in earlier scenes
-
-    @cached_property
-    def fragments(self) -> Fragments:
-        return rasterise(self.corners, self.wrong.shape)
-
-    def explained_by(self, pixels: np.ndarray) -> bool:
-        return bool((self.wrong & ~pixels).sum() <= _LEFT_OVER * self.wrong.sum())
-
-
-def diagnose(evidence: Evidence) -> str:
-    """The key in `ADVICE` of the likeliest cause."""
-    if (evidence.drawing.ids < 0).all():
-        return _why_empty(evidence)
-    if _only_corners(evidence):  # as the starter does; nearly empty, it would imitate anything
+def diagnose(
+    evidence: Evidence, suspects: Collection[str], passed: Sequence[Evidence], is_first: bool
+) -> str:
+    """A key of `ADVICE`. The earlier scenes gave the causes in `suspects`, or else `passed`."""
+    ids = evidence.drawing.ids
+    if _only_corners(evidence):
         return "only-corners"
     if evidence.explained_by(evidence.gaps):
         return "gaps"
-    cause = _best_imitation(evidence)
+    cause = _best_imitation(evidence, suspects, passed) if (ids >= 0).any() else None
+    if cause not in suspects and not is_first and _is_right_afresh(evidence):
+        return "never-cleared"
+    if (ids < 0).all():
+        return _why_empty(evidence, suspects, passed)
     if cause in ("flipped-depth-test", "reversed-sort"):
         return "flipped-depth-test" if _decides_by_pixel(evidence) else "reversed-sort"
     if cause in ("plain-sort", None) and _stores_one_depth_each(evidence):
@@ -89,69 +37,59 @@ def diagnose(evidence: Evidence) -> str:
     return cause or next((name for name, test in _SIGNS.items() if test(evidence)), "unknown")
 
 
-def _why_empty(evidence: Evidence) -> str:
+def _is_right_afresh(evidence: Evidence) -> bool:
+    ids = evidence.redraw(evidence.corners)
+    if ids is None or np.array_equal(ids, evidence.drawing.ids):
+        return False
+    return bool(evidence.ideal_fragments.wrong_in(ids).sum() <= evidence.wrong.sum() / 100)
+
+
+def _why_empty(evidence: Evidence, suspects: Collection[str], passed: Sequence[Evidence]) -> str:
     """See what change to the triangles makes them appear."""
     corners = evidence.corners
     if not evidence.drawing.keeps_depth:
         for cause, changed in (
-            ("one-winding", corners[:, ::-1]),
+            ("culled-fronts" if evidence.method == "backface" else "one-winding", corners[:, ::-1]),
             ("flipped-depth-test", np.add(corners, (0, 0, 2))),
             ("depth-cleared-near", np.add(corners, (0, 0, -2))),
         ):
-            if (evidence.redraw(changed) >= 0).any():
+            ids = evidence.redraw(changed)
+            if ids is not None and (ids >= 0).sum() > (evidence.expected >= 0).sum() / 2:
                 return cause
-    return "nothing-drawn"
+    known = _best_imitation(evidence, suspects, passed)
+    return known if known and known in suspects else "nothing-drawn"
 
 
 def _decides_by_pixel(evidence: Evidence) -> bool:
     """Of two triangles with one outline that pass through each other, does it show both?"""
     outline = [(5.3, 5.4), (5.6, 60.7), (70.2, 30.3)]
-    crossed = np.dstack([[outline, outline], [(0.2, 0.2, 0.8), (0.7, 0.7, 0.3)]])
-    return bool(np.isin((0, 1), evidence.redraw(crossed)).all())
+    ids = evidence.redraw(np.dstack([[outline, outline], [(0.2, 0.2, 0.8), (0.7, 0.7, 0.3)]]))
+    return ids is not None and bool(np.isin((0, 1), ids).all())
 
 
-def _best_imitation(evidence: Evidence) -> str | None:
-    misses: dict[str, int] = {}
-    for cause, ids, unsure in _imitations(evidence):
-        missed = np.count_nonzero((ids != evidence.drawing.ids) & ~unsure)
-        misses[cause] = min(int(missed), misses.get(cause, ids.size))
-    allowed = _LEFT_OVER * (evidence.wrong & ~evidence.gaps).sum()
+def _best_imitation(
+    evidence: Evidence, suspects: Collection[str], passed: Sequence[Evidence]
+) -> str | None:
+    """It must account for what is drawn as well as for what is not, and for the passed scenes."""
+    misses = _misses(evidence)
+    allowed = LEFT_OVER * min(
+        (evidence.wrong & ~evidence.gaps).sum(), (evidence.drawing.ids >= 0).sum()
+    )
     fitting = [cause for cause in misses if misses[cause] <= allowed]
-    suspects = {"plain-sort" if cause == "constant-depth" else cause for cause in evidence.suspects}
+    for earlier in passed:
+        if fitting:
+            strays = _misses(earlier)
+            fitting = [cause for cause in fitting if strays[cause] <= _STRAY]
+    suspects = {"plain-sort" if cause == "constant-depth" else cause for cause in suspects}
     return min(fitting, key=lambda cause: (cause not in suspects, misses[cause]), default=None)
 
 
-def _imitations(evidence: Evidence) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
-    """Each mistake's picture, with the pixels that it leaves to the fill rule."""
-    corners, true = evidence.corners, evidence.fragments
-    edges = true.where(true.on_edge)
-    yield "flipped-depth-test", true.least(-true.z), edges
-    yield "no-depth-test", true.least(-true.id), edges
-    yield "first-wins", true.least(true.id), edges
-    z = corners[..., 2]
-    for key in (z.mean(axis=1), z.max(axis=1), z.min(axis=1), *z.T):
-        for ties in (1e-12 * true.id, -1e-12 * true.id):
-            yield "plain-sort", true.least(key[true.id] + ties), edges
-            yield "reversed-sort", true.least(ties - key[true.id]), edges
-    yield "bounding-box", rasterise(corners, true.shape, whole_boxes=True).nearest(), edges
-    for cause, moved in _misplacements(corners, true.shape):
-        fragments = rasterise(moved, true.shape)
-        yield cause, fragments.nearest(), fragments.where(fragments.on_edge)
-
-
-def _misplacements(corners: np.ndarray, shape: tuple[int, int]) -> Iterator[tuple[str, np.ndarray]]:
-    height, width = shape
-    for sign in (1, -1):
-        yield "one-winding", corners * (sign * signed_areas(corners) > 0)[:, None, None]
-    for beyond in (-1, 0):
-        yield "upside-down", corners * (1, -1, 1) + (0, height + beyond, 0)
-        yield "mirrored", corners * (-1, 1, 1) + (width + beyond, 0, 0)
-    yield "transposed", corners[..., [1, 0, 2]]
-    for dx, dy in itertools.product((-0.5, 0, 0.5), repeat=2):
-        if dx or dy:
-            yield "half-pixel", np.add(corners, (dx, dy, 0))
-    for whole, shift in itertools.product((np.trunc, np.rint), (0, 0.5)):
-        yield "rounded-corners", np.dstack([whole(corners[..., :2]) - shift, corners[..., 2]])
+def _misses(evidence: Evidence) -> dict[str, int]:
+    misses: dict[str, int] = {}
+    for cause, ids, unsure in imitations(evidence):
+        missed = np.count_nonzero((ids != evidence.drawing.ids) & ~unsure)
+        misses[cause] = min(int(missed), misses.get(cause, ids.size))
+    return misses
 
 
 def _stores_one_depth_each(evidence: Evidence) -> bool:
@@ -169,9 +107,30 @@ def _stores_one_depth_each(evidence: Evidence) -> bool:
 def _only_corners(evidence: Evidence) -> bool:
     drawn = np.argwhere(evidence.drawing.ids >= 0)[:, ::-1]
     points = evidence.corners[..., :2].reshape(-1, 2)
-    return len(drawn) <= len(points) and bool(
+    return 0 < len(drawn) <= len(points) and bool(
         (np.abs(drawn[:, None] - points).max(axis=2).min(axis=1) <= 1).all()
     )
+
+
+def _only_outlines(evidence: Evidence) -> bool:
+    """All that is drawn lies along its triangle's sides, and the spans that show have ends."""
+    ids, expected = evidence.drawing.ids, evidence.expected
+    y, x = np.nonzero(ids >= 0)
+    starts = evidence.corners[ids[y, x], :, :2]
+    sides, offsets = np.roll(starts, -1, axis=1) - starts, np.dstack([x, y])[0, :, None] - starts
+    shares = ((offsets * sides).sum(axis=2) / (sides * sides).sum(axis=2)).clip(0, 1)
+    distances = np.linalg.norm(offsets - shares[..., None] * sides, axis=2).min(axis=1)
+    ends = (expected >= 0) & (expected != np.roll(expected, 1, axis=1))
+    return (
+        bool(distances.max() <= 1.5)
+        and _around(ids >= 0).any(axis=(2, 3))[ends].sum() >= (1 - LEFT_OVER) * ends.sum()
+        and (evidence.wrong & (np.ptp(_around(expected), axis=(2, 3)) == 0)).any()
+    )
+
+
+def _around(picture: np.ndarray) -> np.ndarray:
+    """(h, w, 3, 3): each pixel with its neighbours."""
+    return np.lib.stride_tricks.sliding_window_view(np.pad(picture, 1, mode="edge"), (3, 3))
 
 
 def _wrapped(evidence: Evidence) -> bool:
@@ -185,7 +144,7 @@ def _wrapped(evidence: Evidence) -> bool:
 
 
 def _short_box(evidence: Evidence) -> bool:
-    expected = evidence.fragments.nearest()
+    expected = evidence.expected
     pixels = np.moveaxis(np.indices(expected.shape)[::-1], 0, -1)
     points = evidence.corners[..., :2]
     low = np.maximum(np.ceil(points.min(axis=1)), 0)
@@ -197,27 +156,31 @@ def _short_box(evidence: Evidence) -> bool:
 def _wrong_depth(evidence: Evidence) -> bool:
     fragments, (ids, depth) = evidence.fragments, evidence.drawing
     shown = fragments.shown_in(ids)
-    return (
-        evidence.drawing.keeps_depth
-        and evidence.explained_by(fragments.where(shown))
-        and not np.allclose(depth.flat[fragments.pixel[shown]], fragments.z[shown], atol=1e-5)
-    )
+    stored, true = depth.flat[fragments.pixel[shown]], fragments.z[shown]
+    if not (evidence.drawing.keeps_depth and evidence.explained_by(fragments.where(shown))):
+        return False
+    # A buffer that holds 1 - z, or whole numbers, orders them just as well.
+    steps = np.diff(stored[np.argsort(true)].clip(-1e30, 1e30))[np.diff(np.sort(true)) > 1e-5]
+    return bool((steps > 0).any() and (steps < 0).any())
 
 
 def _outline(evidence: Evidence) -> bool:
-    around = np.pad(evidence.fragments.nearest(), 1, mode="edge")
-    windows = np.lib.stride_tricks.sliding_window_view(around, (3, 3))
-    return evidence.explained_by(np.ptp(windows, axis=(2, 3)) > 0)
+    """Wrong pixels show what a neighbour should, and the insides, if there are any, are right."""
+    around = _around(evidence.expected)
+    borrowed = (around == evidence.drawing.ids[..., None, None]).any(axis=(2, 3))
+    insides = (np.ptp(around, axis=(2, 3)) == 0) & (evidence.expected >= 0)
+    return evidence.explained_by(borrowed) and insides.sum() > evidence.wrong.sum()
 
 
 def _wrong_id(evidence: Evidence) -> bool:
     fragments, ids = evidence.fragments, evidence.drawing.ids
-    filled = (ids >= 0) & (fragments.nearest() >= 0)
+    filled = (ids >= 0) & (evidence.expected >= 0)
     return evidence.explained_by(filled & ~fragments.where(fragments.shown_in(ids)))
 
 
 # What is left to look for when no imitation fits, the most telling first.
 _SIGNS: dict[str, Callable[[Evidence], bool]] = {
+    "only-outlines": _only_outlines,
     "wrapped": _wrapped,
     "short-box": _short_box,
     "wrong-depth": _wrong_depth,

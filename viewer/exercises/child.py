@@ -3,12 +3,13 @@
 This file runs as a script and imports nothing from the viewer, so that it starts fast. Each message
 is one line of JSON, followed by the raw bytes that it announces.
 
-    in    {"path", "bytes"}, source           once
-    in    {"count", "width", "height"}, rows  for each frame
-    out   {"done", "place"}                   now and then, while it draws
-    out   {"cause", "place"}                  if it failed, or else
-    out   {"drawn"}, ids, depths
+    in    {"path", "bytes"}, source      once
+    in    {"bytes", ...}, data           for each request; for a frame, the triangles' rows
+    out   {"done", "place"}              as it starts, and now and then while it works
+    out   {"cause", "place"}             if it failed, or else
+    out   {"bytes"}, answer              for a frame, the ids and the depths
 
+`textbook_child` serves the other form of `draw` in the same way.
 What `Corner`, `Triangle` and `Frame` offer is public: docs/your-own-method.md describes it.
 """
 
@@ -30,6 +31,7 @@ import numpy as np
 
 ROW = 12  # float64s for each triangle: three corners, then its colour
 REPORT_SECONDS = 0.05
+UNWRITTEN = "left to write: "
 Place = tuple[str, int]  # a file and a line
 
 
@@ -117,36 +119,29 @@ def triangles_from(rows: np.ndarray) -> Triangles:
     )
 
 
-class Program:
+class Server:
+    """Answers the viewer's requests by running the user's file."""
+
+    signature = ""
+
     def __init__(self, path: str, source: bytes) -> None:
         self.path, self.source = path, source
-        self.function: Callable[[Triangles, Frame], object] | None = None
-        self.triangles = Triangles()
+        self.function: Callable[..., Any] | None = None
 
-    def draw(self, rows: np.ndarray, width: int, height: int) -> Frame:
-        self.function = self.function or self._load()
-        self.triangles, frame = triangles_from(rows), Frame(width, height, len(rows))
-        result = self.function(self.triangles, frame)
-        try:
-            frame._check("id", frame.id)
-            frame._check("depth", frame.depth)
-        except Mistake:
-            # Checking every write is slow, so only now run it again to find the line.
-            with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-                self.function(triangles_from(rows), _watched(Frame(width, height, len(rows))))
-            raise
-        if result is not None and result is not frame and len(rows) and (frame.id < 0).all():
-            kind = type(result).__name__
-            raise Mistake(f"draw must fill frame.id, but it left that empty and returned: {kind}")
-        return frame
+    def answer(self, request: dict[str, Any], data: bytes) -> bytes:
+        raise NotImplementedError
 
-    def _load(self) -> Callable[[Triangles, Frame], object]:
+    def done(self) -> int:
+        return 0
+
+    def load(self) -> Callable[..., Any]:
         module = sys.modules["user_method"] = types.ModuleType("user_method")
         module.__file__ = self.path
         exec(compile(self.source, self.path, "exec"), vars(module))
         function = vars(module).get("draw")
         if not callable(function):
-            raise Mistake("it must define a function draw(triangles, frame)")
+            raise Mistake(f"it must define a function {self.signature}")
+        self.function = function
         return function
 
     def failure(self, error: BaseException) -> dict[str, object]:
@@ -156,6 +151,8 @@ class Program:
             place = (code.co_filename, code.co_firstlineno)
         if isinstance(error, Mistake):
             cause = str(error)
+        elif isinstance(error, NotImplementedError) and str(error):
+            cause = f"{UNWRITTEN}{error}"
         elif isinstance(error, SystemExit):
             cause = f"it called exit({'' if error.code is None else repr(error.code)})"
         elif isinstance(error, SyntaxError) and error.lineno and self._owns(error.filename or ""):
@@ -174,6 +171,35 @@ class Program:
 
     def _owns(self, file: str) -> bool:
         return os.path.dirname(file) == os.path.dirname(self.path) and file != __file__
+
+
+class FrameServer(Server):
+    signature = "draw(triangles, frame)"
+    triangles = Triangles()
+
+    def done(self) -> int:
+        return self.triangles._done()
+
+    def answer(self, request: dict[str, Any], data: bytes) -> bytes:
+        frame = self._draw(np.frombuffer(data).reshape(-1, ROW), *request["size"])
+        return np.asarray(frame.id, np.int32).tobytes() + np.asarray(frame.depth, float).tobytes()
+
+    def _draw(self, rows: np.ndarray, width: int, height: int) -> Frame:
+        function = self.function or self.load()
+        self.triangles, frame = triangles_from(rows), Frame(width, height, len(rows))
+        result = function(self.triangles, frame)
+        try:
+            frame._check("id", frame.id)
+            frame._check("depth", frame.depth)
+        except Mistake:
+            # Checking every write is slow, so only now run it again to find the line.
+            with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+                function(triangles_from(rows), _watched(Frame(width, height, len(rows))))
+            raise
+        if result is not None and result is not frame and len(rows) and (frame.id < 0).all():
+            kind = type(result).__name__
+            raise Mistake(f"draw must fill frame.id, but it left that empty and returned: {kind}")
+        return frame
 
 
 def _watched(frame: Frame) -> Frame:
@@ -196,31 +222,28 @@ def send(pipe: BinaryIO, message: dict[str, object], *blocks: bytes) -> None:
     pipe.flush()
 
 
-def _report(program: Program, replies: BinaryIO, finished: threading.Event) -> None:
+def _report(server: Server, replies: BinaryIO, finished: threading.Event) -> None:
     while not finished.wait(REPORT_SECONDS):
         call = sys._current_frames()[threading.main_thread().ident or 0]
-        place = program.own_place(traceback.walk_stack(call))
-        send(replies, {"done": program.triangles._done(), "place": place})
+        place = server.own_place(traceback.walk_stack(call))
+        send(replies, {"done": server.done(), "place": place})
 
 
-def _answer(program: Program, rows: np.ndarray, width: int, height: int, replies: BinaryIO) -> None:
+def _answer(server: Server, request: dict[str, Any], data: bytes, replies: BinaryIO) -> None:
+    send(replies, {"done": 0, "place": None})
     finished = threading.Event()
-    reporter = threading.Thread(target=_report, args=(program, replies, finished), daemon=True)
+    reporter = threading.Thread(target=_report, args=(server, replies, finished), daemon=True)
     reporter.start()
-    blocks = []
+    answer = b""
     try:
-        frame = program.draw(rows, width, height)
-        blocks = [
-            np.asarray(frame.id, np.int32).tobytes(),
-            np.asarray(frame.depth, float).tobytes(),
-        ]
-        message: dict[str, object] = {"drawn": True}
+        answer = server.answer(request, data)
+        message: dict[str, object] = {"bytes": len(answer)}
     except BaseException as error:
-        message = program.failure(error)
+        message = server.failure(error)
     finished.set()
     reporter.join()
     sys.stderr.flush()
-    send(replies, message, *blocks)
+    send(replies, message, answer)
 
 
 def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
@@ -233,20 +256,20 @@ def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
     return requests, replies
 
 
-def main() -> None:
+def serve(kind: type[Server]) -> None:
     requests, replies = _take_pipes()
     faulthandler.enable(replies, all_threads=False)  # the viewer reads the line of a crash from it
-    program = None
+    server = None
     for line in requests:
         message = json.loads(line)
-        if program is None:
-            program = Program(message["path"], requests.read(message["bytes"]))
-            sys.argv = [program.path]
-            sys.path.insert(0, os.path.dirname(program.path))
+        data = requests.read(message["bytes"])
+        if server is None:
+            server = kind(message["path"], data)
+            sys.argv = [server.path]
+            sys.path.insert(0, os.path.dirname(server.path))
         else:
-            rows = np.frombuffer(requests.read(message["count"] * ROW * 8)).reshape(-1, ROW)
-            _answer(program, rows, message["width"], message["height"], replies)
+            _answer(server, message, data, replies)
 
 
 if __name__ == "__main__":
-    main()
+    serve(FrameServer)

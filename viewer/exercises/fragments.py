@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.exercises.user_method import signed_areas
-
+_TIE = 1e-9
 _NEARBY = 1 / 32  # pixels: beyond the distance at which an edge excuses a difference
 
 
@@ -36,9 +35,35 @@ class Fragments(NamedTuple):
         mask.flat[self.pixel[chosen]] = True
         return mask
 
+    def only(self, chosen: np.ndarray) -> "Fragments":
+        pixel, ids, z, on_edge, shape = self
+        return Fragments(pixel[chosen], ids[chosen], z[chosen], on_edge[chosen], shape)
+
+    def wrong_in(self, ids: np.ndarray, tie: float = _TIE) -> np.ndarray:
+        """Where a picture does not show the nearest. One on an edge may show, but need not."""
+        limit = self.only(~self.on_edge)._least_depths()
+        allowed = self.shown_in(ids) & (self.z <= limit.flat[self.pixel] + tie)
+        return np.asarray(~(self.where(allowed) | (ids < 0) & np.isinf(limit)))
+
+    def ties(self) -> np.ndarray:
+        """The pixels that have several nearest fragments, and not because they share an edge."""
+        near = ~self.on_edge & (self.z <= self._least_depths().flat[self.pixel] + _TIE)
+        return np.bincount(self.pixel[near], minlength=math.prod(self.shape)).reshape(self.shape) > 1
+
+    def _least_depths(self) -> np.ndarray:
+        depths = np.full(math.prod(self.shape), np.inf)
+        np.minimum.at(depths, self.pixel, self.z)
+        return depths.reshape(self.shape)
+
     def shown_in(self, ids: np.ndarray) -> np.ndarray:
         """Which fragments a picture of ids shows."""
         return np.asarray(ids.flat[self.pixel] == self.id)
+
+
+def signed_areas(corners: np.ndarray) -> np.ndarray:
+    """Twice the area of each triangle. As y runs down, it is negative for anticlockwise ones."""
+    b, c = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
+    return np.asarray(b[:, 0] * c[:, 1] - b[:, 1] * c[:, 0])
 
 
 def rasterise(corners: np.ndarray, shape: tuple[int, int], whole_boxes: bool = False) -> Fragments:

@@ -1,137 +1,82 @@
-"""Grade a user's method against the z-buffer, on scenes of rising difficulty."""
+"""Grade a user's file on an exercise's scenes, against what that exercise's method should give."""
 
 import os
-import time
+import re
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import replace
 
-import numpy as np
+from viewer.exercises.exercise import Exercise, default_exercise, find_exercise
+from viewer.exercises.grade import Grade
+from viewer.exercises.process import OutOfTime, Program, ProgramError, Unwritten
+from viewer.exercises.textbook_grading import TextbookGrader
+from viewer.exercises.triangle_grading import TriangleGrader
+from viewer.scene.viewing import DEFAULT_METHOD
+from viewer.text import listed
 
-from viewer.analysis.difference import EDGE, WRONG, difference
-from viewer.exercises.causes import ADVICE, Evidence, diagnose
-from viewer.exercises.fragments import gaps
-from viewer.exercises.process import Drawing, Program, ProgramError
-from viewer.exercises.scenes import HEIGHT, SCENES, SIZE, WIDTH
-from viewer.exercises.user_method import Triangles, show, triangles_for
-from viewer.jit.budget import Budget
-from viewer.pipeline.frame import Frame
-from viewer.pipeline.job import Job
-from viewer.pipeline.request import Request
-from viewer.pipeline.run import run
-from viewer.rendering import make_request
-from viewer.text import counted
-
-TIME_LIMIT = 20.0  # seconds for one scene
+TIME_LIMIT = 20.0  # seconds of processor time for one scene
+TIME_PER_TRIANGLE = 0.2  # more, as a plain ray caster tests each at every pixel
 _INDEX_HINT = "The arrays are indexed [y, x], and corners may lie outside the frame."
+_NEEDS_POLYGONS = (
+    "hidden-line needs draw(polygons, camera, picture), as triangles do not tell which of their "
+    "sides are edges. Start with: hsr-viewer check --starter FILE.py --exercise hidden-line"
+)
+_GAP = re.compile(rb"\s*raise NotImplementedError\(")
 
 
-@dataclass(frozen=True, eq=False)
-class Grade:
-    """How one scene went."""
-
-    name: str
-    expected: Frame
-    cause: str | None = None  # None if it passed
-    message: str | None = None
-    line: int | None = None  # of the user's file
-    drawn: Frame | None = None  # None if the function did not finish
-    wrong: np.ndarray | None = None  # (h, w) bool
-
-    @property
-    def passed(self) -> bool:
-        return self.cause is None
-
-    @property
-    def wrong_pixels(self) -> int | None:
-        return None if self.wrong is None else int(self.wrong.sum())
-
-    @property
-    def verdict(self) -> str:
-        count = self.wrong_pixels
-        if not count:
-            return self.cause or "passed"
-        return f"{counted(count, 'wrong pixel')}: {self.cause}"
+def exercise_for(program: Program) -> Exercise:
+    """When the command names none."""
+    if program.form.is_textbook:
+        return find_exercise(program.form.method or DEFAULT_METHOD)
+    return default_exercise()
 
 
-class _OutOfTime(Exception):
-    pass
-
-
-@dataclass(frozen=True)
-class _Run:
-    """The user's function, under a time limit."""
-
-    program: Program
-    seconds: float
-
-    def draw(self, triangles: Triangles) -> Drawing:
-        deadline = time.monotonic() + self.seconds
-
-        def waiting(done: int) -> None:
-            if time.monotonic() > deadline:
-                raise _OutOfTime
-
-        return self.program.draw(triangles.rows(), SIZE, waiting)
-
-    def redraw(self, corners: np.ndarray) -> np.ndarray:
-        triangles = Triangles(corners, np.ones((len(corners), 3)), np.arange(len(corners)))
-        try:
-            return self.draw(triangles).ids
-        except (ProgramError, _OutOfTime):
-            return np.full((HEIGHT, WIDTH), -1)
-
-
-def grade(path: str | os.PathLike[str], seconds: float = TIME_LIMIT) -> Iterator[Grade]:
-    """One grade for each scene. Only a file that cannot be read or started is an exception."""
+def grade(
+    path: str | os.PathLike[str], seconds: float | None = None, exercise: Exercise | None = None
+) -> Iterator[Grade]:
+    """One grade for each scene. A fault in the user's code is a grade, and no exception."""
     with closing(Program(path)) as program:
-        causes: set[str] = set()
-        for name, build in SCENES.items():
-            request = make_request(build(), method="zbuffer", size=SIZE)
-            expected = run(request)
-            if "timeout" in causes:
-                yield Grade(name, expected, "skipped")
-                continue
-            try:
-                result = _grade_scene(name, request, expected, _Run(program, seconds), causes)
-            except ProgramError as error:
-                hint = f"\n{_INDEX_HINT}" if "is out of bounds for axis" in str(error) else ""
-                result = Grade(name, expected, "error", f"{error}{hint}", error.line)
-            except _OutOfTime:
-                place = program.stopped(f"still running after {seconds:g} s")
-                result = Grade(name, expected, "timeout", str(place), place.line)
-            if result.cause:
-                causes.add(result.cause)
-            yield result
+        exercise = exercise or exercise_for(program)
+        limits = [
+            seconds or exercise.seconds or TIME_LIMIT + TIME_PER_TRIANGLE * len(c.scene.triangles())
+            for c in exercise.cases
+        ]
+        grader: TextbookGrader | TriangleGrader
+        if program.form.is_textbook or exercise.method == "hidden-line":
+            grader = TextbookGrader(program, exercise, limits)
+        else:
+            grader = TriangleGrader(program, exercise, limits)
+        grades = _attempts(grader, program, exercise)
+        if isinstance(grader, TextbookGrader):
+            grades = grader.diagnosed(list(grades))
+        for case, result in zip(exercise.cases, grades):
+            yield replace(result, weight=case.weight)
 
 
-def _grade_scene(
-    name: str, request: Request, expected: Frame, user: _Run, suspects: set[str]
-) -> Grade:
-    job = Job(request.inputs, Budget())
-    screen = job.project()
-    triangles = triangles_for(job, screen)
-    drawing = user.draw(triangles)
-    show(job, screen, triangles, drawing)
-    canvas = job.canvas
-    color = canvas.color.view(np.uint8).reshape(HEIGHT, WIDTH, 4)
-    drawn = Frame(color, canvas.depth, canvas.shown, counters={}, steps=0)
-
-    kinds = difference(request, expected, drawn).kinds
-    # An edge excuses showing either of its sides, but not showing what is behind both.
-    missed = (kinds == EDGE) & gaps(triangles.corners, drawing.ids)
-    wrong = (kinds == WRONG) | missed
-    if not wrong.any():
-        return Grade(name, expected, drawn=drawn, wrong=wrong)
-    evidence = Evidence(triangles.corners, drawing, wrong, missed, user.redraw, suspects)
-    cause = diagnose(evidence)
-    return Grade(
-        name, expected, cause, f"{_example(evidence)}\n{ADVICE[cause]}", None, drawn, wrong
-    )
+def _attempts(
+    grader: TextbookGrader | TriangleGrader, program: Program, exercise: Exercise
+) -> Iterator[Grade]:
+    has_timed_out = False
+    for number, case in enumerate(exercise.cases):
+        if has_timed_out:
+            yield Grade(case.name, grader.expected(number), "skipped")
+            continue
+        try:
+            if isinstance(grader, TextbookGrader) and not program.form.is_textbook:
+                raise program.error(_NEEDS_POLYGONS, None)
+            result = grader.attempt(number)
+        except ProgramError as error:
+            has_timed_out = isinstance(error, OutOfTime)
+            cause, message = _explained(error, program)
+            result = Grade(case.name, grader.expected(number), cause, message, error.line)
+        yield result
 
 
-def _example(evidence: Evidence) -> str:
-    places = np.argwhere(evidence.wrong)
-    y, x = places[len(places) // 2]
-    found, right = evidence.drawing.ids[y, x], evidence.fragments.nearest()[y, x]
-    return f"At x={x}, y={y}, frame.id is {found} and should be {right}."
+def _explained(error: ProgramError, program: Program) -> tuple[str, str]:
+    if isinstance(error, Unwritten):
+        lines = enumerate(program.source.splitlines(), 1)
+        others = [f"line {k}" for k, text in lines if _GAP.match(text) and k != error.line]
+        return "unwritten", f"{error}\nMore is left at {listed(others)}." if others else str(error)
+    if "is out of bounds for axis" in str(error) and not program.form.is_textbook:
+        return "error", f"{error}\n{_INDEX_HINT}"
+    return "timeout" if isinstance(error, OutOfTime) else "error", str(error)

@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont, PngImagePlugin
 
 from viewer.errors import SceneError
-from viewer.exercises.grading import Grade
+from viewer.exercises.grade import Grade
 from viewer.exercises.scenes import HEIGHT, WIDTH
 from viewer.files import atomic_write, unused_path
 from viewer.resources import FONT
@@ -44,14 +44,15 @@ def _may_write(path: Path) -> bool:
 
 
 def _sheet(grade: Grade) -> Image.Image:
-    expected = grade.expected.color[..., :3]
+    expected = grade.expected
     if grade.drawn is None:
         panes = {"Expected": expected, f"Yours: {grade.verdict}": np.zeros_like(expected)}
     else:
         marked = np.repeat(expected.mean(axis=2, keepdims=True) / 2, 3, axis=2).astype(np.uint8)
         marked[grade.wrong] = WRONG_COLOR
-        panes = {"Expected": expected, "Yours": grade.drawn.color[..., :3], grade.verdict: marked}
+        panes = {"Expected": expected, "Yours": grade.drawn, grade.verdict: marked}
 
+    zoom = ZOOM * WIDTH // expected.shape[1]
     pitch = ZOOM * WIDTH + MARGIN
     size = (len(panes) * pitch + MARGIN, HEADING + ZOOM * HEIGHT + MARGIN)
     sheet = Image.new("RGB", size, "white")
@@ -59,5 +60,5 @@ def _sheet(grade: Grade) -> Image.Image:
     for number, (title, pixels) in enumerate(panes.items()):
         left = MARGIN + number * pitch
         pen.text((left, HEADING / 2), title, "black", font, anchor="lm")
-        sheet.paste(Image.fromarray(pixels.repeat(ZOOM, 0).repeat(ZOOM, 1)), (left, HEADING))
+        sheet.paste(Image.fromarray(pixels.repeat(zoom, 0).repeat(zoom, 1)), (left, HEADING))
     return sheet

@@ -14,19 +14,32 @@ import weakref
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any, NamedTuple, TypeVar
 
 from viewer.errors import SceneError
 from viewer.exercises import child as script
-from viewer.exercises.child import Mistake, Place, check_values, send
+from viewer.exercises.child import UNWRITTEN, Place, send
+from viewer.exercises.form import form_of
+from viewer.exercises.time_limit import TimeLimit
 from viewer.files import read_bytes
 from viewer.text import one_line
+
+T = TypeVar("T")
 
 MAX_SOURCE_BYTES = 16 << 20
 _POLL_SECONDS = 0.01
 _LONGEST_MESSAGE = 1 << 16
+_ROOT = Path(__file__).parents[2]
+
+# It must import this very viewer, whatever else is installed.
+_TEXTBOOK = """
+import sys
+sys.path.insert(0, sys.argv[1])
+import viewer
+del sys.path[0]
+from viewer.exercises.textbook_child import main
+main()
+"""
 
 # A child that is stuck in C cannot notice that the viewer has died, so a second process waits for
 # the end of a pipe from the viewer, and then kills it.
@@ -45,73 +58,76 @@ class ProgramError(SceneError):
         self.line = line
 
 
-class Drawing(NamedTuple):
-    """What the function left in its frame, checked."""
+class OutOfTime(ProgramError):
+    pass
 
-    ids: np.ndarray  # (h, w) int32: a row of the triangles that it was given, or -1
-    depth: np.ndarray  # (h, w) float64, anything but NaN
 
-    @property
-    def keeps_depth(self) -> bool:
-        return bool(self.depth.min() != self.depth.max())
+class Unwritten(ProgramError):
+    """It has come to a part that a starter leaves to write."""
 
 
 class Program:
-    """One version of a user's file. Its process starts with the first frame, and then stays."""
+    """One version of a user's file. Its process starts with the first request, and then stays."""
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(self, path: str | os.PathLike[str], source: bytes | None = None) -> None:
         self.path = Path(path)
         try:
-            self._source = read_bytes(self.path, MAX_SOURCE_BYTES)
+            self.source = read_bytes(self.path, MAX_SOURCE_BYTES) if source is None else source
         except ValueError as error:  # a SceneError, or a null character in the name
             raise SceneError(f"{self.path}: {error}") from None
+        self.form = form_of(self.source)
         self._file = os.path.realpath(path)
         self._lock = threading.Lock()
         self._child: _Child | None = None
-        self._place: Place | None = None
 
-    def draw(
-        self, rows: np.ndarray, size: tuple[int, int], waiting: Callable[[int], object]
-    ) -> Drawing:
-        """Call the file's `draw` on (n, 12) rows of corners and colour.
+    def afresh(self) -> "Program":
+        """The same code, in a process that remembers nothing."""
+        return Program(self.path, self.source)
+
+    def ask(
+        self,
+        request: dict[str, object],
+        data: bytes,
+        read: Callable[[bytes], T],
+        waiting: Callable[[int], object] = lambda _: None,
+        seconds: float | None = None,
+    ) -> T:
+        """Have the process answer within `seconds` of processor time, and `read` its answer.
 
         Meanwhile `waiting` is told how many triangles are done. To stop the code, it raises.
         """
         while not self._lock.acquire(timeout=_POLL_SECONDS):
             waiting(0)
         try:
-            outcome = self._exchange(rows, size, waiting)
+            if self._child is None or self._child.process.poll() is not None:
+                self._stop()
+                self._child = _Child(self._file, self.source, self.form.is_textbook)
+            outcome = self._await(_Exchange(self._child, request, data, read), waiting, seconds)
         except BaseException:
             self._stop()
             raise
         finally:
             self._lock.release()
-        if not isinstance(outcome, Drawing):
-            raise self._error(outcome.cause, outcome.place)
+        if isinstance(outcome, _Failure):
+            raise self.error(*outcome)
         return outcome
 
     def close(self) -> None:
-        """End the process, unless it is drawing. A later frame would start another."""
+        """End the process, unless it is at work. A later request would start another."""
         if self._lock.acquire(blocking=False):
             self._stop()
             self._lock.release()
 
-    def stopped(self, cause: str) -> ProgramError:
-        """An error at the line that was last seen running."""
-        return self._error(cause, self._place)
-
-    def _exchange(
-        self, rows: np.ndarray, size: tuple[int, int], waiting: Callable[[int], object]
-    ) -> "Drawing | _Failure":
-        if self._child is None or self._child.process.poll() is not None:
-            self._stop()
-            self._child = _Child(self._file, self._source)
-        child, self._place = self._child, None
-        exchange = _Exchange(child, rows, size)
+    def _await(
+        self, exchange: "_Exchange", waiting: Callable[[int], object], seconds: float | None
+    ) -> Any:
+        child = exchange.child
+        limit = seconds and TimeLimit(child.process.pid, seconds)
         exchange.start()
         while exchange.is_alive():
-            self._place = exchange.place
             waiting(exchange.done)
+            if limit and (cause := limit.exceeded(exchange.has_begun)):
+                raise self.error(cause, exchange.place, OutOfTime)
             if child.process.poll() is not None:
                 _kill(child.process)  # whatever it has forked would hold the pipe open
             exchange.join(_POLL_SECONDS)
@@ -126,18 +142,22 @@ class Program:
             self._child.stop()
         self._child = None
 
-    def _error(self, cause: str, place: Place | None) -> ProgramError:
+    def error(
+        self, cause: str, place: Place | None, kind: type[ProgramError] = ProgramError
+    ) -> ProgramError:
         if place is None:
-            return ProgramError(f"{self.path}: {one_line(cause)}")
+            return kind(f"{self.path}: {one_line(cause)}")
         file, line = place
-        path, source = self.path, self._source
+        path, source = self.path, self.source
         if file != self._file:
             path, source = Path(file), b""
             with suppress(SceneError):
                 source = read_bytes(path, MAX_SOURCE_BYTES)
         text = b"".join(source.splitlines()[line - 1 : line]).decode("utf-8-sig", "replace").strip()
+        if cause.startswith(UNWRITTEN):  # its line would say the same again
+            kind, text = Unwritten, ""
         message = f"{path}, line {line}: {one_line(cause)}\n    {one_line(text[:200])}"
-        return ProgramError(message.rstrip(), line if file == self._file else None)
+        return kind(message.rstrip(), line if file == self._file else None)
 
 
 class _Failure(NamedTuple):
@@ -146,13 +166,14 @@ class _Failure(NamedTuple):
 
 
 class _Child:
-    def __init__(self, file: str, source: bytes) -> None:
+    def __init__(self, file: str, source: bytes, is_textbook: bool) -> None:
         self.file = file
         self.unsent: bytes | None = source
         started: list[subprocess.Popen[bytes]] = []
         self.stop = weakref.finalize(self, _end, started)
         # -B: bytecode of the user's modules could go stale. -P: this folder is not theirs.
-        self.process = _python("-B", "-P", script.__file__, stdout=subprocess.PIPE)
+        start = ["-c", _TEXTBOOK, str(_ROOT)] if is_textbook else [script.__file__]
+        self.process = _python("-B", "-P", *start, stdout=subprocess.PIPE)
         started.append(self.process)
         quiet = dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL)
         started.append(_python("-I", "-S", "-c", _GUARD, str(self.process.pid), **quiet))
@@ -171,53 +192,42 @@ class _Child:
 
 
 class _Exchange(threading.Thread):
-    """One frame's traffic. It has a thread, since Windows cannot wait on a pipe with a timeout."""
+    """One request's traffic. It has a thread, as Windows cannot wait on a pipe with a timeout."""
 
-    def __init__(self, child: _Child, rows: np.ndarray, size: tuple[int, int]) -> None:
+    def __init__(
+        self, child: _Child, request: dict[str, object], data: bytes, read: Callable[[bytes], Any]
+    ) -> None:
         super().__init__(name="own method", daemon=True)
-        self._child, self._rows, self._size = child, rows, size
+        self.child, self._request, self._data, self._read = child, request, data, read
+        self.has_begun = False
         self.done = 0
         self.place: Place | None = None
-        self.outcome: Drawing | _Failure | None = None  # stays None if the child breaks down
+        self.outcome: Any = None  # stays None if the child breaks down
         self.last_words = b""
 
     def run(self) -> None:
-        child, (width, height) = self._child, self._size
+        child = self.child
         pipes: Any = child.process
-        with suppress(OSError, ValueError, TypeError, KeyError, Mistake):
+        with suppress(Exception):  # a closed pipe, or any nonsense in it
             if child.unsent is not None:
                 send(pipes.stdin, {"path": child.file, "bytes": len(child.unsent)}, child.unsent)
                 child.unsent = None
-            request: dict[str, object] = {
-                "count": len(self._rows),
-                "width": width,
-                "height": height,
-            }
-            send(pipes.stdin, request, self._rows.astype(float, copy=False).tobytes())
+            send(pipes.stdin, {**self._request, "bytes": len(self._data)}, self._data)
             self.outcome = self._listen(pipes.stdout)
 
-    def _listen(self, replies: Any) -> Drawing | _Failure | None:
+    def _listen(self, replies: Any) -> Any:
         while line := replies.readline(_LONGEST_MESSAGE):
             if not line.startswith(b"{"):
                 self.last_words = (self.last_words + line)[:_LONGEST_MESSAGE]
                 continue
             message = json.loads(line)
-            if "drawn" in message:
-                return self._read_drawing(replies)
+            if "bytes" in message:
+                return self._read(replies.read(message["bytes"]))
             place = message["place"] and (str(message["place"][0]), int(message["place"][1]))
             if "cause" in message:
                 return _Failure(str(message["cause"]), place)
-            self.done, self.place = min(int(message["done"]), len(self._rows)), place
+            self.has_begun, self.done, self.place = True, int(message["done"]), place or self.place
         return None
-
-    def _read_drawing(self, replies: Any) -> Drawing:
-        width, height = self._size
-        ids = np.frombuffer(replies.read(4 * width * height), np.int32).reshape(height, width)
-        depth = np.frombuffer(replies.read(8 * width * height)).reshape(height, width)
-        # The child has checked these, but kernels index with them, so trust nothing.
-        check_values("id", ids, len(self._rows))
-        check_values("depth", depth, len(self._rows))
-        return Drawing(ids, depth)
 
 
 def _python(*arguments: str, **streams: Any) -> "subprocess.Popen[bytes]":

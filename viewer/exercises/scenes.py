@@ -1,4 +1,4 @@
-"""The scenes on which a user's method is graded. Each adds one difficulty to those before it."""
+"""The scenes on which a user's method is graded. Each has one difficulty of its own."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -63,6 +63,37 @@ def near_plane() -> Scene:
     return replace(joined(parts), setup=Setup(camera))
 
 
+def from_behind() -> Scene:
+    """Walls of which some face the eye, which looks along +z. Their order in z misleads."""
+    wall = solids.polygon([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)])
+    places = [((0.1, 0, 0), 10), ((0.9, -0.4, -1.2), 195), ((-0.8, 0.5, 1.4), -20)]
+    parts = [placed(wall, rotation(gallery.Y, turn) @ translation(at)) for at, turn in places]
+    return _seen(parts, Camera((0.7, 0.9, -7), (0, 0, 0), fov=36))
+
+
+def close_up() -> Scene:
+    """A solid so near that the direction to the eye differs from face to face."""
+    return _seen([solids.dodecahedron()], Camera((1.5, 0.7, -1.1), (0, 0, 0), fov=70))
+
+
+def parallel() -> Scene:
+    """The same in a parallel projection, where it does not."""
+    camera = Camera((1.5, 0.7, -1.1), (0, 0, 0), fov=62, orthographic=True)
+    return _seen([solids.dodecahedron()], camera)
+
+
+def several_solids() -> Scene:
+    """They hide each other and run into each other, and the nearest is not the last."""
+    tilt = rotation(gallery.X, 20) @ rotation(gallery.Y, 32)
+    parts = [
+        placed(solids.octahedron(), tilt @ translation((0.9, -0.3, 1.0))),
+        placed(solids.box(), scaling((1.1, 0.7, 0.6)) @ tilt),
+        placed(solids.dodecahedron(), translation((-1.3, 0.5, -1.6))),
+        placed(solids.tetrahedron(), tilt @ translation((-0.9, -0.6, 0.7))),
+    ]
+    return _seen(parts, Camera((1.3, 1.1, 6), (-0.1, 0, 0), fov=36))
+
+
 SCENES: dict[str, Callable[[], Scene]] = {
     "one-triangle": one_triangle,
     "shared-edges": shared_edges,
@@ -72,7 +103,19 @@ SCENES: dict[str, Callable[[], Scene]] = {
     "borders": borders,
     "near-plane": near_plane,
     "mesh": lambda: gallery.knot(500),
+    "from-behind": from_behind,
+    "convex": gallery.convex,
+    "close-up": close_up,
+    "parallel": parallel,
+    "concave": gallery.concave,
+    "solids": several_solids,
 }
+DEFAULT_SCENES = list(SCENES)[:8]
+
+
+def _seen(parts: Sequence[Scene], camera: Camera) -> Scene:
+    colored = (painted(part, color) for part, color in zip(parts, gallery.PALETTE))
+    return replace(joined(colored), setup=Setup(camera))
 
 
 def _panel(left: float, top: float, right: float, bottom: float, depth: float) -> ScreenPolygon:

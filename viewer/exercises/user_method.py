@@ -1,38 +1,36 @@
-"""A method from a user's file, which defines one plain function: `draw(triangles, frame)`.
-
-The function only says which triangle each pixel shows. Clipping comes before it and shading after
-it, as for every other method. docs/your-own-method.md describes what it is given.
-"""
+"""A method from a user's file, whose `draw` has either of the two forms."""
 
 import os
+from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
 from weakref import WeakValueDictionary
 
 import numpy as np
 
-from viewer.exercises.process import Drawing, Program
+from viewer.exercises import textbook_form
+from viewer.exercises.fragments import signed_areas
+from viewer.exercises.process import Program
+from viewer.exercises.triangle_form import Drawing, Triangles, draw_rows, faces_of, show, triangles_for
 from viewer.jit.budget import Work, work_type
 from viewer.methods import registry
 from viewer.pipeline.canvas import NOTHING
 from viewer.pipeline.explanation import Explanation, triangle_mark
 from viewer.pipeline.job import Job
 from viewer.pipeline.method import Method, ignoring_depth_state
-from viewer.pipeline.screen import SUBPIXELS, Screen
-from viewer.pipeline.view import eye_side
+from viewer.pipeline.screen import Screen
 
 _LATEST: WeakValueDictionary[str, Program] = WeakValueDictionary()
+_IGNORES = {
+    **ignoring_depth_state("Your function makes its own depth test."),
+    "blend": "Your function names one polygon for each pixel.",
+}
 
 
-class Triangles(NamedTuple):
-    """What the function is given. A triangle's id is its row."""
+@dataclass(frozen=True, eq=False)
+class TextbookMethod(Method):
+    """One that the blackboard can show too."""
 
-    corners: np.ndarray  # (n, 3, 3) screen coordinates
-    colors: np.ndarray  # (n, 3) from 0 to 1
-    indices: np.ndarray  # (n,) the screen triangle that each one is
-
-    def rows(self) -> np.ndarray:
-        return np.hstack([self.corners.reshape(-1, 9), self.colors])
+    program: Program = field(kw_only=True)
 
 
 def load_method(path: str | os.PathLike[str]) -> Method:
@@ -42,69 +40,76 @@ def load_method(path: str | os.PathLike[str]) -> Method:
     if earlier := _LATEST.get(key):
         earlier.close()  # old frames may keep its method alive for long
     _LATEST[key] = program
-    name = program.path.name
+    title = program.path.name
+    name = f"./{title}" if title in registry.names() else title
+    if program.form.is_textbook:
+        whole = "Your function is given every polygon, and paints what it likes."
+        return TextbookMethod(
+            name=name,
+            title=title,
+            summary="Your own draw(polygons, camera, picture), in plain Python.",
+            draw=partial(_draw_polygons, program),
+            counters={"given": "polygons passed to your function"},
+            ignores={**_IGNORES, "cull": whole, "polygon_mode": whole},
+            exact=False,
+            program=program,
+        )
     return Method(
-        name=f"./{name}" if name in registry.names() else name,
-        title=name,
+        name=name,
+        title=title,
         summary="Your own draw(triangles, frame), in plain Python.",
-        draw=partial(_draw, program),
+        draw=partial(_draw_triangles, program),
         counters={"given": "triangles passed to your function"},
-        ignores={
-            **ignoring_depth_state("Your function makes its own depth test."),
-            "blend": "Your function names one triangle for each pixel.",
-        },
+        ignores=_IGNORES,
         exact=False,
     )
 
 
-def triangles_for(job: Job, screen: Screen) -> Triangles:
-    """The screen triangles that have an area, wound as the mesh winds them."""
-    records = screen.triangles
-    # Snapped corners make edge functions exact, so that any fill rule can be watertight.
-    x, y = (np.column_stack([records[f"{axis}{k}"] for k in range(3)]) / SUBPIXELS for axis in "xy")
-    z = records["z"][:, None] + x * records["dz_dx"][:, None] + y * records["dz_dy"][:, None]
-    # Snapping moves a corner along its plane, which is far in depth if that is seen edge on.
-    nearest, farthest = records["nearest"][:, None], records["farthest"][:, None]
-    slack = 0.01 * (farthest - nearest) + 1e-6
-    corners = np.stack([x, y, z.clip(nearest - slack, farthest + slack).clip(0, 1)], axis=-1)
+def _draw_polygons(program: Program, job: Job) -> None:
+    inputs = job.inputs
+    problem = textbook_form.at_any_size(program, inputs.scene, inputs.camera, inputs.size)
+    screen = job.project()
 
-    planes = job.mesh.planes[records["source"]].T
-    facing = eye_side(job.view, (planes[0], planes[1], planes[2]), planes[3]) > 0
-    areas = signed_areas(corners)
-    turned = (areas < 0) != facing
-    corners[turned] = corners[turned, ::-1]
+    def call(faces: np.ndarray, work: Work) -> None:
+        given = faces[: work["limit"]]
+        shown = textbook_form.faces_drawn(problem, job.budget.check, first=len(given))
+        work["steps"] = job.counters["given"] = len(given)
+        job.count_memory(shown)
+        job.canvas.shown[:] = _triangles_under(shown, job, screen)
+        job.resolve(screen)
 
-    colors = (records["color"][:, None] >> np.array([0, 8, 16]) & 255) / 255
-    kept = np.flatnonzero(areas)
-    return Triangles(corners[kept], colors[kept], kept)
+    count = inputs.scene.face_count
+    job.budget.run_in_lockstep(call, [np.arange(count)], work_type(), count)
 
 
-def signed_areas(corners: np.ndarray) -> np.ndarray:
-    """Twice the area of each triangle. As y runs down, it is negative for anticlockwise ones."""
-    b, c = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
-    return np.asarray(b[:, 0] * c[:, 1] - b[:, 1] * c[:, 0])
+def _triangles_under(faces: np.ndarray, job: Job, screen: Screen) -> np.ndarray:
+    """For each pixel, the screen triangle of its face that it lies most deeply in."""
+    triangles = triangles_for(job, screen)
+    owners = faces_of(job, screen, triangles)
+    shown, best = np.full(faces.shape, NOTHING), np.full(faces.shape, -np.inf)
+    for corners, area, index, face in zip(
+        triangles.corners, signed_areas(triangles.corners), triangles.indices, owners
+    ):
+        y, x = np.nonzero(faces == face)
+        dx, dy = corners[:, :1] - x, corners[:, 1:2] - y
+        inside = ((dx * np.roll(dy, -1, 0) - dy * np.roll(dx, -1, 0)) / area).min(axis=0)
+        better = inside > best[y, x]
+        best[y[better], x[better]], shown[y[better], x[better]] = inside[better], index
+    return shown
 
 
-def show(job: Job, screen: Screen, triangles: Triangles, drawing: Drawing) -> None:
-    """Put a drawing on the job's canvas, and shade it."""
-    job.canvas.shown[:] = np.append(triangles.indices, NOTHING)[drawing.ids]
-    if drawing.keeps_depth:
-        job.canvas.depth[:] = drawing.depth.clip(0, 1)
-    job.resolve(screen, depth=not drawing.keeps_depth)
-
-
-def _draw(program: Program, job: Job) -> None:
+def _draw_triangles(program: Program, job: Job) -> None:
     screen = job.project()
     triangles = triangles_for(job, screen)
 
     def call(rows: np.ndarray, work: Work) -> None:
         def waiting(done: int) -> None:
             job.budget.check()
-            work["steps"] = done
+            work["steps"] = min(done, len(given))
 
         given = rows[: work["limit"]]
         job.budget.check()
-        drawing = program.draw(given, job.inputs.size, waiting)
+        drawing = draw_rows(program, given, job.inputs.size, waiting)
         work["steps"] = job.counters["given"] = len(given)
         job.count_memory(*drawing)
         show(job, screen, triangles, drawing)

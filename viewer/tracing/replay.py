@@ -1,5 +1,6 @@
 """Run a textbook method, and look into its generators as a debugger would."""
 
+import linecache
 from collections.abc import Iterator
 from functools import cached_property
 from types import FrameType
@@ -25,6 +26,10 @@ class Moment:
         self.picture = picture
         self.file, self.line = frames[-1].f_code.co_filename, frames[-1].f_lineno
         self._frames = frames
+
+    @property
+    def source(self) -> str:
+        return "".join(linecache.getlines(self.file))
 
     @cached_property
     def calls(self) -> list[Call]:
