@@ -1,7 +1,7 @@
 """My own hidden-surface method.
 
     hsr-viewer --method-file THIS_FILE    shows it beside OpenGL, and reloads it on every save
-    hsr-viewer check THIS_FILE            grades it, and says what is probably wrong
+    hsr-viewer check THIS_FILE            grades it, and says what is wrong
 
 `triangles` is a list in the scene's order, already projected, and clipped at near and far.
 

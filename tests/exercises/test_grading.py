@@ -13,10 +13,10 @@ from tests.exercises.solutions import (
     sorted_by,
     written,
 )
-from viewer.exercises.causes import ADVICE
+from viewer.exercises.advice import ADVICE
 from viewer.exercises.fragments import gaps, rasterise
 from viewer.exercises.grading import grade
-from viewer.exercises.scenes import SCENES, SIZE
+from viewer.exercises.scenes import DEFAULT_SCENES, SCENES, SIZE
 from viewer.pipeline.run import run
 from viewer.rendering import make_request
 
@@ -24,7 +24,9 @@ from viewer.rendering import make_request
 @pytest.mark.parametrize("name", CORRECT)
 def test_a_correct_method_passes(tmp_path, name):
     grades = grade(written(tmp_path, CORRECT[name]))
-    assert {result.name: result.wrong_pixels for result in grades} == dict.fromkeys(SCENES, 0)
+    assert {result.name: result.wrong_pixels for result in grades} == dict.fromkeys(
+        DEFAULT_SCENES, 0
+    )
 
 
 @pytest.mark.parametrize("source, scene, cause", FAULTY, ids=[case[2] for case in FAULTY])

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.analysis.batch import Batch
+from viewer.app.blackboard.own_method import run_of
 from viewer.app.blackboard.player import Wanted
 from viewer.app.settings import RIGHT, Settings
 from viewer.app.worker import Worker
-from viewer.blackboard.run import Run
 from viewer.blackboard.themes import THEMES
 from viewer.files import atomic_write, unused_path
 
@@ -84,7 +84,7 @@ class Exports:
         def write(batch: Batch) -> Path:
             from viewer.export import blackboard
 
-            run = Run(wanted.problem, THEMES[wanted.theme], batch.budget().check)
+            run = run_of(wanted.problem, THEMES[wanted.theme], batch.budget().check)
             if path.suffix.lower() == ".gif":
                 blackboard.write_run(path, run, run.total, size, batch)
             else:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from viewer.analysis.batch import Batch
+from viewer.app.blackboard.own_method import entries
 from viewer.app.settings import RIGHT, Settings
 from viewer.app.worker import Worker
 from viewer.errors import SceneError
@@ -91,6 +92,7 @@ class Sources:
             return
         self.pending, scene, failure = None, self.loader.current, self.loader.failure
         self.loader.forget()
+        is_first = settings.scene is None
         earlier = (
             settings.error if settings.scene is None else ""
         )  # about the command line's method
@@ -119,8 +121,10 @@ class Sources:
             settings.open(gallery.build(gallery.OPENING_SCENE), aspect, built_in=True)
             self.source = gallery.OPENING_SCENE
         settings.error = "\n".join(filter(None, [failure, earlier]))
-        if settings.user_method and not pending.is_reload and scene and not scene.setup.lesson:
-            settings.methods[RIGHT] = settings.user_method.name
+        if (own := settings.user_method) and not pending.is_reload and scene:
+            entry = entries(settings).get(own.name)  # a lesson on that method is one on this too
+            if not scene.setup.lesson or (entry and (is_first or entry.name == scene.setup.method)):
+                settings.methods[RIGHT] = own.name
 
     def check_files(self) -> bool:
         """Reload what was saved since the last check. Returns whether anything was."""

@@ -3,22 +3,27 @@
 from argparse import Namespace
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from viewer.analysis.batch import Batch
-from viewer.blackboard.themes import THEMES
+from viewer.blackboard.themes import THEMES, Theme
 from viewer.cli.console import say
 from viewer.cli.flags import flag_of
+from viewer.cli.options import option_values
 from viewer.cli.overrides import Overrides, open_scene
 from viewer.cli.parser import Parser, picture_size
 from viewer.errors import SceneError
+from viewer.methods import registry
 from viewer.scene.state import State
 from viewer.scene.viewing import DEFAULT_METHOD
 from viewer.tracing import catalogue
 from viewer.tracing.problem import make_problem
 
+if TYPE_CHECKING:
+    from viewer.blackboard.run import Run
+
 OWN_FLAGS = ("pixels", "theme")
-_NOT_HERE = ("method_file", "animate", "page")
+_NOT_HERE = ("animate", "page")
 
 
 def add_arguments(parser: Parser) -> None:
@@ -37,7 +42,6 @@ def add_arguments(parser: Parser) -> None:
 def write(arguments: Namespace, batch: Batch) -> dict[str, Any]:
     """Returns the report."""
     from viewer.blackboard.page import SLIDE_SIZE
-    from viewer.blackboard.run import Run, usual_pixels
     from viewer.export import blackboard, output
 
     output.check_output(arguments.out, blackboard.SUFFIXES)
@@ -47,32 +51,57 @@ def write(arguments: Namespace, batch: Batch) -> dict[str, Any]:
     if arguments.steps == 0:
         raise SceneError("the blackboard's first step is --steps 1")
     overrides = Overrides(arguments)
-    scene = open_scene(arguments.scene, overrides)
     if overrides.state:
         say(f"note: the blackboard ignores {', '.join(map(flag_of, overrides.state))}")
-    method = catalogue.find(scene.setup.method or DEFAULT_METHOD)
-    typed = {name: scene.setup.options[name] for name in overrides.options}
-    pixels = arguments.pixels or usual_pixels(scene, method)
-    problem = make_problem(scene, None, method.name, pixels, typed)
     theme, size = arguments.theme or "dark", arguments.size or SLIDE_SIZE
-    run = Run(problem, THEMES[theme], batch.budget().check)
+    start = _built_in_run if arguments.method_file is None else _own_run
+    run = start(arguments, overrides, THEMES[theme], batch)
+    problem, scene = run.problem, run.problem.scene
     step, details = min(arguments.steps or run.total, run.total), {}
+    if run.error and arguments.steps is None:
+        raise run.error
+    if run.error:
+        say(f"note: step {run.total:,} is the last, as it fails. {run.error}")
     if Path(arguments.out).suffix.lower() == ".gif":
         most = arguments.frames or blackboard.FRAMES
         details["frames"] = blackboard.write_run(arguments.out, run, step, size, batch, most)
     else:
         blackboard.write_step(arguments.out, run, step, size, batch)
     return {
-        "method": method.name,
+        "method": problem.method.title if arguments.method_file else problem.method.name,
         "options": problem.options,
         "scene": scene.name,
         "size": size,
         "camera": asdict(problem.view),
         "state": asdict(State()),
         "notes": scene.notes,
-        "pixels": pixels,
+        "pixels": problem.size,
         "theme": theme,
         "steps": step,
         "total_steps": run.total,
         **details,
     }
+
+
+def _built_in_run(arguments: Namespace, overrides: Overrides, theme: Theme, batch: Batch) -> "Run":
+    from viewer.blackboard.run import Run, usual_pixels
+
+    scene = open_scene(arguments.scene, overrides)
+    method = catalogue.find(scene.setup.method or DEFAULT_METHOD)
+    typed = {name: scene.setup.options[name] for name in overrides.options}
+    pixels = arguments.pixels or usual_pixels(scene, method)
+    return Run(make_problem(scene, None, method.name, pixels, typed), theme, batch.budget().check)
+
+
+def _own_run(arguments: Namespace, overrides: Overrides, theme: Theme, batch: Batch) -> "Run":
+    from viewer.exercises.process import Program
+    from viewer.exercises.textbook_form import NEEDS_POLYGONS, OwnRun, entry_of, own_problem
+
+    program = Program(arguments.method_file)
+    if not program.form.is_textbook:
+        raise SceneError(f"{program.path}: {NEEDS_POLYGONS}")
+    typed = option_values(registry.find(entry_of(program).name), overrides.options)
+    overrides.options = {}
+    scene = open_scene(arguments.scene, overrides)
+    problem = own_problem(program, scene, None, arguments.pixels, typed)
+    return OwnRun(problem, theme, batch.budget().check)

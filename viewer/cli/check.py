@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--timeout",
         type=float,
         metavar="SECONDS",
-        help=f"the processor time for each scene (default: {TIME_LIMIT:g}, and more for a large one)",
+        help=f"processor time for each scene (default: {TIME_LIMIT:g}, and more for a large one)",
     )
 
 

@@ -20,7 +20,17 @@ from viewer.scene import gallery
 from viewer.text import counted
 
 OK, NOTE, PROBLEM = "ok", "note", "problem"
-_PACKAGES = ("numpy", "numba", "PyOpenGL", "glfw", "pillow", "psutil", "pyrr", "mapbox-earcut", "tomli-w")
+_PACKAGES = (
+    "numpy",
+    "numba",
+    "PyOpenGL",
+    "glfw",
+    "pillow",
+    "psutil",
+    "pyrr",
+    "mapbox-earcut",
+    "tomli-w",
+)
 _IMGUI_PACKAGES = {"imgui-bundle": "imgui_bundle", "imgui": "imgui"}  # as the window prefers
 _INSTALL = f"Run: {sys.executable} -m pip install"
 

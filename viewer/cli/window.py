@@ -1,6 +1,7 @@
 """`hsr-viewer [SCENE]`: open the window."""
 
 from argparse import SUPPRESS, Action, Namespace
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ from viewer.cli import flags
 from viewer.cli.console import PROGRAM
 from viewer.cli.overrides import Overrides
 from viewer.cli.parser import Parser, picture_size
+from viewer.errors import SceneError
 
 
 class _Version(Action):
@@ -38,5 +40,17 @@ def run(arguments: Namespace) -> int:
 
     from viewer.app.window import open_window
 
-    scene, size = arguments.scene, arguments.size
-    return int(open_window(scene, overrides.adjust, method_file, size, arguments.blackboard))
+    lesson = _lesson_for(method_file) if method_file else None
+    scene, blackboard = arguments.scene or lesson, arguments.blackboard or lesson is not None
+    return int(open_window(scene, overrides.adjust, method_file, arguments.size, blackboard))
+
+
+def _lesson_for(method_file: Path) -> str | None:
+    """Only a file in the textbook's form has one. The window reports a file that is missing."""
+    from viewer.exercises.process import Program
+    from viewer.exercises.textbook_form import entry_of
+
+    with suppress(SceneError):
+        if (program := Program(method_file)).form.is_textbook:
+            return entry_of(program).lesson
+    return None

@@ -13,11 +13,12 @@ from viewer.exercises.evidence import LEFT_OVER, Evidence
 from viewer.exercises.fragments import rasterise
 from viewer.exercises.imitations import imitations
 
+Misses = Callable[[], dict[str, int]]  # `misses_of` a scene, worked out when it is first needed
 _STRAY = 16  # pixels by which a mistake's picture may differ from one that passed
 
 
 def diagnose(
-    evidence: Evidence, suspects: Collection[str], passed: Sequence[Evidence], is_first: bool
+    evidence: Evidence, suspects: Collection[str], passed: Sequence[Misses], is_first: bool
 ) -> str:
     """A key of `ADVICE`. The earlier scenes gave the causes in `suspects`, or else `passed`."""
     ids = evidence.drawing.ids
@@ -26,7 +27,8 @@ def diagnose(
     if evidence.explained_by(evidence.gaps):
         return "gaps"
     cause = _best_imitation(evidence, suspects, passed) if (ids >= 0).any() else None
-    if cause not in suspects and not is_first and _is_right_afresh(evidence):
+    may_remember = not is_first and set(suspects) <= {"never-cleared"}
+    if may_remember and _is_right_afresh(evidence):
         return "never-cleared"
     if (ids < 0).all():
         return _why_empty(evidence, suspects, passed)
@@ -44,15 +46,16 @@ def _is_right_afresh(evidence: Evidence) -> bool:
     return bool(evidence.ideal_fragments.wrong_in(ids).sum() <= evidence.wrong.sum() / 100)
 
 
-def _why_empty(evidence: Evidence, suspects: Collection[str], passed: Sequence[Evidence]) -> str:
+def _why_empty(evidence: Evidence, suspects: Collection[str], passed: Sequence[Misses]) -> str:
     """See what change to the triangles makes them appear."""
     corners = evidence.corners
     if not evidence.drawing.keeps_depth:
-        for cause, changed in (
+        trials = (
             ("culled-fronts" if evidence.method == "backface" else "one-winding", corners[:, ::-1]),
             ("flipped-depth-test", np.add(corners, (0, 0, 2))),
             ("depth-cleared-near", np.add(corners, (0, 0, -2))),
-        ):
+        )
+        for cause, changed in sorted(trials, key=lambda trial: trial[0] not in suspects):
             ids = evidence.redraw(changed)
             if ids is not None and (ids >= 0).sum() > (evidence.expected >= 0).sum() / 2:
                 return cause
@@ -68,23 +71,22 @@ def _decides_by_pixel(evidence: Evidence) -> bool:
 
 
 def _best_imitation(
-    evidence: Evidence, suspects: Collection[str], passed: Sequence[Evidence]
+    evidence: Evidence, suspects: Collection[str], passed: Sequence[Misses]
 ) -> str | None:
     """It must account for what is drawn as well as for what is not, and for the passed scenes."""
-    misses = _misses(evidence)
+    misses = misses_of(evidence)
     allowed = LEFT_OVER * min(
         (evidence.wrong & ~evidence.gaps).sum(), (evidence.drawing.ids >= 0).sum()
     )
     fitting = [cause for cause in misses if misses[cause] <= allowed]
-    for earlier in passed:
-        if fitting:
-            strays = _misses(earlier)
-            fitting = [cause for cause in fitting if strays[cause] <= _STRAY]
     suspects = {"plain-sort" if cause == "constant-depth" else cause for cause in suspects}
+    for earlier in passed:
+        fitting = [cause for cause in fitting if cause in suspects or earlier()[cause] <= _STRAY]
     return min(fitting, key=lambda cause: (cause not in suspects, misses[cause]), default=None)
 
 
-def _misses(evidence: Evidence) -> dict[str, int]:
+def misses_of(evidence: Evidence) -> dict[str, int]:
+    """For each mistake, the pixels in which its picture is not the user's."""
     misses: dict[str, int] = {}
     for cause, ids, unsure in imitations(evidence):
         missed = np.count_nonzero((ids != evidence.drawing.ids) & ~unsure)

@@ -12,10 +12,10 @@ from viewer.exercises.scenes import DEFAULT_SCENES, SCENES
 from viewer.files import read_bytes
 from viewer.scene import gallery, values
 from viewer.scene.compose import with_objects, with_setup
+from viewer.scene.formats.table import Table
 from viewer.scene.loading import lessons, load
 from viewer.scene.scene import Scene, Setup
 from viewer.scene.scenefile.reading import parse
-from viewer.scene.scenefile.table import Table
 from viewer.scene.viewing import DEFAULT_METHOD, as_saved
 from viewer.tracing.catalogue import ENTRIES
 

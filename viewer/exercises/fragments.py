@@ -48,7 +48,9 @@ class Fragments(NamedTuple):
     def ties(self) -> np.ndarray:
         """The pixels that have several nearest fragments, and not because they share an edge."""
         near = ~self.on_edge & (self.z <= self._least_depths().flat[self.pixel] + _TIE)
-        return np.bincount(self.pixel[near], minlength=math.prod(self.shape)).reshape(self.shape) > 1
+        return (
+            np.bincount(self.pixel[near], minlength=math.prod(self.shape)).reshape(self.shape) > 1
+        )
 
     def _least_depths(self) -> np.ndarray:
         depths = np.full(math.prod(self.shape), np.inf)

@@ -71,6 +71,10 @@ def from_behind() -> Scene:
     return _seen(parts, Camera((0.7, 0.9, -7), (0, 0, 0), fov=36))
 
 
+def convex() -> Scene:
+    return _seen([solids.dodecahedron()], Camera((-2, 2.5, -6), (0, 0, 0), fov=22))
+
+
 def close_up() -> Scene:
     """A solid so near that the direction to the eye differs from face to face."""
     return _seen([solids.dodecahedron()], Camera((1.5, 0.7, -1.1), (0, 0, 0), fov=70))
@@ -104,7 +108,7 @@ SCENES: dict[str, Callable[[], Scene]] = {
     "near-plane": near_plane,
     "mesh": lambda: gallery.knot(500),
     "from-behind": from_behind,
-    "convex": gallery.convex,
+    "convex": convex,
     "close-up": close_up,
     "parallel": parallel,
     "concave": gallery.concave,

@@ -37,7 +37,9 @@ def _gap(gap: dict[str, Any], module: ast.Module, lines: list[str]) -> tuple[int
         return lines[statement.lineno - 1].lstrip().startswith(words)
 
     (function,) = (node for node in module.body if getattr(node, "name", "") == gap["function"])
-    blocks = (node.body for node in ast.walk(function) if isinstance(node, ast.FunctionDef | ast.For))
+    blocks = (
+        node.body for node in ast.walk(function) if isinstance(node, ast.FunctionDef | ast.For)
+    )
     (block,) = (b[k:] for b in blocks for k in range(len(b)) if begins(b[k], gap["first"]))
     last = next(s for s in block if begins(s, gap["last"])) if "last" in gap else block[-1]
     indent = " " * block[0].col_offset
@@ -46,6 +48,9 @@ def _gap(gap: dict[str, Any], module: ast.Module, lines: list[str]) -> tuple[int
         raising = ["raise NotImplementedError(", f'    "{gap["task"]}"', ")"]
     text = [f"# {hint}" for hint in gap["hints"].splitlines()] + raising
     if steps := gap.get("steps"):
-        each = "this step to where it belongs" if len(steps) == 1 else "each step to where it belongs"
+        each = (
+            "this step to where it belongs" if len(steps) == 1 else "each step to where it belongs"
+        )
         text += [f"# Move {each}:", *steps]
-    return block[0].lineno - 1, last.end_lineno or 0, [indent + line for line in text]
+    apart = [] if last is block[-1] else [""]
+    return block[0].lineno - 1, last.end_lineno or 0, [indent + line for line in text] + apart

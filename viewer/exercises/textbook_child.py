@@ -133,7 +133,9 @@ class TextbookServer(Server):
                 count += 1
                 picture.fresh.clear()
             if picture.fresh or not count:
-                words = "draw has returned. To stop on the way, yield Step(...) after each decision."
+                words = (
+                    "draw has returned. To stop on the way, yield Step(...) after each decision."
+                )
                 yield self._placed(count, Step(words, RETURNED), [], picture, self._line_of(draw))
         except GeneratorExit:
             raise

@@ -26,6 +26,11 @@ from viewer.tracing.replay import Call, Moment
 LEAST_SECONDS = 5.0  # of processor time, for a run that is watched and not graded
 _SECONDS_PER_TEST = 1e-4  # of one polygon at one pixel: ten times what the textbook's rays take
 
+NEEDS_POLYGONS = (
+    "Only draw(polygons, camera, picture) has steps for the blackboard. "
+    "To start such a file: hsr-viewer check --starter FILE.py --exercise zbuffer"
+)
+
 Check = Callable[[], None]
 
 
@@ -41,8 +46,10 @@ class OwnProblem(Problem):
         return LEAST_SECONDS + _SECONDS_PER_TEST * width * height * len(self.polygons)
 
     def task(self) -> Task:
-        options = ENTRIES[self.method.name].usable(self.options)
-        return Task(self.polygons, self.camera, self.program.form.method, options)
+        method = self.program.form.method  # which an exercise need not ask for
+        options = ENTRIES[method].usable({}) if method else {}
+        options |= ENTRIES[self.method.name].usable(self.options)
+        return Task(self.polygons, self.camera, method, options)
 
 
 def entry_of(program: Program, method: str | None = None) -> Entry:
@@ -68,7 +75,9 @@ def own_problem(
     return OwnProblem(usual.scene, usual.view, entry, usual.size, checked, program=program)
 
 
-def at_any_size(program: Program, scene: Scene, camera: Camera, size: tuple[int, int]) -> OwnProblem:
+def at_any_size(
+    program: Program, scene: Scene, camera: Camera, size: tuple[int, int]
+) -> OwnProblem:
     """For a picture alone, which need not be coarse."""
     return replace(own_problem(program, scene, camera, (1, 1), {}), size=size)
 
@@ -121,11 +130,6 @@ class OwnRun(Run):
         def read(answer: bytes) -> Any:
             return unpack(answer, self.problem.polygons)
 
-        return self._own.program.ask(request, self._data, read, lambda _: check(), self._own.seconds)
-
-
-def run_of(problem: Problem, theme: Theme, check: Check) -> Run:
-    """The steps of a built-in method or of a user's."""
-    if isinstance(problem, OwnProblem):
-        return OwnRun(problem, theme, check)
-    return Run(problem, theme, check)
+        return self._own.program.ask(
+            request, self._data, read, lambda _: check(), self._own.seconds
+        )

@@ -29,7 +29,8 @@ from viewer.textbook.geometry import Picture
 from viewer.tracing import naming
 from viewer.tracing.catalogue import ENTRIES
 
-_PIXELS = (64, 48)  # lines get the full size
+_PIXELS = (64, 48)
+_OTHER_PIXELS = {"hidden-line": SIZE, "raycast": (32, 24)}  # lines are thin, and rays slow
 _BACKGROUND = (0.08, 0.09, 0.11)
 _TIE = 1e-6
 
@@ -52,8 +53,8 @@ class TextbookGrader:
         self._imitation = cache(self._imitate)
 
     def _problem(self, program: Program, number: int) -> OwnProblem:
-        exercise, size = self._exercise, SIZE if self._draws_lines else _PIXELS
-        case = exercise.cases[number]
+        exercise = self._exercise
+        case, size = exercise.cases[number], _OTHER_PIXELS.get(exercise.method, _PIXELS)
         try:
             problem = own_problem(program, case.scene, None, size, {}, exercise.method)
         except SceneError as error:
@@ -70,7 +71,9 @@ class TextbookGrader:
         right, wrong = self._judged(number, faces)
         self._right[number] = right
         name, cause = self._exercise.cases[number].name, "unknown" if wrong.any() else None
-        return Grade(name, _colored(problem, right), cause, None, None, _colored(problem, faces), wrong)
+        return Grade(
+            name, _colored(problem, right), cause, None, None, _colored(problem, faces), wrong
+        )
 
     def _judged(self, number: int, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The right picture that is most like this one, and where this one is wrong."""
@@ -110,13 +113,15 @@ class TextbookGrader:
             cause = self._why_empty
             hint = f" {description(method)['if_empty']}" if cause == "nothing-drawn" else ""
             return cause, TEXTBOOK_ADVICE[cause] + hint
-        passed = [scene for scene in self._drawn if grades[scene].passed]
-        fitting = [each for each in _mistakes(method) if fits(each, number)]
-        fitting = [each for each in fitting if all(fits(each, scene) for scene in passed)]
-        scores = {each: sum(fits(each, scene) for scene in self._drawn) for each in fitting}
-        best = [each for each in fitting if scores[each] == max(scores.values())]
-        if not (best and scores[best[0]] == len(self._drawn)) and number and self._outlives(number):
+        mistakes = list(_mistakes(method))
+        best = [each for each in mistakes if all(fits(each, scene) for scene in self._drawn)]
+        if not best and number and self._outlives(number):
             return "never-cleared", TEXTBOOK_ADVICE["never-cleared"]
+        if not best:  # there may be several mistakes, which show in different scenes
+            scenes = [number, *(scene for scene in self._drawn if grades[scene].passed)]
+            fitting = [each for each in mistakes if all(fits(each, scene) for scene in scenes)]
+            scores = {each: sum(fits(each, scene) for scene in self._drawn) for each in fitting}
+            best = [each for each in fitting if scores[each] == max(scores.values())]
         if len({each.cause for each in best}) == 1:
             return best[0].cause, best[0].advice
         if best:

@@ -1,13 +1,13 @@
 """Grade `draw(triangles, frame)`."""
 
 from contextlib import closing
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
 from viewer.analysis.difference import EDGE, WRONG, difference
 from viewer.exercises.advice import ADVICE
-from viewer.exercises.causes import diagnose
+from viewer.exercises.causes import Misses, diagnose, misses_of
 from viewer.exercises.evidence import Evidence
 from viewer.exercises.exercise import Exercise
 from viewer.exercises.fragments import gaps, rasterise, signed_areas
@@ -32,7 +32,7 @@ class TriangleGrader:
         self._program, self._exercise, self._limits = program, exercise, limits
         self._is_exact = ENTRIES[exercise.method].exact
         self._suspects: set[str] = set()
-        self._passed: list[Evidence] = []
+        self._passed: list[Misses] = []
 
     def expected(self, number: int) -> np.ndarray:
         request = self._request(number)
@@ -69,7 +69,7 @@ class TriangleGrader:
             message = f"{_example(evidence)}\n{ADVICE[cause]}"
             self._suspects.add(cause)
         else:
-            self._passed.append(evidence)
+            self._passed.append(cache(partial(misses_of, evidence)))
         name, colors = self._exercise.cases[number].name, drawn.color[..., :3]
         return Grade(name, expected.color[..., :3], cause, message, None, colors, wrong)
 

@@ -10,7 +10,14 @@ import numpy as np
 from viewer.exercises import textbook_form
 from viewer.exercises.fragments import signed_areas
 from viewer.exercises.process import Program
-from viewer.exercises.triangle_form import Drawing, Triangles, draw_rows, faces_of, show, triangles_for
+from viewer.exercises.triangle_form import (
+    Drawing,
+    Triangles,
+    draw_rows,
+    faces_of,
+    show,
+    triangles_for,
+)
 from viewer.jit.budget import Work, work_type
 from viewer.methods import registry
 from viewer.pipeline.canvas import NOTHING

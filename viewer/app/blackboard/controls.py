@@ -1,5 +1,6 @@
 """The blackboard's controls: the method above the page, and the steps and options below it."""
 
+from viewer.app.blackboard.own_method import entries
 from viewer.app.blackboard.player import SPEEDS, Player
 from viewer.app.gui import numbers, text_layout, theme, widgets
 from viewer.app.layout import Rect
@@ -7,7 +8,6 @@ from viewer.app.panel.method_controls import edit_option, method_choice
 from viewer.app.progress_bar import progress_bar
 from viewer.app.settings import RIGHT, Settings
 from viewer.app.sources import Sources
-from viewer.tracing.catalogue import ENTRIES
 from viewer.tracing.problem import Problem
 
 _GRIDS = ((8, 6), (12, 9), (16, 12), (24, 18), (32, 24), (64, 48), (128, 96))
@@ -15,13 +15,13 @@ _SHORTEST_SCRUBBER = 60
 
 
 def method_control(settings: Settings, width: float) -> None:
-    method_choice(settings, RIGHT, "blackboard method", width, only=ENTRIES)
+    method_choice(settings, RIGHT, "blackboard method", width, only=entries(settings))
     widgets.hint("The method on the blackboard")
 
 
 def extras(settings: Settings, sources: Sources) -> None:
     """What follows the layouts' buttons, as far as there is space."""
-    entry = ENTRIES.get(settings.methods[RIGHT])
+    entry = entries(settings).get(settings.methods[RIGHT])
     widgets.same_line()
     if entry and sources.source != entry.lesson and widgets.free_width() > widgets.scaled(240):
         if widgets.button("method's lesson", "Its lesson"):

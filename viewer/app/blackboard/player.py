@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.analysis.batch import Batch
+from viewer.app.blackboard import own_method
 from viewer.app.layout import Rect
 from viewer.app.settings import RIGHT, Playback, Settings
 from viewer.app.worker import Worker
@@ -72,7 +73,7 @@ class Player:
     def problem(self) -> Problem:
         settings, scene = self.settings, self.settings.posed_scene()
         if settings.method() is settings.user_method:
-            raise SceneError("The blackboard shows the built-in methods. Choose one above.")
+            return own_method.problem(settings)
         method = catalogue.find(settings.methods[RIGHT])
         pixels = settings.blackboard_pixels or usual_pixels(scene, method)
         options = method.usable(settings.options.get(method.name, {}))
@@ -151,7 +152,7 @@ class Player:
         if last and last.wanted[:2] == wanted[:2]:
             run = last.run
         else:
-            last, run = None, Run(wanted.problem, THEMES[wanted.theme], check)
+            last, run = None, own_method.run_of(wanted.problem, THEMES[wanted.theme], check)
         if last and last.wanted.picked == wanted.picked:
             deciding = last.deciding
         else:
