@@ -114,7 +114,7 @@ class OwnRun(Run):
         self._task = problem.task()._replace(background=theme.panel)
         self._data = pickle.dumps(self._task)
         survey = self._ask({"for": "survey", "pixel": None}, check)
-        self.total, self.unit_starts, _, self._result, failure = survey
+        self.total, self.unit_starts, _, self.result, failure = survey
         self.error = failure and problem.program.error(failure["cause"], failure["place"])
 
     def moment(self, index: int, check: Check) -> Moment:
