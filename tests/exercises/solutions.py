@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 TUTORIAL = (Path(__file__).parents[2] / "docs" / "your-own-method.md").read_text("utf-8")
+SUBMISSIONS = Path(__file__).parents[1] / "fixtures" / "submissions"
 ZBUFFER = "\n\n".join(re.findall(r"```python\n(.*?)```", TUTORIAL, re.DOTALL))
 
 
@@ -138,6 +139,10 @@ FAULTY = [
     (changed("= triangle.id", "= z"), "shared-edges", "wrong-id"),
     (changed("frame.id[y, x] = triangle.id", "pass"), "one-triangle", "nothing-drawn"),
     (DRAW + "    pass", "one-triangle", "nothing-drawn"),
+    (changed(INSIDE, f"{INSIDE} and min(wa, wb, wc) < 0.012"), "one-triangle", "only-outlines"),
+    (changed("ceil(bottom.y)", "ceil(middle.y)", source=SCANLINE), "one-triangle", "top-half"),
+    (changed("ceil(top.y)", "ceil(middle.y)", source=SCANLINE), "one-triangle", "bottom-half"),
+    (changed(LOOP, "in triangles[-1:]:"), "shared-edges", "only-last"),
     (changed(INSIDE, f"{INSIDE} and x % 7"), "one-triangle", "unknown"),
     (changed("min(floor(max(values)) + 1, size)", "floor(max(values)) + 1"), "borders", "error"),
 ]

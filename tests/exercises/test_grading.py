@@ -8,12 +8,14 @@ from tests.exercises.solutions import (
     CORRECT,
     FAULTY,
     PAINTER,
+    SUBMISSIONS,
     TUTORIAL,
     changed,
     sorted_by,
     written,
 )
-from viewer.exercises.advice import ADVICE
+from viewer.exercises.advice import ADVICE, TEXTBOOK_ADVICE
+from viewer.exercises.catalogue import description, methods
 from viewer.exercises.fragments import gaps, rasterise
 from viewer.exercises.grading import grade
 from viewer.exercises.scenes import DEFAULT_SCENES, SCENES, SIZE
@@ -47,6 +49,21 @@ def test_one_mistake_keeps_one_name(tmp_path, source, cause):
     assert set(causes.values()) == {None, cause}
 
 
+@pytest.mark.parametrize(
+    "name, cause",
+    [
+        ("aliased-rows", "shared-rows"),
+        ("span-ends", "only-outlines"),
+        ("never-cleared", "never-cleared"),
+        ("top-half", "top-half"),
+        ("early-return", "only-first"),
+    ],
+)
+def test_no_scene_gives_a_submission_a_false_cause(name, cause):
+    causes = [result.cause for result in grade(SUBMISSIONS / f"{name}.py") if not result.passed]
+    assert causes[0] == cause and set(causes) <= {cause, "unknown"}
+
+
 def test_a_gap_is_counted_exactly(tmp_path):
     with closing(grade(written(tmp_path, changed(">= 0", "> 0")))) as grades:
         _, fan = next(grades), next(grades)
@@ -67,4 +84,6 @@ def test_the_near_plane_cuts_its_scene():
 
 
 def test_the_manual_lists_every_cause_and_scene():
-    assert {*ADVICE, *SCENES} <= set(re.findall(r"`([a-z-]+)`", TUTORIAL))
+    mistakes = [each for method in methods() for each in description(method)["mistake"]]
+    causes = {*ADVICE, *TEXTBOOK_ADVICE, *(each["cause"] for each in mistakes)}
+    assert {*causes, *SCENES} <= set(re.findall(r"`([a-z-]+)`", TUTORIAL))

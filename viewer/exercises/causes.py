@@ -36,7 +36,11 @@ def diagnose(
         return "flipped-depth-test" if _decides_by_pixel(evidence) else "reversed-sort"
     if cause in ("plain-sort", None) and _stores_one_depth_each(evidence):
         return "constant-depth"
-    return cause or next((name for name, test in _SIGNS.items() if test(evidence)), "unknown")
+    if cause in suspects:
+        return cause
+    signs = [name for name, test in _SIGNS.items() if test(evidence)]
+    # What has explained an earlier scene goes before a new cause that does no better.
+    return next((name for name in signs if name in suspects), cause or [*signs, "unknown"][0])
 
 
 def _is_right_afresh(evidence: Evidence) -> bool:

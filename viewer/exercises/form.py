@@ -24,8 +24,11 @@ def form_of(source: bytes) -> Form:
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         statements = []
     draws = [s.args for s in statements if isinstance(s, ast.FunctionDef) and s.name == "draw"]
-    if not draws:
-        return Form(True, _method_of(text)) if _LOOKS_TEXTBOOK.search(text) else Form(False)
+    if not draws and not _LOOKS_TEXTBOOK.search(text):
+        return Form(False)
+    if not draws:  # its options stay on show, and so does its step, until the typo is mended
+        heading = "".join(re.findall(r"^def draw\(([^)]*)", text, re.MULTILINE))
+        return Form(True, _method_of(text), tuple(re.findall(r",\s*(\w+)", heading)[2:]))
     names = [parameter.arg for parameter in (*draws[-1].posonlyargs, *draws[-1].args)]
     if len(names) - len(draws[-1].defaults) < 3 or names[0] == "triangles":
         return Form(False)

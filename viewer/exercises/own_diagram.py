@@ -30,7 +30,7 @@ def own_diagram(method: str | None) -> Diagram:
         elif usual is None or moment.kind == RETURNED:
             _draw_plain(moment, board, "" if usual else _UNDECLARED)
         elif lack := _attempt(usual, moment, board):
-            _draw_plain(moment, board, f"The diagram of {method} {lack}, so here are your own.")
+            _draw_plain(moment, board, f"The diagram of {method} {lack}. Here are your variables.")
 
     if usual is None:
         return Diagram("Your variables", draw, "step", lambda moment: moment.index)
@@ -65,10 +65,10 @@ def _attempt(diagram: Diagram, moment: Moment, board: Board) -> str | None:
             return None
     except KeyError as error:
         if error.args and isinstance(error.args[0], str):
-            return f"needs the textbook's variables, and {error.args[0]} is missing at this step"
+            return f"needs a variable named {error.args[0]} at this step"
     except Exception:
         pass
-    return "needs the textbook's variables and kinds of step"
+    return "cannot show this step, which is unlike the textbook's"
 
 
 def _copied(sheet: Sheet) -> Any:
@@ -103,7 +103,7 @@ def _draw_plain(moment: Moment, board: Board, note: str, failed: bool = False) -
     for column, part in ((left, rows[:fitting]), (right, rows[fitting:])):
         if part:
             figures.table(sheet, column, ("variable", "value"), part)
-    if isinstance(polygon := moment.get("polygon"), Polygon):
+    if moment.calls and isinstance(polygon := moment.calls[-1].variables.get("polygon"), Polygon):
         board.highlight(polygon, theme.current, "your variable polygon")
 
 

@@ -99,6 +99,21 @@ class TextbookServer(Server):
             return self._snapshot(self._moment_at(request["index"]))
         return self._survey(request["pixel"])
 
+    def failure(self, error: BaseException) -> dict[str, object]:
+        failure: Any = super().failure(error)
+        if failure["place"] and str(error) == "'NoneType' object is not iterable":
+            file, line = failure["place"]
+            if "yield from" in "".join(self._source_of(file).split("\n")[line - 1 : line]):
+                failure["cause"] = "yield from needs a function that has a yield Step(...) in it"
+        return failure
+
+    def _source_of(self, file: str) -> str:
+        if file == self.path:  # it may have been saved again since
+            with suppress(SyntaxError, ValueError):
+                return decode_source(self.source)
+            return self.source.decode("utf-8", "replace")
+        return "".join(linecache.getlines(file))
+
     def _start(self, draw: Callable[..., Any], picture: Picture) -> Iterator[Any]:
         task, names = self._task, inspect.signature(draw).parameters
         options = {name: value for name, value in task.options.items() if name in names}
@@ -194,10 +209,7 @@ class TextbookServer(Server):
 
     def _snapshot(self, moment: OwnMoment) -> bytes:
         _check(moment.picture)
-        source = "".join(linecache.getlines(moment.file))
-        if moment.file == self.path:  # it may have been saved again since
-            with suppress(SyntaxError, ValueError):
-                source = decode_source(self.source)
+        source = self._source_of(moment.file)
         head = (moment.text, moment.kind, moment.file, moment.line, source, moment.picture)
         try:
             return pack((*head, list(map(tuple, moment.calls))), self._task.polygons)

@@ -1,7 +1,8 @@
 """The viewer's side of `draw(polygons, camera, picture)`: its picture, and its steps."""
 
 import pickle
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -26,6 +27,7 @@ from viewer.tracing.replay import Call, Moment
 LEAST_SECONDS = 5.0  # of processor time, for a run that is watched and not graded
 _SECONDS_PER_TEST = 1e-4  # of one polygon at one pixel: ten times what the textbook's rays take
 
+_GRACE = 2.0  # seconds before a cancel is heeded: it ends the process, which is slow to start again
 NEEDS_POLYGONS = (
     "Only draw(polygons, camera, picture) has steps for the blackboard. "
     "To start such a file: hsr-viewer check --starter FILE.py --exercise zbuffer"
@@ -43,7 +45,7 @@ class OwnProblem(Problem):
     @property
     def seconds(self) -> float:
         width, height = self.size
-        return LEAST_SECONDS + _SECONDS_PER_TEST * width * height * len(self.polygons)
+        return round(LEAST_SECONDS + _SECONDS_PER_TEST * width * height * len(self.polygons))
 
     def task(self) -> Task:
         method = self.program.form.method  # which an exercise need not ask for
@@ -115,13 +117,20 @@ class OwnRun(Run):
         self._data = pickle.dumps(self._task)
         survey = self._ask({"for": "survey", "pixel": None}, check)
         self.total, self.unit_starts, _, self.result, failure = survey
-        self.error = failure and problem.program.error(failure["cause"], failure["place"])
+        if failure:
+            self.error = problem.program.error(failure["cause"], failure["place"])
+            where = f"line {failure['place'][1]}" if failure["place"] else "an error"
+            title = f"Your file stops at {where}, in its last step"
+            self.diagram = self.diagram._replace(title=title)
 
     def moment(self, index: int, check: Check) -> Moment:
         answer = self._ask({"for": "moment", "index": index}, check)
         text, kind, file, line, source, picture, calls = answer
         step, calls = Step(text, kind), map(Call._make, calls)
         return OwnMoment(index, step, calls, picture, (file, line), self._task.options, source)
+
+    def moments(self, check: Check) -> Iterator[Moment]:
+        return (self.moment(index, check) for index in range(self.total))
 
     def steps_deciding(self, x: int, y: int, check: Check) -> list[int]:
         return self._ask({"for": "survey", "pixel": (x, y)}, check)[2]
@@ -130,6 +139,10 @@ class OwnRun(Run):
         def read(answer: bytes) -> Any:
             return unpack(answer, self.problem.polygons)
 
-        return self._own.program.ask(
-            request, self._data, read, lambda _: check(), self._own.seconds
-        )
+        def waiting(_: int) -> None:
+            if time.monotonic() - asked > _GRACE:
+                check()
+
+        check()
+        asked = time.monotonic()
+        return self._own.program.ask(request, self._data, read, waiting, self._own.seconds)
