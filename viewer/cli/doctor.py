@@ -27,6 +27,7 @@ _PACKAGES = (
     "PyOpenGL",
     "glfw",
     "pillow",
+    "psutil",
     "pyrr",
     "mapbox-earcut",
     "tomli-w",
