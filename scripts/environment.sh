@@ -1,11 +1,12 @@
-# Sourced by run, test and .ci/run: system packages, and a virtual environment from locked versions.
+# Sourced by the other scripts: system packages, and a virtual environment from locked versions.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/.venv
 
 graphics_packages=(libgl1 libegl1 libopengl0 libglx-mesa0 libegl-mesa0 libgl1-mesa-dri
-    libx11-6 libxcursor1 libxi6 libxinerama1 libxrandr2)
-test_packages=(xvfb xdotool)
+    libx11-6 libxcursor1 libxi6 libxinerama1 libxrandr2
+    libwayland-client0 libwayland-cursor0 libwayland-egl1 libxkbcommon0)
+test_packages=(xvfb xdotool weston)
 
 # Installs those that are missing if it may, and otherwise prints the line that would.
 need_packages() {
@@ -55,4 +56,16 @@ need_environment() {
     echo "Installing Python packages into $venv" >&2
     (cd "$root" && "$venv/bin/python" -m pip install -q -c requirements.lock -e ".${1:+[$1]}" >&2)
     echo "$wanted" >"$stamp"
+}
+
+# Puts the test environment's uv on the path. It does not read pip's settings, so it is told them.
+need_uv() {
+    need_environment test
+    local settings index certificates
+    settings=$("$venv/bin/python" -m pip config list)
+    index=${PIP_INDEX_URL:-$(sed -n "s/^[a-z]*\.index-url='\(.*\)'/\1/p" <<<"$settings" | tail -n 1)}
+    certificates=${PIP_CERT:-$(sed -n "s/^global\.cert='\(.*\)'/\1/p" <<<"$settings")}
+    [[ -z $index ]] || export UV_DEFAULT_INDEX=${UV_DEFAULT_INDEX:-$index}
+    [[ -z $certificates ]] || export SSL_CERT_FILE=${SSL_CERT_FILE:-$certificates}
+    export PATH=$venv/bin:$PATH
 }

@@ -3,6 +3,7 @@
 The names below are the whole public interface. Everything in the submodules may change.
 """
 
+import warnings
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -43,6 +44,9 @@ _HOMES = {
     "render": "viewer.rendering",
     "trace": "viewer.tracing.trace",
 }
+
+# One of pyrr's docstrings has a stray backslash, of which Python warns whenever it compiles it.
+warnings.filterwarnings("ignore", ".*invalid escape sequence", module=r"(.*[\\/])?pyrr[\\/.]")
 
 # The subpackage of this name must come first, or importing it later would replace the function.
 import_module("viewer.methods")

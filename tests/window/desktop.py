@@ -34,16 +34,18 @@ def virtual_screen(size=(1280, 720)):
 
 
 class Viewer:
-    def __init__(self, display, folder, *arguments, environment=None):
+    def __init__(self, display, folder, *arguments, environment=None, python=(sys.executable,)):
+        """A None in `environment` takes that variable away."""
         self.display = display
         paths = os.pathsep.join(filter(None, [str(ROOT), os.getenv("PYTHONPATH")]))
         self.environment = {**os.environ, "DISPLAY": display, "PYTHONPATH": paths}
         self.environment.pop("WAYLAND_DISPLAY", None)
+        variables = {**self.environment, **(environment or {})}
         self._errors = tempfile.TemporaryFile("w+")  # noqa: SIM115
         self.process = subprocess.Popen(
-            [sys.executable, "-m", "tests.window.probe", *map(str, arguments)],
+            [*python, "-m", "tests.window.probe", *map(str, arguments)],
             cwd=folder,
-            env={**self.environment, **(environment or {})},
+            env={name: value for name, value in variables.items() if value is not None},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,
@@ -53,13 +55,16 @@ class Viewer:
     def __enter__(self):
         try:
             self.wait_for("settings.scene is not None")
-            self.window = self.xdotool("search", "--name", " - hsr-viewer").split()[0]
-            self.xdotool("windowmove", self.window, 0, 0, "mousemove", 5, 5)
+            self.find_window()
             self.sync()
         except BaseException:
             self.process.kill()
             raise
         return self
+
+    def find_window(self):
+        self.window = self.xdotool("search", "--name", " - hsr-viewer").split()[0]
+        self.xdotool("windowmove", self.window, 0, 0, "mousemove", 5, 5)
 
     def __exit__(self, kind, *_):
         try:

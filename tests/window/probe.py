@@ -7,14 +7,13 @@ import json
 import sys
 import threading
 
-import glfw
-
 from viewer.app import application
 from viewer.app.gui import widgets
 from viewer.app.panel import state_controls
 from viewer.app.strips import verdict
 from viewer.cli.main import main
 
+glfw = application.glfw  # importing it first would choose another library than the program does
 lock = threading.Lock()
 names = {
     "verdict": verdict,

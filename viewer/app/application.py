@@ -46,11 +46,11 @@ class Application(Controller):
         events = list(self.events.for_one_frame())
         for event in events:
             self._tell_imgui(event)
-            self._last_input = time.monotonic()
+            self._last_input = time.perf_counter()
         content_scale = max(glfw.get_window_content_scale(self.window))
         scale = interface_scale(size, content_scale, settings.zoom)
         was_typing = imgui.get_io().want_text_input
-        self.hint_due = time.monotonic() - self._last_input < _HINT_DELAY
+        self.hint_due = time.perf_counter() - self._last_input < _HINT_DELAY
         light = settings.layout == "blackboard" and settings.theme == "light"
         widgets.begin_frame(size, scale, seconds, hints=not self.hint_due, light=light)
         for event in events:

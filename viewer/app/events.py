@@ -28,7 +28,6 @@ class Events:
             (glfw.set_framebuffer_size_callback, "redraw"),
             (glfw.set_window_content_scale_callback, "redraw"),
             (glfw.set_window_iconify_callback, "redraw"),
-            (glfw.set_window_refresh_callback, "redraw"),
         ]
         for install, kind in callbacks:
             install(window, partial(self.add, kind))

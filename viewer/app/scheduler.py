@@ -182,9 +182,9 @@ class Scheduler:
 
     def _notice_motion(self, view: object) -> None:
         if view != self._view:
-            self._moved = time.monotonic() if self._view else 0.0
+            self._moved = time.perf_counter() if self._view else 0.0
             self._view = view
-        self.moving = time.monotonic() - self._moved < _SETTLE
+        self.moving = time.perf_counter() - self._moved < _SETTLE
 
     def _update_verdict(self) -> None:
         a, b = (pane.recent for pane in self.panes)
@@ -211,9 +211,9 @@ class Scheduler:
         if self.moving and self.settings.view == "difference":
             self.difference.ask((a, b), lambda _: ((a, b), compare(a, b)))
         at_rest = (a, b) == tuple(pane.finished for pane in self.panes)
-        is_due = self.animating and time.monotonic() - self._judged > _JUDGE_EVERY
+        is_due = self.animating and time.perf_counter() - self._judged > _JUDGE_EVERY
         if not self.moving and (is_due and not self.verdict.busy if self.animating else at_rest):
-            self._judged = time.monotonic()
+            self._judged = time.perf_counter()
             self.verdict.ask((a, b), lambda batch: verdict_on(a, b, batch), interrupt=True)
 
     def _update_steps(self, request: Request, seconds: float) -> None:

@@ -4,12 +4,15 @@ import gc
 import os
 import sys
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from viewer.app.layout import SMALLEST_WINDOW
+from viewer.app.placement import USUAL_SIZE, fit_on_screen
 from viewer.app.sources import Adjust
 from viewer.errors import OpenGLError
 from viewer.hardware import context
@@ -18,7 +21,6 @@ from viewer.scene.gallery import OPENING_SCENE
 if TYPE_CHECKING:
     from viewer.app.application import Application
 
-_USUAL_SIZE = (1440, 810)
 _SHORTEST_FRAME = 1 / 60
 _PLAYING_FRAME = 1 / 30
 _PROGRESS_FRAME = 0.1
@@ -43,20 +45,35 @@ def open_window(
     blackboard: bool = False,
 ) -> int:
     """`adjust` applies the command line's flags to the scene, once that has been loaded."""
-    sys.setswitchinterval(_SWITCH_INTERVAL)
-    with ThreadPoolExecutor(1) as meanwhile:  # the driver takes a while to load, without the GIL
-        meanwhile.map(import_module, _NEEDED_SOON)
-        glfw, window = _create_window(size)
-    from viewer.app.application import Application
-
-    app = Application(window)
-    if blackboard:
-        app.settings.arrange("blackboard")
-    try:
+    with _application(size, visible=True) as (glfw, app):
+        if blackboard:
+            app.settings.arrange("blackboard")
         app.sources.open(source or OPENING_SCENE, adjust)
         if method_file:
             app.sources.open_method(Path(method_file))
         _run(glfw, app)
+    return 0
+
+
+def draw_unseen() -> None:
+    """Open the window without showing it, draw one frame and close it, to learn if that works."""
+    with _application(None, visible=False) as (glfw, app):
+        app.frame(glfw.get_framebuffer_size(app.window), _SHORTEST_FRAME)
+
+
+@contextmanager
+def _application(
+    size: tuple[int, int] | None, visible: bool
+) -> Iterator[tuple[Any, "Application"]]:
+    sys.setswitchinterval(_SWITCH_INTERVAL)
+    with ThreadPoolExecutor(1) as meanwhile:  # the driver takes a while to load, without the GIL
+        meanwhile.map(import_module, _NEEDED_SOON)
+        glfw, window = _create_window(size, visible)
+    from viewer.app.application import Application
+
+    app = Application(window)
+    try:
+        yield glfw, app
     finally:
         glfw.hide_window(window)
         try:
@@ -68,10 +85,9 @@ def open_window(
                 worker.join()
             context.close()
             glfw.terminate()
-    return 0
 
 
-def _create_window(size: tuple[int, int] | None) -> tuple[Any, Any]:
+def _create_window(size: tuple[int, int] | None, visible: bool) -> tuple[Any, Any]:
     if sys.platform == "linux" and not (os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")):
         raise OpenGLError(
             "there is no display to open a window on. `hsr-viewer render` and "
@@ -83,32 +99,50 @@ def _create_window(size: tuple[int, int] | None) -> tuple[Any, Any]:
         cause = context.cause_of(error)
         raise OpenGLError(f"cannot open a window: {cause}\n{context.remedy()}") from None
     context.open_beside_window()
-    if size is None:
-        monitor = glfw.get_primary_monitor()
-        available = glfw.get_monitor_workarea(monitor)[2:] if monitor else _USUAL_SIZE
-        scale = glfw.get_monitor_content_scale(monitor)[0] if monitor else 1
-        scale = 1 if sys.platform == "darwin" else scale  # its window units are scaled already
-        size = (
-            min(int(_USUAL_SIZE[0] * scale), available[0]),
-            min(int(_USUAL_SIZE[1] * scale), available[1]),
-        )
+    glfw.window_hint(glfw.VISIBLE, False)  # until it has its size, which depends on its frame
     glfw.window_hint(glfw.DEPTH_BITS, 0)
     glfw.window_hint(glfw.STENCIL_BITS, 0)
     try:
-        window = glfw.create_window(*size, "hsr-viewer", None, None)
+        window = glfw.create_window(*(size or USUAL_SIZE), "hsr-viewer", None, None)
     except glfw.GLFWError as error:
         raise context.unavailable(context.cause_of(error)) from None
     glfw.ERROR_REPORTING = "ignore"  # from here on, a desktop that lacks a feature is no failure
+    size = size or fit_on_screen(glfw, window)
     least = (min(side, smallest) for side, smallest in zip(size, SMALLEST_WINDOW))
     glfw.set_window_size_limits(window, *least, glfw.DONT_CARE, glfw.DONT_CARE)
+    if visible:
+        glfw.show_window(window)
     glfw.make_context_current(window)
     glfw.swap_interval(0)  # frames are paced below; waiting for a hidden window could block
     return glfw, window
 
 
 def _run(glfw: Any, app: "Application") -> None:
-    """Draw only when something has happened, so that an idle window costs nothing."""
-    owed, drawn, checked = _SETTLING_FRAMES, time.monotonic(), 0.0
+    """Draw only when something has happened, so that an idle window costs nothing.
+
+    All of `app` reads `perf_counter`, as Windows' other clock ticks only once in a frame.
+    """
+    owed, drawn, checked = _SETTLING_FRAMES, time.perf_counter(), 0.0
+    drawn_size: tuple[int, int] | None = None
+    drawing = False
+
+    def draw(size: tuple[int, int]) -> None:
+        nonlocal owed, drawn, drawn_size, drawing
+        drawing, woken, now = True, app.woken.is_set(), time.perf_counter()
+        app.woken.clear()
+        unsettled = app.frame(size, min(now - drawn, 0.25))
+        owed = _SETTLING_FRAMES if unsettled else max(owed - 1, woken)
+        glfw.swap_buffers(app.window)
+        drawing, drawn, drawn_size = False, now, size
+
+    def refresh(window: Any) -> None:
+        """On Windows and macOS, GLFW does not return to the loop until a resize has ended."""
+        size = glfw.get_framebuffer_size(window)
+        if not drawing and min(size) > 0 and size != drawn_size:
+            draw(size)
+        app.events.add("redraw", window)
+
+    glfw.set_window_refresh_callback(app.window, refresh)
     while not app.may_close():
         size = glfw.get_framebuffer_size(app.window)
         if glfw.get_window_attrib(app.window, glfw.ICONIFIED) or min(size) < 1:
@@ -116,7 +150,7 @@ def _run(glfw: Any, app: "Application") -> None:
                 glfw.restore_window(app.window)
             glfw.wait_events_timeout(_FILE_CHECK)
             continue
-        now = time.monotonic()
+        now = time.perf_counter()
         if now - checked >= _FILE_CHECK:
             checked = now
             owed += app.sources.check_files()
@@ -124,11 +158,7 @@ def _run(glfw: Any, app: "Application") -> None:
         if wait > 0:
             glfw.wait_events_timeout(min(wait, _FILE_CHECK))
             continue
-        woken = app.woken.is_set()
-        app.woken.clear()
-        unsettled = app.frame(size, min(now - drawn, 0.25))
-        owed, drawn = _SETTLING_FRAMES if unsettled else max(owed - 1, woken), now
-        glfw.swap_buffers(app.window)
+        draw(size)
         if not gc.isenabled() and not any(worker.busy for worker in app.workers):
             gc.freeze()  # the command line held the collector back while the libraries loaded
             gc.enable()

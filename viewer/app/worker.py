@@ -68,7 +68,7 @@ class Worker(Generic[T]):
     @property
     def age(self) -> float:
         """For how many seconds the running task has run."""
-        return time.monotonic() - self._started if self.busy else 0.0
+        return time.perf_counter() - self._started if self.busy else 0.0
 
     @property
     def batch(self) -> Batch | None:
@@ -85,7 +85,7 @@ class Worker(Generic[T]):
                 self._running.batch.cancel()
             if not self.busy:
                 self.idle.clear()
-                self._started = time.monotonic()
+                self._started = time.perf_counter()
                 thread = threading.Thread(target=self._work, name="worker")
                 self._threads = [*(t for t in self._threads if t.is_alive()), thread]
                 thread.start()
@@ -137,7 +137,7 @@ class Worker(Generic[T]):
     def _next(self) -> _Task | None:
         with self._lock:
             self._running, self._waiting = self._waiting, None
-            self._started = time.monotonic()
+            self._started = time.perf_counter()
             if self._running is None:
                 self.idle.set()
             return self._running

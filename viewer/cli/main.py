@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from difflib import get_close_matches
 from importlib import import_module
+from traceback import walk_tb
 
 from viewer.cli.console import PROGRAM, say, table
 from viewer.errors import OpenGLError, SceneError
@@ -48,7 +49,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         _abandon_output()
         return _fail("the output was closed before all of it was written", PIPE_CLOSED)
-    except OSError as error:
+    except Exception as error:
+        if library := _library_that_failed_to_load(error):
+            cause = " ".join(str(error).split())[:200]
+            return _fail(f"{library} does not load: {cause}\nRun: {PROGRAM} doctor", REFUSED)
+        if not isinstance(error, OSError):
+            raise
         _abandon_output()
         return _fail(f"{error.filename or 'cannot go on'}: {error.strerror or error}", REFUSED)
     finally:
@@ -87,6 +93,17 @@ def _refuse_misspelt_command(words: list[str]) -> None:
     if words and words[0].isalpha() and not os.path.lexists(words[0]):
         for nearest in get_close_matches(words[0].lower(), COMMANDS, n=1, cutoff=0.75):
             raise SceneError(f"unknown command {words[0]!r}; did you mean {nearest!r}?")
+
+
+def _library_that_failed_to_load(error: Exception) -> str | None:
+    packages = [
+        frame.f_globals.get("__name__", "").partition(".")[0]
+        for frame, _ in walk_tb(error.__traceback__)
+        if frame.f_code.co_name == "<module>"
+    ]
+    if isinstance(error, ImportError) and error.name:
+        packages.append(error.name.partition(".")[0])
+    return next((package for package in packages if package != "viewer"), None)
 
 
 def _fail(message: str, status: int) -> int:

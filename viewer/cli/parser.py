@@ -9,7 +9,6 @@ from typing import Any, NoReturn
 
 from viewer.errors import SceneError
 from viewer.limits import MAX_IMAGE_SIDE, MAX_PAGE_SIDE
-from viewer.scene import values
 
 AUTO = "auto"
 _STARTS_A_NUMBER = re.compile(r"[-+]?(\.?\d|(inf|nan)\b)", re.IGNORECASE)
@@ -38,16 +37,16 @@ class Numbers:
 
 
 def whole_number(low: int, high: int) -> Callable[[str], int]:
-    return lambda text: values.whole("it", Numbers()(text), low, high)
+    return lambda text: _values().whole("it", Numbers()(text), low, high)
 
 
 def picture_size(text: str) -> tuple[int, int]:
-    width, height = (values.whole("each side", side, 1, MAX_IMAGE_SIDE) for side in _sides(text))
+    width, height = (_values().whole("each side", s, 1, MAX_IMAGE_SIDE) for s in _sides(text))
     return width, height
 
 
 def page_size(text: str) -> tuple[float, float]:
-    width, height = (values.number("each side", side, 1, MAX_PAGE_SIDE) for side in _sides(text))
+    width, height = (_values().number("each side", s, 1, MAX_PAGE_SIDE) for s in _sides(text))
     return width, height
 
 
@@ -109,6 +108,13 @@ class Parser(argparse.ArgumentParser):
             ):
                 taken.append(words.pop(0))
             yield f"{flag}={' '.join(taken)}" if taken else word
+
+
+def _values() -> Any:
+    """It imports NumPy, and `doctor` must run without that."""
+    from viewer.scene import values
+
+    return values
 
 
 def _is_flag(word: str) -> bool:

@@ -14,7 +14,7 @@ class _Version(Action):
     """As argparse's own, but the version is looked up only when it is asked for."""
 
     def __call__(self, parser: Any, *_: Any) -> None:
-        from viewer.cli.doctor import installed_version
+        from viewer.cli.trials import installed_version
 
         print(PROGRAM, installed_version(PROGRAM) or "(not installed)")
         parser.exit()

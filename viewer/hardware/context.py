@@ -14,6 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple, TypeVar
 
 from viewer.errors import OpenGLError
+from viewer.hardware.glfw_library import choose_glfw
 
 T = TypeVar("T")
 
@@ -102,6 +103,7 @@ def cause_of(error: Exception) -> str:
 
 def start_glfw() -> Any:
     """Import and start GLFW, with its errors as exceptions."""
+    choose_glfw()
     import glfw
 
     glfw.ERROR_REPORTING = "raise"

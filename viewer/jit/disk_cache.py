@@ -1,4 +1,4 @@
-"""Numba's disk cache, with three changes. All rely on Numba's insides."""
+"""Numba's disk cache, with changes that rely on Numba's insides. No failure of it is fatal."""
 
 import hashlib
 import pickle
@@ -8,22 +8,22 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from numba.core.caching import FunctionCache
+from numba.core import caching
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _IMPORT = re.compile(r"^from viewer([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_FunctionCache: Any = getattr(caching, "FunctionCache", object)
 
 
 def keep_on_disk(compiled: Any) -> None:
     """If no folder is writable, or Numba's insides have changed, it compiles in every run."""
-    with suppress(RuntimeError, AttributeError):
+    with suppress(Exception):
         compiled._cache = _Cache(compiled.py_func)
 
 
-class _Cache(FunctionCache):
+class _Cache(_FunctionCache):
     def __init__(self, function: Any) -> None:
         super().__init__(function)
-        self._load = self._load_overload
         # Numba stamps a kernel with its own file alone, and so misses edits to what it calls.
         own_file = self._cache_file._source_stamp
         stamp = _stamp(Path(function.__code__.co_filename))
@@ -40,8 +40,14 @@ class _Cache(FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Numba would first load its whole compiler, which takes a fifth of the window's start."""
-        with suppress(OSError):
-            return self._load(signature, context)
+        with suppress(Exception):
+            return self._load_overload(signature, context)
+        with suppress(Exception):
+            return super().load_overload(signature, context)
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(Exception):  # a full disk, too, costs only the next run's time
+            super().save_overload(*arguments)
 
 
 @cache
