@@ -3,6 +3,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from viewer.jit import disk_cache
 
 
@@ -35,3 +37,27 @@ print(double(NAME(21)))
         command = [sys.executable, "-B", "-c", "import kernels"]
         assert subprocess.check_output(command, cwd=tmp_path, env=environment).strip() == b"42"
         assert list(tmp_path.rglob("*.nbi"))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "caching.Cache._load_overload = lambda self: None",
+        "caching.Cache._save_overload = lambda self: None",
+        "caching.IndexDataCacheFile.__init__ = lambda self: None",
+        "import numba.core.ccallback; del caching.FunctionCache",
+    ],
+)
+def test_kernels_still_run_when_numbas_insides_have_changed(change, tmp_path):
+    (tmp_path / "kernels.py").write_text(f"""
+from numba.core import caching
+{change}
+from viewer.jit.decorators import kernel
+@kernel
+def double(x):
+    return 2 * x
+print(double(21), len(double.signatures))
+""")
+    environment = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[1])}
+    command = [sys.executable, "-c", "import kernels"]
+    assert subprocess.check_output(command, cwd=tmp_path, env=environment).strip() == b"42 1"

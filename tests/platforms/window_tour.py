@@ -13,7 +13,7 @@ class FramedViewer(Viewer):
         height, width, _ = super().screen().shape
         self.wait_for("frames > 1")
         deadline, corners = time.monotonic() + PATIENCE, []
-        while len(corners) < 2 or corners[-1] != corners[-2]:
+        while len(corners) < 2 or corners[-1] != corners[-2] or max(corners[-1]) > width:
             assert time.monotonic() < deadline, "the pointer never reached the window"
             point = np.array([width // 2, height // 2]) + 8 * (len(corners) % 2)
             self.xdotool("mousemove", *point)
@@ -51,10 +51,9 @@ def look_at_both_layouts(window):
         window.shows(f"app.layout.panes[{side}]", f"scheduler.panes[{side}].picture.frame.color")
     pictures = {"panes": window.screen()}
 
+    window.choose("right pane", "bsp")
     window.click("Blackboard")
     window.click("open lesson")
-    window.settle()
-    window.choose("scene", "bsp")
     window.wait_for("app.sources.source == 'bsp'")
     window.settle()
     window.press("Right", "Right")

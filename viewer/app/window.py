@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from viewer.app.layout import SMALLEST_WINDOW
-from viewer.app.placement import USUAL_SIZE, fit_on_screen
+from viewer.app.placement import first_size, fit_with_frame
 from viewer.app.sources import Adjust
 from viewer.errors import OpenGLError
 from viewer.hardware import context
@@ -103,11 +103,11 @@ def _create_window(size: tuple[int, int] | None, visible: bool) -> tuple[Any, An
     glfw.window_hint(glfw.DEPTH_BITS, 0)
     glfw.window_hint(glfw.STENCIL_BITS, 0)
     try:
-        window = glfw.create_window(*(size or USUAL_SIZE), "hsr-viewer", None, None)
+        window = glfw.create_window(*(size or first_size(glfw)), "hsr-viewer", None, None)
     except glfw.GLFWError as error:
         raise context.unavailable(context.cause_of(error)) from None
     glfw.ERROR_REPORTING = "ignore"  # from here on, a desktop that lacks a feature is no failure
-    size = size or fit_on_screen(glfw, window)
+    size = size or fit_with_frame(glfw, window)
     least = (min(side, smallest) for side, smallest in zip(size, SMALLEST_WINDOW))
     glfw.set_window_size_limits(window, *least, glfw.DONT_CARE, glfw.DONT_CARE)
     if visible:
