@@ -29,7 +29,8 @@ def display():
         yield name
 
 
-def test_the_window(display, tmp_path):
+def test_the_window(display, tmp_path, monkeypatch):
+    monkeypatch.setattr("tests.window.desktop.PATIENCE", 1800)  # all is compiled, and slowly
     with FramedViewer(display, tmp_path, python=PYTHON) as window:
         pictures = look_at_both_layouts(window)
         assert window.corner[1] > 10, "its title bar is on the screen"
