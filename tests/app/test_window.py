@@ -59,7 +59,9 @@ def test_the_window_reads_only_the_fine_clock():
     assert [path.name for path in sources if "time.monotonic" in path.read_text("utf-8")] == []
 
 
-@pytest.mark.parametrize(("system", "name"), [("darwin", "libglfw.3.dylib"), ("win32", "glfw3.dll")])
+@pytest.mark.parametrize(
+    ("system", "name"), [("darwin", "libglfw.3.dylib"), ("win32", "glfw3.dll")]
+)
 def test_windows_and_macos_load_one_glfw(system, name, tmp_path, monkeypatch):
     (tmp_path / name).touch()
     package = MagicMock(origin=str(tmp_path / "__init__.py"))

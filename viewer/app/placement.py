@@ -40,7 +40,9 @@ def _centred(area: Rect, frame: tuple[int, int, int, int], scale: float) -> Rect
     """The inside of a window of the usual size, or less if its frame would not fit the area."""
     left, top, right, bottom = frame
     room = area.width - left - right, area.height - top - bottom
-    width, height = (max(min(int(usual * scale), most), 1) for usual, most in zip(_USUAL_SIZE, room))
+    width, height = (
+        max(min(int(usual * scale), most), 1) for usual, most in zip(_USUAL_SIZE, room)
+    )
     x, y = area.x + left + (room[0] - width) // 2, area.y + top + (room[1] - height) // 2
     return Rect(x, y, width, height)
 

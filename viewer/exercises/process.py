@@ -167,6 +167,9 @@ class _Child:
         place = (self.file, int(found[1])) if found else None
         if code < 0:
             return _Failure(f"Python crashed ({signal.strsignal(-code)})", place)
+        # Windows has no signals to end by, but `faulthandler` names the cause.
+        if cause := re.search(rb"(?:Fatal Python error|Windows fatal exception): (.+)", last_words):
+            return _Failure(f"Python crashed ({cause[1].decode(errors='replace').strip()})", place)
         return _Failure(f"Python ended with exit code {code} before draw returned", place)
 
 
