@@ -12,7 +12,20 @@ from viewer.textbook.geometry import Camera, Color, Polygon
 from viewer.tracing.problem import Problem
 from viewer.tracing.replay import Moment
 
-Sample = Literal["line", "dashed", "outline", "patch", "arrow", "dot", "tick", "cross"]
+Sample = Literal[
+    "line",
+    "bold",
+    "dashed",
+    "outline",
+    "patch",
+    "arrow",
+    "dot",
+    "ring",
+    "centre",
+    "mask",
+    "tick",
+    "cross",
+]
 
 
 @dataclass
@@ -28,7 +41,11 @@ class Board:
     polygons: list[Polygon]  # to outline and name; a diagram may put their pieces here
     faded: list[Polygon] = field(default_factory=list)  # those of them to draw dashed and pale
     names_corners: bool = False
+    highlights: bool = True  # not for the step before a question, which has its own
     keys: dict[tuple[Color, Sample], str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.slice_floor.gaps = self.slice.gaps
 
     @property
     def camera(self) -> Camera:
@@ -41,6 +58,8 @@ class Board:
 
     def highlight(self, polygon: Polygon, color: Color, meaning: str) -> None:
         """Outline a polygon boldly, in the picture and in the slice."""
+        if not self.highlights:
+            return
         self.key(color, meaning, "outline")
         own, face = self.picture.color(polygon), polygon.face
         for shade, width in ((color, 5.0), (own, 1.5)):
@@ -50,6 +69,8 @@ class Board:
             self.slice.line(segment, own, 3.5, face=face)
 
     def highlight_pixel(self, x: int, y: int, meaning: str = "this pixel, and its ray") -> None:
+        if not self.highlights:
+            return
         cell, color = self.picture.cells(x, y), self.key(self.theme.current, meaning, "outline")
         self.picture.box(cell, border=self.theme.panel, width=5)
         self.picture.box(cell, border=color, width=2.5)

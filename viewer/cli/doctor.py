@@ -14,6 +14,7 @@ from viewer.cli.parser import Parser
 from viewer.cli.trials import NOTE, OK, PROBLEM, Finding, attempt, installed_version
 from viewer.hardware import context
 from viewer.jit.threads import CORES
+<<<<<<< HEAD
 from viewer.text import counted
 
 # Each package, with a module that loads its binaries. A package comes after those that it imports.
@@ -28,6 +29,26 @@ PACKAGES = {
     "mapbox-earcut": "mapbox_earcut",
     "tomli-w": "tomli_w",
 }
+=======
+from viewer.rendering import render
+from viewer.scene import gallery
+from viewer.scene.formats.extras import EXTRAS, Extra
+from viewer.text import counted
+
+OK, NOTE, PROBLEM = "ok", "note", "problem"
+_PACKAGES = (
+    "numpy",
+    "numba",
+    "PyOpenGL",
+    "glfw",
+    "pillow",
+    "pyrr",
+    "mapbox-earcut",
+    "tomli-w",
+    "reportlab",
+)
+_IMGUI_PACKAGES = {"imgui-bundle": "imgui_bundle", "imgui": "imgui"}  # as the window prefers
+>>>>>>> main
 _INSTALL = f"Run: {sys.executable} -m pip install"
 
 
@@ -45,7 +66,12 @@ def run(arguments: Namespace) -> int:
 
         for part in compile_everything():
             say(f"{part}: compiled")
+<<<<<<< HEAD
     findings = [_python(), packages, *_parts(packages)]
+=======
+    findings = [check() for check in (_python, _packages, _imgui, _opengl, _display, _cache)]
+    findings += map(_extra, EXTRAS)
+>>>>>>> main
     healthy = all(finding.status != PROBLEM for finding in findings)
     if arguments.json:
         print_json({"ok": healthy, "checks": [finding._asdict() for finding in findings]})
@@ -93,6 +119,7 @@ def _parts(packages: Finding) -> list[Finding]:
         return list(pool.map(lambda trial: findings.get(trial[0]) or attempt(*trial), trials))
 
 
+<<<<<<< HEAD
 def _reinstall(package: str) -> str:
     """The same release, as the newest may not suit the other packages or this system."""
     version = installed_version(package)
@@ -105,3 +132,67 @@ def _reinstall(package: str) -> str:
             f"If that does not help: {line}"
         )
     return line
+=======
+def _extra(extra: Extra) -> Finding:
+    name = f"Extra '{extra.name}'"
+    if not extra.is_installed():
+        detail = f"not installed, so {extra.formats} files do not open"
+        return Finding(name, NOTE, detail, f"Run: {extra.install_line}")
+    try:
+        import_module(extra.module)
+    except Exception as error:  # a binary that does not suit this system fails in any way
+        remedy = f"{_INSTALL} --force-reinstall {extra.package}"
+        return Finding(name, PROBLEM, f"{extra.package} does not load: {error}", remedy)
+    version = installed_version(extra.package)
+    return Finding(name, OK, f"{extra.package} {version} opens {extra.formats}")
+
+
+def _opengl() -> Finding:
+    try:
+        driver = context.driver()
+        frame = render(gallery.build("convex"), method="gl", size=(32, 32))
+    except OpenGLError as error:
+        cause, _, remedy = str(error).partition("\n")
+        return Finding("OpenGL", PROBLEM, cause, remedy or context.remedy())
+    detail = f"{driver.version} on {driver.renderer}, through {driver.context}"
+    if frame.face[16, 16] < 0:
+        return Finding("OpenGL", PROBLEM, f"{detail}, draws nothing", context.remedy())
+    if not driver.float_depth:
+        return Finding("OpenGL", NOTE, detail, "It has no float depth, so --depth-bits 32 fails.")
+    if not driver.clip_control:
+        return Finding(
+            "OpenGL", NOTE, detail, "It has no glClipControl, so --reversed-z gains no precision."
+        )
+    return Finding("OpenGL", OK, detail)
+
+
+def _display() -> Finding:
+    try:
+        glfw = context.start_glfw()
+    except Exception as error:  # GLFW's own errors, or its library's failure to load
+        remedy = (
+            "The window needs a desktop, or `ssh -X`. On Linux, every command works without one."
+        )
+        return Finding("Display", NOTE, f"none ({context.cause_of(error)})", remedy)
+    try:
+        glfw.window_hint(glfw.VISIBLE, False)
+        glfw.window_hint(glfw.CONTEXT_VERSION_MAJOR, context.BASELINE[0])
+        glfw.window_hint(glfw.CONTEXT_VERSION_MINOR, context.BASELINE[1])
+        glfw.destroy_window(glfw.create_window(1, 1, "", None, None))
+    except glfw.GLFWError as error:
+        detail = f"no OpenGL window opens ({context.cause_of(error)})"
+        return Finding("Display", PROBLEM, detail, context.remedy())
+    return Finding("Display", OK, "a window with OpenGL opens")
+
+
+def _cache() -> Finding:
+    kernel: Any = difference._classify  # any kernel will do: all are cached alike
+    if kernel.stats.cache_path is None:
+        remedy = "Set NUMBA_CACHE_DIR to a folder that you can write."
+        return Finding("Kernel cache", NOTE, "none, so every run compiles anew", remedy)
+    # Each source folder has a cache: inside it, or else beside the others under a like name.
+    folder = Path(kernel.stats.cache_path)
+    root = folder.parents[1] if folder.name == "__pycache__" else folder.parent
+    count = sum(1 for _ in root.rglob("*.nbi"))
+    return Finding("Kernel cache", OK, f"under {root}; kernels compiled so far: {count}")
+>>>>>>> main

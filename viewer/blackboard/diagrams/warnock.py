@@ -26,6 +26,7 @@ def draw(moment: Moment, board: Board) -> None:
     _draw_classes(moment, board, classes)
     _draw_tests(moment, board, tests)
     _draw_marks(moment, board)
+    board.slice.draw_depths()
 
 
 def _draw_tree(moment: Moment, board: Board, rect: Rect) -> None:
@@ -45,6 +46,7 @@ def _draw_tree(moment: Moment, board: Board, rect: Rect) -> None:
             place = Rect.about(x, y, slot - 10, min(_NODE_HEIGHT, pitch - 8))
             if above:
                 color, width = (theme.text, 2.5) if k == chosen else (theme.dim, 1)
+                board.key(theme.text, "the way to this area", "bold")
                 sheet.line([(above.centre[0], above.bottom), (x, place.y)], color, width)
             words = "waiting" if k > chosen else ""
             if k == chosen:
@@ -116,11 +118,15 @@ def _draw_classes(moment: Moment, board: Board, rect: Rect) -> None:
     figures.table(board.structure, rect, ("polygon", "class", "depth here", ""), rows, (), outside)
 
 
-def _depths(polygon: Polygon, area: Area) -> str:
+def depth_range(polygon: Polygon, area: Area) -> tuple[float, float]:
     """Those of its plane at the area's corners, as far as the polygon itself reaches."""
     low, high = polygon.box.low.z, polygon.box.high.z
     found = sorted(min(max(polygon.depth_at(*corner), low), high) for corner in corners(area))
-    return " to ".join(dict.fromkeys(f"{z:.2f}" for z in (found[0], found[-1])))
+    return found[0], found[-1]
+
+
+def _depths(polygon: Polygon, area: Area) -> str:
+    return " to ".join(dict.fromkeys(f"{z:.2f}" for z in depth_range(polygon, area)))
 
 
 def _draw_tests(moment: Moment, board: Board, rect: Rect) -> None:
