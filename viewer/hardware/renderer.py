@@ -66,6 +66,7 @@ class Renderer:
         GL.glFinish()
         job.seconds = time.perf_counter() - started
 
+        job.counters["writes"] = GL.glGetQueryObjectuiv(self._query, GL.GL_QUERY_RESULT)
         canvas = job.canvas
         np.bitwise_or(self.framebuffer.read_color(), shade.OPAQUE, out=canvas.color)
         canvas.depth[:] = self.framebuffer.read_depth()
@@ -76,7 +77,6 @@ class Renderer:
         if job.inputs.heat:
             passes.fragments()
             canvas.heat[:] = self.framebuffer.read_color() & 255
-        job.counters["writes"] = GL.glGetQueryObjectuiv(self._query, GL.GL_QUERY_RESULT)
         job.counters["pixels"] = int(np.count_nonzero(canvas.shown >= 0))
         job.counters["memory"] = canvas.depth.size * (2 if job.state.depth_bits == 16 else 4)
 
@@ -125,9 +125,12 @@ class SurfacePasses:
         GL.glClearColor(0, 0, 0, 0)
         GL.glClear(GL.GL_COLOR_BUFFER_BIT | GL.GL_DEPTH_BUFFER_BIT)
         self._use_colors("ids", GL.GL_UNSIGNED_BYTE)
-        for state, first, count in self.runs:
-            self._prepare_run(state)
-            self._draw(first, count)
+        # Under a query, as the colours were: without one, softpipe takes a short cut to its 16-bit
+        # depths, and the two passes would show different polygons.
+        with self.renderer.counting_writes():
+            for state, first, count in self.runs:
+                self._prepare_run(state)
+                self._draw(first, count)
 
     def fragments(self) -> None:
         start_counting()
