@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from viewer.analysis.difference import Difference, difference, line_difference
+from viewer.analysis.precision import has_clip_control
 from viewer.hardware import context
 from viewer.methods import registry
 from viewer.pipeline.frame import Frame
@@ -45,7 +46,9 @@ def compare(a: Picture, b: Picture) -> Difference | None:
         return None
     if a.request.draws_lines:
         return line_difference(a.frame, b.frame)
-    return difference(a.request, a.frame, b.frame, subpixel_bits(a.request))
+    return difference(
+        a.request, a.frame, b.frame, subpixel_bits(a.request), has_clip_control(a.request)
+    )
 
 
 def subpixel_bits(request: Request) -> int:

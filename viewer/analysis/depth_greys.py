@@ -8,7 +8,13 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from viewer.analysis.comparison import Picture
-from viewer.analysis.precision import buffer_state, depth_step, distance_of, window_depth
+from viewer.analysis.precision import (
+    buffer_state,
+    depth_step,
+    distance_of,
+    has_clip_control,
+    window_depth,
+)
 from viewer.pipeline.depth import depth_format, quantised
 from viewer.pipeline.frame import Frame
 from viewer.pipeline.request import Request
@@ -27,7 +33,8 @@ def fitted_span(pictures: Iterable[Picture]) -> Span:
         cleared = float(quantised(depth_format(state.depth_bits), state.clear_depth))
         if extremes := _extremes(frame, cleared):
             front, back = sorted(distance_of(view, state, extremes).tolist())
-            back = max(back, front + _FEWEST_STEPS * float(depth_step(view, state, front)))
+            step = float(depth_step(view, state, front, has_clip_control(request)))
+            back = max(back, front + _FEWEST_STEPS * step)
             ends += [end / request.scene.mesh.scale for end in (front, back)]
     return (min(ends), max(ends)) if ends else NEAR_TO_FAR
 

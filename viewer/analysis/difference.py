@@ -58,7 +58,7 @@ class _Geometry(NamedTuple):
     face_starts: np.ndarray
     form: DepthFormat
     clear_depth: float
-    reversed_z: bool
+    reversed_z: bool  # and with the precision that it is meant to give
     edge_pixels: float
 
 
@@ -71,7 +71,9 @@ class _Meeting(NamedTuple):
     depth: float
 
 
-def difference(request: Request, a: Frame, b: Frame, subpixel_bits: int = 8) -> Difference:
+def difference(
+    request: Request, a: Frame, b: Frame, subpixel_bits: int = 8, clip_control: bool = True
+) -> Difference:
     """Compare frame `a`, drawn for `request`, with any frame `b` of the same scene and view."""
     job = Job(replace(request, steps=None).inputs, Budget())
     geometry = _Geometry(
@@ -80,7 +82,7 @@ def difference(request: Request, a: Frame, b: Frame, subpixel_bits: int = 8) -> 
         job.mesh.face_starts,
         depth_format(job.state.depth_bits),
         job.state.clear_depth,
-        job.state.reversed_z,
+        job.state.reversed_z and clip_control,
         edge_pixels(subpixel_bits),
     )
     kinds = np.zeros(a.face.shape, np.uint8)

@@ -7,7 +7,14 @@ import numpy as np
 
 from viewer.analysis.comparison import Picture
 from viewer.analysis.difference import COLOR, EDGE, SAME, TIE
-from viewer.analysis.precision import depth_step, distance_of, has_depth_buffer, window_depth
+from viewer.analysis.precision import (
+    as_given,
+    depth_step,
+    distance_of,
+    has_clip_control,
+    has_depth_buffer,
+    window_depth,
+)
 from viewer.jit.budget import Budget
 from viewer.jit.decorators import kernel
 from viewer.pipeline.blend_order import in_drawing_order
@@ -57,7 +64,7 @@ def pixel_history(picture: Picture, x: int, y: int) -> list[Surface]:
     The frame says which is shown. The other fates come from replaying the shared pipeline, and the
     depth test for the methods that have one.
     """
-    request = picture.request
+    request = as_given(picture.request)
     if request.draws_lines:  # OpenGL's line passes set a depth state of their own
         usual = {name: getattr(State, name) for name in DEPTH_FIELDS if name != "depth_bits"}
         request = replace(request, state=replace(request.state, **usual))
@@ -75,7 +82,7 @@ def pixel_history(picture: Picture, x: int, y: int) -> list[Surface]:
         step = None
         if depth is not None and has_depth_buffer(request):
             state = job.inputs.states[mesh.style_of(triangle)]
-            step = float(depth_step(job.view, state, ahead)) / mesh.scale
+            step = float(depth_step(job.view, state, ahead, has_clip_control(request))) / mesh.scale
         return Surface(int(mesh.face[triangle]), name, ahead / mesh.scale, depth, fate, why, step)
 
     surfaces = [surface(f.triangle, f.ahead, f.depth, *fate) for f, fate in zip(fragments, fates)]

@@ -17,16 +17,19 @@ class Staircase(NamedTuple):
     view: View
     state: State
     scale: float  # the mesh's
+    clip_control: bool = True
 
     @property
     def planes(self) -> tuple[float, float]:
         return self.view.near / self.scale, self.view.far / self.scale
 
     def stored(self, distances: np.ndarray | float) -> np.ndarray:
-        return stored_depth(self.view, self.state, np.multiply(distances, self.scale))
+        ahead = np.multiply(distances, self.scale)
+        return stored_depth(self.view, self.state, ahead, self.clip_control)
 
     def step(self, distance: float) -> float:
-        return float(depth_step(self.view, self.state, distance * self.scale)) / self.scale
+        step = depth_step(self.view, self.state, distance * self.scale, self.clip_control)
+        return float(step) / self.scale
 
     def close_up(self, distances: Sequence[float]) -> tuple[float, float]:
         """A few steps about the first distance, and about the others that are close behind it."""

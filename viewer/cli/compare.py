@@ -19,6 +19,7 @@ from viewer.export import pictures
 from viewer.export.output import check_output
 from viewer.hardware import context
 from viewer.methods import registry
+from viewer.pipeline.request import Request
 from viewer.text import counted, printable
 
 
@@ -72,15 +73,20 @@ def _compare_one(arguments: Namespace) -> tuple[dict[str, Any], str]:
         **request_report(request),
         **frame_report(found.pictures[1].frame),
         "renderer": renderer,
+        "depth_buffer": _depth_buffer_report(request),
         "agree": found.difference.agree,
         "pixels": found.difference.counts,
         "verdict": found.text,
         "wrong_pixels": dict(zip(("gl", request.method.name), wrong)),
         "findings": findings,
+        "driver_notes": [note.text for note in found.driver_notes],
     }
     heading = "{} at {}x{}: ".format(request.scene.name, *request.size)
     heading += f"{request.method.name} against OpenGL on {renderer}"
+    heading += f", with {context.depth_buffer(request.state.depth_bits)} depth"
     lines = [heading, found.text]
+    for note in found.driver_notes:
+        lines += ["", note.text]
     for finding, entry in zip(found.findings, findings):
         pane, pixels = (
             pane_name(found.pictures[finding.side].request),
@@ -92,6 +98,11 @@ def _compare_one(arguments: Namespace) -> tuple[dict[str, Any], str]:
             *[f"  Add: {shlex.join(entry['remedy'])}"] * bool(finding.remedy),
         ]
     return report, "\n".join(map(printable, lines))
+
+
+def _depth_buffer_report(request: Request) -> dict[str, Any]:
+    given = context.depth_buffer(request.state.depth_bits)
+    return {"bits": given.bits, "float": given.is_float}
 
 
 def _finding_report(finding: Finding, arguments: Namespace) -> dict[str, Any]:
@@ -117,7 +128,11 @@ def _compare_all(arguments: Namespace) -> tuple[dict[str, Any], str]:
         else:
             entries = pictures.write_sheet(arguments.out, request, batch, seconds)
     rows = [entry.cells()[: 2 if entry.failure else None] for entry in entries]
-    report = {**view_report(request), "results": [_entry_report(entry) for entry in entries]}
+    report = {
+        **view_report(request),
+        "depth_buffer": _depth_buffer_report(request),
+        "results": [_entry_report(entry) for entry in entries],
+    }
     return report, table([COLUMNS, *rows], right=range(1, len(COLUMNS)))
 
 

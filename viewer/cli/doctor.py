@@ -97,6 +97,8 @@ def _opengl() -> Finding:
         cause, _, remedy = str(error).partition("\n")
         return Finding("OpenGL", PROBLEM, cause, remedy or context.remedy())
     detail = f"{driver.version} on {driver.renderer}, through {driver.context}"
+    given = (f"{buffer} for {asked}" for asked, buffer in driver.depth_buffers.items())
+    detail += f"; depth is {', '.join(given)}"
     if frame.face[16, 16] < 0:
         return Finding("OpenGL", PROBLEM, f"{detail}, draws nothing", context.remedy())
     if not driver.float_depth:

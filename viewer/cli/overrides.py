@@ -120,5 +120,7 @@ def report_ignored(request: Request) -> None:
 
 def report_driver(request: Request) -> None:
     """Say what OpenGL cannot do of what is asked."""
+    if note := context.depth_bits_note(request.state.depth_bits):
+        say(f"note: {note}")
     if request.state.reversed_z and (note := context.reversed_z_note()):
         say(f"note: {note}")

@@ -14,6 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple, TypeVar
 
 from viewer.errors import OpenGLError
+from viewer.hardware.depth_formats import DepthBuffer, ask_driver
 
 T = TypeVar("T")
 
@@ -30,6 +31,7 @@ class Driver(NamedTuple):
     largest_side: int
     float_depth: bool
     clip_control: bool
+    depth_buffers: dict[int, DepthBuffer]  # by the `State.depth_bits` that asks for each
 
 
 class _ContextThread(NamedTuple):
@@ -48,6 +50,19 @@ def call(task: Callable[[], T]) -> T:
 
 def driver() -> Driver:
     return _home().driver
+
+
+def depth_buffer(depth_bits: int) -> DepthBuffer:
+    """What the driver gives when it is asked for these."""
+    return driver().depth_buffers.get(depth_bits, DepthBuffer.named_by(depth_bits))
+
+
+def depth_bits_note(depth_bits: int) -> str:
+    """Empty if the driver gives what it is asked for."""
+    asked, given = DepthBuffer.named_by(depth_bits), depth_buffer(depth_bits)
+    if given == asked:
+        return ""
+    return f"Asked for a {asked} depth buffer, the driver gave a {given} one, as OpenGL allows."
 
 
 def reversed_z_note() -> str:
@@ -175,12 +190,14 @@ def _describe(kind: str) -> Driver:
         raise OpenGLError(f"{renderer} offers only version {version}")
     if release < (3, 0) and "GL_ARB_framebuffer_object" not in extensions:
         raise OpenGLError(f"{renderer} has no framebuffer objects")
+    float_depth = release >= (3, 0) or "GL_ARB_depth_buffer_float" in extensions
     return Driver(
         kind,
         renderer,
         version,
         int(GL.glGetIntegerv(GL.GL_SUBPIXEL_BITS)),
         int(GL.glGetIntegerv(GL.GL_MAX_RENDERBUFFER_SIZE)),
-        release >= (3, 0) or "GL_ARB_depth_buffer_float" in extensions,
+        float_depth,
         release >= (4, 5) or "GL_ARB_clip_control" in extensions,
+        ask_driver(float_depth),
     )

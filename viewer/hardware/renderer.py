@@ -78,7 +78,8 @@ class Renderer:
             passes.fragments()
             canvas.heat[:] = self.framebuffer.read_color() & 255
         job.counters["pixels"] = int(np.count_nonzero(canvas.shown >= 0))
-        job.counters["memory"] = canvas.depth.size * (2 if job.state.depth_bits == 16 else 4)
+        bits = context.depth_buffer(job.state.depth_bits).bits
+        job.counters["memory"] = canvas.depth.size * (2 if bits <= 16 else 4)
 
     @contextmanager
     def counting_writes(self) -> Iterator[None]:

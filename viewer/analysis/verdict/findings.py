@@ -5,10 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.analysis.precision import depth_step, window_depth
+from viewer.analysis.precision import (
+    as_given,
+    depth_step,
+    has_clip_control,
+    has_depth_buffer,
+    window_depth,
+)
 from viewer.analysis.verdict.change import call_text
-from viewer.analysis.verdict.judge import Judgement, has_depth_buffer, keeps_nearest
+from viewer.analysis.verdict.judge import Judgement, keeps_nearest
 from viewer.analysis.verdict.remedies import Remedy
+from viewer.hardware import context
 from viewer.pipeline.request import Request
 from viewer.scene.mesh import Mesh
 from viewer.scene.objects import NO_NAMES
@@ -88,9 +95,8 @@ def _message(judgement: Judgement, cause: str) -> str:
             words = f"{nearest} is see-through, and what lies behind it was not all drawn before it"
         case _:
             limit = _LIMITS.get(request.method.name)
-            words = _loses(case) + (
-                f": {limit}" if limit else f", by {request.method.name}'s own doing"
-            )
+            doer = "the driver" if request.method.name == "gl" else request.method.name
+            words = _loses(case) + (f": {limit}" if limit else f", by {doer}'s own doing")
     return f"{words[0].upper()}{words[1:]}."
 
 
@@ -108,11 +114,21 @@ def _z_fighting(request: Request, case: _Example) -> str:
     there = f"{number_text(case.ahead)} from the eye"
     if not has_depth_buffer(request):
         return f"{apart}, which at {there} is too little for {request.method.name}'s arithmetic"
-    bits = "float" if case.state.depth_bits == 32 else f"{case.state.depth_bits}-bit"
-    step = f"at {there} one step of the {bits} depth buffer is {number_text(case.step)}"
+    step = f"at {there} one step of {_buffer_name(request)} is {number_text(case.step)}"
     if gap < case.step:
         return f"{apart}, but {step}"
     return f"{apart}; {step}, and the rasteriser's own rounding is coarser still"
+
+
+def _buffer_name(request: Request) -> str:
+    bits = request.state.depth_bits
+    if request.method.name == "gl" and context.depth_bits_note(bits):
+        return f"the {context.depth_buffer(bits)} depth buffer that the driver gave"
+    if bits != 32:
+        return f"the {bits}-bit depth buffer"
+    if request.state.reversed_z and not has_clip_control(request):
+        return "the float depth buffer, on a driver with no glClipControl,"
+    return "the float depth buffer"
 
 
 def _faulty_state(request: Request, case: _Example) -> str:
@@ -167,7 +183,8 @@ def _example(judgement: Judgement, cause: str) -> _Example:
     k = typical[np.argsort(ahead[typical])[len(typical) // 2]]
     state, shown_state = (request.states[mesh.style_of(t)] for t in (nearest[k], met["shown"][k]))
     distance = ahead[k] if nearest[k] >= 0 else view.far
-    step = float(depth_step(view, state, distance))
+    given = as_given(request).states[mesh.style_of(nearest[k])]
+    step = float(depth_step(view, given, distance, has_clip_control(request)))
     ahead, gap, step = np.divide((distance, met["gap"][k], step), mesh.scale)
     names = _name(mesh, nearest[k]), _name(mesh, met["shown"][k])
     return _Example(*names, ahead, gap, step, state, shown_state)

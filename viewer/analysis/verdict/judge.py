@@ -6,10 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
+from viewer.analysis import driver_probes
 from viewer.analysis.batch import Batch
 from viewer.analysis.comparison import Picture, subpixel_bits, with_method
 from viewer.analysis.difference import COLOR, TIE_SHARE, difference, edge_pixels
-from viewer.analysis.precision import depth_step, window_depth
+from viewer.analysis.precision import (
+    as_given,
+    depth_step,
+    has_clip_control,
+    has_depth_buffer,
+    window_depth,
+)
 from viewer.analysis.verdict.true_picture import NONE, TruePicture, true_picture
 from viewer.jit.time_limit import TooSlow
 from viewer.pipeline.request import Request
@@ -63,8 +70,16 @@ def meets_quadrics(request: Request) -> bool:
     return bool(request.options.get("analytic")) and any(o.quadric for o in request.scene.objects)
 
 
-def has_depth_buffer(request: Request) -> bool:
-    return "depth_bits" not in request.method.ignores
+def misfogged_faces(request: Request) -> np.ndarray:
+    """For each polygon, whether OpenGL's driver fogs it by another distance than the true one."""
+    mesh, view = request.scene.mesh, request.view
+    fogged = np.array([state.fog != "none" for state in request.states])
+    if request.method.name != "gl" or not fogged.any() or not driver_probes.fogs_by_corners():
+        return np.zeros(len(mesh.colors), bool)
+    behind = np.einsum("ij,j->i", mesh.vertices - view.eye, np.array(view.forward)) < 0
+    firsts = mesh.face_starts[:-1]
+    reaches_behind = np.logical_or.reduceat(behind[mesh.triangles].any(axis=1), firsts)
+    return np.asarray(reaches_behind & fogged[mesh.style_of(firsts)])
 
 
 def keeps_nearest(state: State) -> bool:
@@ -112,7 +127,7 @@ class Judge:
         nearest = np.where(truth.triangle == NONE, NONE, mesh.face[truth.triangle])
         ys, xs = np.nonzero(nearest != shown)
         causes = np.zeros(shown.shape, np.uint8)
-        causes[ys, xs] = _causes(request, truth, ys, xs, shown[ys, xs])
+        causes[ys, xs] = _causes(as_given(request), truth, ys, xs, shown[ys, xs])
         self._judge_glass(picture, causes)
         return Judgement(picture, truth, causes)
 
@@ -131,6 +146,9 @@ class Judge:
         glass = (triangle != NONE) & (is_glass & sound)[faces] & (frame.face != NONE)
         glass &= is_glass[frame.face] & np.isin(causes, (RIGHT, DEPTH_STATE, METHOD))
 
+        if misfogged_faces(request).any():  # the driver's fog would pass for a wrong order
+            request = _without_fog(request)
+            frame = self.batch.frame(request, self.seconds)
         scene = with_private_mesh(request.scene)
         scene.mesh.colors = np.column_stack(
             [mesh.colors[:, :3], np.where(is_glass, mesh.colors[:, 3], 1)]
@@ -140,6 +158,14 @@ class Judge:
         differs = difference(request, frame, replace(true, face=frame.face)).kinds == COLOR
         differs &= np.abs(frame.color.astype(np.int16) - true.color).max(axis=2) > _BLEND_LEVELS
         causes[glass] = np.where(differs[glass], BLEND_ORDER, RIGHT)
+
+
+def _without_fog(request: Request) -> Request:
+    scene = with_private_mesh(request.scene)
+    scene.mesh.styles = tuple(
+        tuple(field for field in style if field[0] != "fog") for style in scene.mesh.styles
+    )
+    return replace(request, scene=scene, state=replace(request.state, fog="none"), heat=False)
 
 
 def _on_polygons(request: Request) -> Request:
@@ -193,7 +219,7 @@ def _causes(
         ),
     ]
     if has_depth_buffer(request):
-        step = depth_step(view, state, ahead)
+        step = depth_step(view, state, ahead, has_clip_control(request))
         noise = _NOISY_STEPS * depth_step(view, replace(state, depth_bits=24), ahead)
         unresolved = gap <= 2 * step + noise + edge * (met["slope"] + met["shown_slope"])
         past_clear = (window_depth(view, state, ahead) - state.clear_depth) * (

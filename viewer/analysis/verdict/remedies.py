@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from viewer.analysis.precision import has_depth_buffer
 from viewer.analysis.verdict.change import Change
-from viewer.analysis.verdict.judge import Judge, Judgement, has_depth_buffer
+from viewer.analysis.verdict.judge import Judge, Judgement
 from viewer.errors import OpenGLError, SceneError
 from viewer.jit.time_limit import TooSlow
 from viewer.pipeline.request import Request

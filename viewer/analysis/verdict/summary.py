@@ -7,6 +7,7 @@ import numpy as np
 from viewer.analysis.batch import Batch
 from viewer.analysis.comparison import Picture, compare, opengl_counterpart
 from viewer.analysis.difference import TIE, WRONG, Difference
+from viewer.analysis.verdict.driver_notes import DriverNote, driver_notes
 from viewer.analysis.verdict.findings import Finding, findings_of
 from viewer.analysis.verdict.judge import Judge, Judgement, meets_quadrics, why_not_judged
 from viewer.analysis.verdict.remedies import Remedies
@@ -22,6 +23,7 @@ class Verdict(NamedTuple):
     judgements: tuple[Judgement | None, Judgement | None]
     difference: Difference | None  # None if one is a line drawing and the other shows surfaces
     findings: list[Finding]
+    driver_notes: list[DriverNote]
 
     @property
     def is_good(self) -> bool:
@@ -29,7 +31,8 @@ class Verdict(NamedTuple):
 
     @property
     def text(self) -> str:
-        return f"{self._on_each()} {self._on_both()}"
+        on_driver = [f"This driver {note.brief}." for note in self.driver_notes[:1]]
+        return " ".join([self._on_each(), self._on_both(), *on_driver])
 
     def with_remedies(self, batch: Batch) -> "Verdict":
         requests = [picture.request for picture in self.pictures]
@@ -85,7 +88,8 @@ def verdict_on(a: Picture, b: Picture, batch: Batch) -> Verdict:
         if difference and judged:  # a tie is no excuse for a wrong pixel
             lost = (difference.kinds == TIE) & (judged.causes > 0)
             difference = Difference(np.where(lost, np.uint8(WRONG), difference.kinds))
-    return Verdict((a, b), judge, judgements, difference, findings_of(judgements))
+    notes = driver_notes((a, b), judgements, difference)
+    return Verdict((a, b), judge, judgements, difference, findings_of(judgements), notes)
 
 
 def beside_opengl(request: Request, batch: Batch) -> Verdict:

@@ -3,7 +3,13 @@
 from dataclasses import replace
 
 from viewer.analysis.history import Surface
-from viewer.analysis.precision import buffer_state, has_depth_buffer, stored_text
+from viewer.analysis.precision import (
+    as_given,
+    buffer_state,
+    has_clip_control,
+    has_depth_buffer,
+    stored_text,
+)
 from viewer.analysis.staircase import Staircase
 from viewer.app.gui import theme, widgets
 from viewer.app.panel import state_controls
@@ -11,6 +17,7 @@ from viewer.app.panel.camera_controls import plane_controls
 from viewer.app.panel.depth_plot import Dot, depth_plot
 from viewer.app.scheduler import Scheduler
 from viewer.app.settings import LEFT, RIGHT, Settings
+from viewer.hardware import context
 from viewer.pipeline.request import Request
 from viewer.scene.camera import distance
 from viewer.scene.state import REVERSED_Z
@@ -27,19 +34,25 @@ def depth_page(scheduler: Scheduler, size: tuple[int, int]) -> None:
     state_controls.driver_note(settings)
     widgets.gap()
     requests = {side: settings.request(side, size) for side in (RIGHT, LEFT)}
-    side = next((side for side, request in requests.items() if has_depth_buffer(request)), None)
-    if side is None:
+    sides = [side for side, request in requests.items() if has_depth_buffer(request)]
+    if not sides:
         widgets.text("Neither pane's method has a depth buffer. Choose OpenGL for one.", theme.DIM)
         return
+    side = next((side for side in sides if _is_unlike_asked(requests[side])), sides[0])
     request = requests[side]
-    stairs = Staircase(request.view, buffer_state(request), request.scene.mesh.scale)
+    stairs = Staircase(
+        request.view, buffer_state(request), request.scene.mesh.scale, has_clip_control(request)
+    )
     near, far = stairs.planes
     surfaces, is_current = _picked_surfaces(scheduler, side, request)
     within = [surface for surface in surfaces if near <= surface.distance <= far]
     dots = [_dot(stairs, surface, is_current) for surface in within]
     distances = [dot.distance for dot in dots] or [min(max(distance(settings.camera), near), far)]
 
-    widgets.note(f"Stored depth from near to far: {request.method.title}", theme.TEXT)
+    whose = request.method.title
+    if request.method.name == "gl":
+        whose += f", {context.depth_buffer(request.state.depth_bits)}"
+    widgets.note(f"Stored depth from near to far: {whose}", theme.TEXT)
     depth_plot("whole plot", stairs, stairs.planes, dots, widgets.scaled(96))
     step = stairs.step(distances[0])
     if step < far - near:
@@ -53,6 +66,12 @@ def depth_page(scheduler: Scheduler, size: tuple[int, int]) -> None:
     else:
         widgets.note(_gap_sentence(stairs, dots), theme.MARKS["current"])
         _list(stairs, surfaces, dict(zip(within, dots)))
+
+
+def _is_unlike_asked(request: Request) -> bool:
+    """Such a buffer is the one to plot, as the controls do not tell what it is like."""
+    lacks_precision = request.state.reversed_z and not has_clip_control(request)
+    return lacks_precision or as_given(request) is not request
 
 
 def _gap_sentence(stairs: Staircase, dots: list[Dot]) -> str:

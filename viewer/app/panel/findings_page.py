@@ -17,7 +17,7 @@ def findings_page(scheduler: Scheduler) -> None:
         widgets.gap()
     if verdict is None:
         widgets.text("The pictures are judged once the view rests.", theme.DIM)
-    elif not verdict.findings:
+    elif not (verdict.findings or verdict.driver_notes):
         widgets.text("No findings." if any(verdict.judgements) else verdict.text, theme.DIM)
     else:
         progress_bar(scheduler.remedies, "remedies")
@@ -26,6 +26,10 @@ def findings_page(scheduler: Scheduler) -> None:
         with widgets.scrolling("findings"):
             for finding in (remedied if remedied and is_tried else verdict).findings:
                 _finding(scheduler, verdict, finding, is_tried)
+            if verdict.driver_notes:
+                widgets.heading("The OpenGL driver")
+            for note in verdict.driver_notes:
+                widgets.text(note.text)
 
 
 def _finding(scheduler: Scheduler, verdict: Verdict, finding: Finding, is_tried: bool) -> None:

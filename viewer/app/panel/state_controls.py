@@ -81,6 +81,8 @@ def more_state(settings: Settings) -> None:
 
 
 def driver_note(settings: Settings) -> None:
+    if note := context.depth_bits_note(settings.state.depth_bits):
+        widgets.note(note, theme.WARNING)
     if settings.state.reversed_z and (note := context.reversed_z_note()):
         widgets.note(note, theme.WARNING)
 

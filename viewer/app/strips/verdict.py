@@ -33,8 +33,9 @@ def draw(scheduler: Scheduler, rect: Rect) -> None:
     settings, verdict = scheduler.settings, scheduler.standing_verdict
     words, color = verdict_line(scheduler)
     with widgets.window("verdict", rect):
-        if settings.layout != "all" and ((verdict and verdict.findings) or settings.applied):
-            caption = "Why?" if verdict and verdict.findings else "Remedy"
+        has_causes = verdict and (verdict.findings or verdict.driver_notes)
+        if settings.layout != "all" and (has_causes or settings.applied):
+            caption = "Why?" if has_causes else "Remedy"
             if widgets.button("findings", caption, selected=settings.page == "findings"):
                 settings.turn_to("controls" if settings.page == "findings" else "findings")
             widgets.hint("The causes of the wrong pixels, and remedies that have been tried")
