@@ -3,6 +3,7 @@
 import numpy as np
 
 from tests.analysis.test_findings import CASES
+from tests.test_drivers import DRIVERS
 
 RIGHT = "Both pictures are right. They match."
 
@@ -54,3 +55,11 @@ def test_two_panes_that_match_can_both_be_wrong(launch):
     with launch("convex", "--depth-func", "greater") as window:
         assert window.verdict().startswith("Both are wrong")
         assert window.verdict().endswith("They match each other.")
+
+
+def test_a_drivers_choice_is_named_and_explained(launch):
+    street = "city:6 --fog linear --eye 1 1 2 --target 0 1 -5"
+    with launch(*street.split(), environment=DRIVERS["no fog distance"]) as window:
+        assert window.verdict().endswith("in colour only. This driver only approximates fog.")
+        window.click("findings")
+        assert window.ask("settings.page") == "findings"

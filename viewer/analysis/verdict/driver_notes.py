@@ -7,9 +7,16 @@ import numpy as np
 
 from viewer.analysis import driver_probes
 from viewer.analysis.comparison import Picture
-from viewer.analysis.difference import COLOR, WRONG, Difference
+from viewer.analysis.difference import COLOR, WRONG, Difference, edge_pixels
 from viewer.analysis.precision import has_depth_buffer
-from viewer.analysis.verdict.judge import COPLANAR, Z_FIGHTING, Judgement, misfogged_faces
+from viewer.analysis.verdict.judge import (
+    BLEND_ORDER,
+    COPLANAR,
+    RIGHT,
+    Z_FIGHTING,
+    Judgement,
+    misfogged_faces,
+)
 from viewer.hardware import context
 from viewer.pipeline.depth import depth_format, resolution
 from viewer.pipeline.request import Request
@@ -26,20 +33,21 @@ class DriverNote(NamedTuple):
 def driver_notes(
     pictures: Sequence[Picture], judgements: Sequence[Judgement | None], found: Difference | None
 ) -> list[DriverNote]:
-    """Only those that bear on pixels in which these pictures differ."""
-    others = [picture.request for picture in pictures if picture.request.method.name != "gl"]
-    if found is None or found.agree or len(others) != 1:
+    """Only those that bear on these two pictures, of which one must be OpenGL's."""
+    is_gl = [picture.request.method.name == "gl" for picture in pictures]
+    if found is None or sum(is_gl) != 1:
         return []
-    gl = next(picture for picture in pictures if picture.request.method.name == "gl")
+    side = is_gl.index(True)
+    gl, other = pictures[side], pictures[1 - side]
     notes = [*_on_fog(gl, found), *_on_outlines(gl.request, found)]
-    if has_depth_buffer(others[0]):
+    if has_depth_buffer(other.request):
         differs = found.kinds == WRONG
         causes = [judged.causes[differs] for judged in judgements if judged]
         if any(np.isin(each, (Z_FIGHTING, COPLANAR)).any() for each in causes):
             notes += _on_rounding(gl.request)
         if differs.any():
             notes += _on_offset(gl.request)
-    return notes
+    return [*notes, *_on_allowance(judgements[side], judgements[1 - side])]
 
 
 def _on_fog(gl: Picture, found: Difference) -> Iterator[DriverNote]:
@@ -55,14 +63,16 @@ def _on_fog(gl: Picture, found: Difference) -> Iterator[DriverNote]:
 
 def _on_outlines(request: Request, found: Difference) -> Iterator[DriverNote]:
     states = [state for state in request.states if state.polygon_mode != "fill"]
-    if request.draws_lines:  # by GL_LINES, whatever the polygon mode
+    if found.agree or request.draws_lines:  # a line drawing makes no use of the polygon mode
         return
     mesh, faults = request.scene.mesh, []
-    has_diagonals = found.counts["wrong"] and len(mesh.triangles) > len(mesh.colors)
+    has_diagonals = len(mesh.triangles) > len(mesh.colors)
     for state in states:
         mode = state.polygon_mode
-        if mode == "line" and has_diagonals and driver_probes.ignores_edge_flags():
-            faults.append("ignores glEdgeFlag, so it draws the diagonals of polygons")
+        if has_diagonals and driver_probes.ignores_edge_flags():
+            faults.append(
+                f"ignores glEdgeFlag, so it draws the {mode}s of each polygon's triangles"
+            )
         if state.cull != "none" and driver_probes.ignores_culling(mode):
             faults.append(f"does not cull polygons that are drawn as {mode}s")
         is_lit = state.shading != "none" and found.counts["color"]
@@ -97,4 +107,20 @@ def _on_offset(request: Request) -> Iterator[DriverNote]:
             "has its own unit of polygon offset",
             f"One unit of glPolygonOffset is {number_text(ratio, 2)} times as deep on this driver "
             "as in the CPU methods. OpenGL leaves its size to the driver.",
+        )
+
+
+def _on_allowance(gl: Judgement | None, other: Judgement | None) -> Iterator[DriverNote]:
+    """Or a method would seem the worse for pixels that OpenGL draws just as it does."""
+    bits = context.driver().subpixel_bits
+    if not (gl and other) or edge_pixels(bits) == edge_pixels(8):
+        return
+    alike = gl.picture.frame.face == other.picture.frame.face
+    excused = alike & (gl.causes == RIGHT) & ~np.isin(other.causes, (RIGHT, BLEND_ORDER))
+    if count := int(excused.sum()):
+        yield DriverNote(
+            "is judged less strictly at edges",
+            f"OpenGL shows the same as {other.picture.request.method.name} in "
+            f"{count:,} of that method's wrong pixels. This driver promises only {bits} subpixel "
+            f"bits, so it is excused within {edge_pixels(bits):g} pixel of an edge.",
         )

@@ -126,6 +126,9 @@ def controls(settings: Settings, names: tuple[str, ...]) -> None:
             why = f"{ignoring.name} ignores this. {ignoring.ignores[name]}"
             reasons.append(why)
             call, explanation = f"{call} *", f"{explanation}\n{why}"
+        if name == "depth_bits":
+            given = context.depth_buffer(settings.state.depth_bits)
+            explanation += f"\nOpenGL's driver gave a {given} buffer."
         with widgets.row(call, explanation, theme.WARNING if ignoring else theme.TEXT):
             value = _edit(settings, name)
         if value != getattr(settings.state, name):
