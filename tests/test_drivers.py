@@ -89,7 +89,7 @@ def test_softpipe_z_fights_at_16_bits_by_rounding_down(tmp_path):
         ["render", *city.split(), "--method", "gl", "--size", "200x150", "--out", str(out)],
     )
     assert causes(report) == {"z-fighting"}
-    assert report["verdict"].endswith("This driver rounds depths down.")
+    assert report["verdict"].endswith("This driver rounds down.")
     assert "subpixel bits" in report["driver_notes"][1]
     cpu = viewer.render(viewer.load("city"), None, "zbuffer", (200, 150), State(depth_bits=16))
     with np.load(out) as gl:
@@ -123,7 +123,7 @@ def test_approximate_fog_is_put_down_to_the_driver(tmp_path):
 def test_a_picture_is_judged_by_the_depth_bits_that_were_given(driver, given):
     report, doctor = run_on(driver, compare("z-fighting --depth-bits 16"), ["doctor"])
     assert report["depth_buffer"] == {"bits": given.bits, "float": given.is_float}
-    assert report["verdict"].endswith(f"This driver gave a {given} depth buffer.")
+    assert report["verdict"].endswith("gave floats." if given.is_float else "gave 24 bits.")
     cpu, gl = report["findings"]
     assert (cpu["method"], gl["method"]) == ("zbuffer", "gl") and causes(report) == {"z-fighting"}
     assert f"the {given} depth buffer that the driver gave" in gl["message"]

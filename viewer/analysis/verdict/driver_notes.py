@@ -22,7 +22,7 @@ from viewer.pipeline.depth import depth_format, resolution
 from viewer.pipeline.request import Request
 from viewer.text import counted, number_text
 
-_OUTLINE_FAULT = "has a fault in glPolygonMode"
+_OUTLINE_FAULT = "gets outlines wrong"
 
 
 class DriverNote(NamedTuple):
@@ -85,12 +85,13 @@ def _on_outlines(request: Request, found: Difference) -> Iterator[DriverNote]:
 def _on_rounding(request: Request) -> Iterator[DriverNote]:
     state = request.state
     if note := context.depth_bits_note(state.depth_bits):
-        yield DriverNote(f"gave a {context.depth_buffer(state.depth_bits)} depth buffer", note)
+        given = context.depth_buffer(state.depth_bits)
+        yield DriverNote("gave floats" if given.is_float else f"gave {given.bits} bits", note)
     if state.reversed_z and state.depth_bits == 32 and (note := context.reversed_z_note()):
         yield DriverNote("has no glClipControl", note)
     if driver_probes.truncates_depth(state.depth_bits):
         yield DriverNote(
-            "rounds depths down",
+            "rounds down",
             "This driver rounds each depth down to a step of the buffer, and the CPU methods to "
             "the nearest. Both have steps of one size, but they z-fight in different pixels.",
         )
@@ -104,7 +105,7 @@ def _on_offset(request: Request) -> Iterator[DriverNote]:
     ratio = driver_probes.offset_unit(bits, depth) / resolution(depth_format(bits), depth)
     if abs(ratio - 1) > 0.1:
         yield DriverNote(
-            "has its own unit of polygon offset",
+            "has its own offset unit",
             f"One unit of glPolygonOffset is {number_text(ratio, 2)} times as deep on this driver "
             "as in the CPU methods. OpenGL leaves its size to the driver.",
         )
@@ -119,7 +120,7 @@ def _on_allowance(gl: Judgement | None, other: Judgement | None) -> Iterator[Dri
     excused = alike & (gl.causes == RIGHT) & ~np.isin(other.causes, (RIGHT, BLEND_ORDER))
     if count := int(excused.sum()):
         yield DriverNote(
-            "is judged less strictly at edges",
+            "is excused at edges",
             f"OpenGL shows the same as {other.picture.request.method.name} in "
             f"{count:,} of that method's wrong pixels. This driver promises only {bits} subpixel "
             f"bits, so it is excused within {edge_pixels(bits):g} pixel of an edge.",
