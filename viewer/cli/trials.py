@@ -83,6 +83,8 @@ def opengl() -> Outcome:
     driver = context.driver()
     frame = render(gallery.build("convex"), method="gl", size=(32, 32))
     detail = f"{driver.version} on {driver.renderer}, through {driver.context}"
+    given = (f"{buffer} for {asked}" for asked, buffer in driver.depth_buffers.items())
+    detail += f"; depth is {', '.join(given)}"
     if frame.face[16, 16] < 0:
         return PROBLEM, f"{detail}, draws nothing", ""
     if not driver.float_depth:
