@@ -36,7 +36,7 @@ def diagnose(
         return "flipped-depth-test" if _decides_by_pixel(evidence) else "reversed-sort"
     if cause in ("plain-sort", None) and _stores_one_depth_each(evidence):
         return "constant-depth"
-    if cause in suspects:
+    if cause and cause in suspects:
         return cause
     signs = [name for name, test in _SIGNS.items() if test(evidence)]
     # What has explained an earlier scene goes before a new cause that does no better.
@@ -129,7 +129,7 @@ def _only_outlines(evidence: Evidence) -> bool:
     ends = (expected >= 0) & (expected != np.roll(expected, 1, axis=1))
     return (
         bool(distances.max() <= 1.5)
-        and _around(ids >= 0).any(axis=(2, 3))[ends].sum() >= (1 - LEFT_OVER) * ends.sum()
+        and (_around(ids >= 0).any(axis=(2, 3)) & ends).sum() >= (1 - LEFT_OVER) * ends.sum()
         and (evidence.wrong & (np.ptp(_around(expected), axis=(2, 3)) == 0)).any()
     )
 
