@@ -6,6 +6,7 @@ from typing import Any
 
 import glfw
 
+from viewer.app.background_compiler import BackgroundCompiler
 from viewer.app.dialogs import Dialogs
 from viewer.app.exports import Exports
 from viewer.app.layout import arrange
@@ -25,6 +26,7 @@ class Controller:
         self.exports = Exports(self.settings, self._wake)
         self.dialogs = Dialogs(self.scheduler, self.sources, self.exports, shortcuts)
         self.layout = arrange(glfw.get_framebuffer_size(window), 1.0, 0, "side")
+        self.compiler = BackgroundCompiler(self._is_idle, lambda: self.settings.methods)
         self.wants_screenshot = self._closing = False
 
     @property
@@ -71,6 +73,13 @@ class Controller:
             self.scheduler.edit_page.editor.start_afresh()
 
         self.settings.unless_unsaved("Starting a new scene", start)
+
+    def _is_idle(self) -> bool:
+        """Whether a picture has been drawn, and no work waits but that of an animation."""
+        scheduler = self.scheduler
+        has_drawn = scheduler.blackboard.shown or any(pane.picture for pane in scheduler.panes)
+        is_busy = any(worker.busy for worker in self.workers) and not scheduler.animating
+        return bool(has_drawn) and not (is_busy or scheduler.moving)
 
     def _wake(self) -> None:
         self.woken.set()

@@ -51,6 +51,7 @@ def open_window(
         app.sources.open(source or OPENING_SCENE, adjust)
         if method_file:
             app.sources.open_method(Path(method_file))
+        app.compiler.start()
         _run(glfw, app)
     return 0
 
@@ -76,6 +77,7 @@ def _application(
         yield glfw, app
     finally:
         glfw.hide_window(window)
+        app.compiler.stop()
         try:
             app.exports.finish()
         finally:

@@ -100,6 +100,17 @@ def benchmark(
         yield result
 
 
+def median_of(runs: Sequence[Result]) -> Result:
+    """One method's results from several runs. If it failed in any, that one stands."""
+    if failed := [result for result in runs if result.failure]:
+        return failed[0]
+    result = replace(runs[0])
+    for name in ("build_seconds", "frame_seconds", "peer_seconds", "ratio"):
+        if getattr(result, name) is not None:
+            setattr(result, name, median(getattr(one, name) for one in runs))
+    return result
+
+
 def orbit(
     scene: Scene, size: tuple[int, int], frames: int, degrees: float = 360, closer: bool = True
 ) -> list[Camera]:

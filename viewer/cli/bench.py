@@ -4,10 +4,11 @@ import platform
 from argparse import Namespace
 from dataclasses import asdict
 from functools import partial
+from itertools import product
 from typing import Any
 
 from viewer.analysis.batch import Batch
-from viewer.benchmark import sweep
+from viewer.benchmark import growth, sweep
 from viewer.benchmark.sweep import AXES, Point, Sweep
 from viewer.benchmark.timing import (
     FRAMES,
@@ -17,10 +18,11 @@ from viewer.benchmark.timing import (
     Subject,
     Workload,
     benchmark,
+    median_of,
     orbit,
 )
 from viewer.cli import flags
-from viewer.cli.bench_report import as_chart, as_csv, as_table
+from viewer.cli.bench_report import as_chart, as_csv, as_growth_table, as_table
 from viewer.cli.console import print_json, say
 from viewer.cli.options import option_values
 from viewer.cli.overrides import Overrides, open_scene, report_ignored, user_method
@@ -42,7 +44,8 @@ DEFAULT_CHART = "sweep.png"
 
 
 def add_arguments(parser: Parser) -> None:
-    parser.usage = "%(prog)s [SCENE ...] [flags]\n       %(prog)s --sweep [AXES] [flags]"
+    forms = ("[SCENE ...]", "--growth [SCENE ...]", "--sweep [AXES]")
+    parser.usage = "\n       ".join(f"%(prog)s {form} [flags]" for form in forms)
     about = f"{flags.SCENE_HELP} (default: {DEFAULT_SCENE})"
     parser.add_argument("scenes", nargs="*", metavar="SCENE", help=about)
     parser.add_argument(
@@ -56,6 +59,19 @@ def add_arguments(parser: Parser) -> None:
     )
     parser.add_argument("--method-file", metavar="FILE.py", help="a method of your own")
     flags.add_size(parser, SIZE)
+    parser.set_defaults(size=None)  # --growth has another
+    parser.add_argument(
+        "--runs",
+        type=whole_number(1, 100),
+        metavar="N",
+        help=f"measure N times, and give medians (default: 1; {growth.RUNS} with --growth)",
+    )
+    parser.add_argument(
+        "--growth",
+        action="store_true",
+        help="set each scene beside one of ten times its size, in processor time at {}x{} "
+        "(default scenes: {})".format(*growth.SIZE, " ".join(growth.SCENES)),
+    )
     parser.add_argument(
         "--frames",
         type=whole_number(1, 10_000),
@@ -80,6 +96,7 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    arguments.size = arguments.size or (growth.SIZE if arguments.growth else SIZE)
     _check(arguments)
     overrides = Overrides(arguments, arguments.size[0] / arguments.size[1])
     report: dict[str, Any] = {}
@@ -93,17 +110,20 @@ def run(arguments: Namespace) -> int:
             points = _sweep(arguments, overrides, subjects, batch)
             about = "{}x{} unless varied; ".format(*arguments.size) + _machine_text(machine)
             save_png(out, as_chart(points, about), batch)
-            results = [point.result for point in points]
+            text = as_table([point.result for point in points])
             records = [{"axis": axis, "value": x, **asdict(result)} for axis, x, result in points]
+        elif arguments.growth:
+            growths = _growth(arguments, overrides, subjects, batch)
+            text, records = as_growth_table(growths), list(map(asdict, growths))
         else:
             results = _scenes(arguments, overrides, subjects, batch)
-            records = [asdict(result) for result in results]
+            text, records = as_table(results), list(map(asdict, results))
     if arguments.json:
         print_json({"machine": machine, "results": records, **report})
     elif arguments.csv:
         print(as_csv(records), end="")
     else:
-        print(f"{_machine_text(machine)}\n\n{as_table(results)}")
+        print(f"{_machine_text(machine)}\n\n{text}")
     if arguments.sweep:
         say(f"wrote the curves to {report['out']}")
     return 0
@@ -114,6 +134,8 @@ def _check(arguments: Namespace) -> None:
         if arguments.out is not None:
             raise SceneError("--out is for the curves of --sweep; a report goes to standard output")
         return
+    if arguments.growth or arguments.runs:
+        raise SceneError("--sweep takes neither --growth nor --runs")
     if arguments.scenes:
         raise SceneError("--sweep makes its own scenes, so it takes no SCENE")
     for name in flags.CAMERA_FIELDS:
@@ -141,27 +163,43 @@ def _contestants(arguments: Namespace, options: dict[str, str]) -> list[Subject]
     return subjects
 
 
+def _workload(
+    source: str, frames: int, arguments: Namespace, overrides: Overrides, subjects: list[Subject]
+) -> Workload:
+    scene = open_scene(source, overrides)
+    as_placed = "eye" in overrides.camera
+    cameras = orbit(scene, arguments.size, arguments.frames or frames, closer=not as_placed)
+    for method, options in subjects:
+        report_ignored(make_request(scene, method=method, options=options))
+    return Workload(scene, cameras, arguments.size, arguments.timeout or TIME_LIMIT)
+
+
 def _scenes(
     arguments: Namespace, overrides: Overrides, subjects: list[Subject], batch: Batch
 ) -> list[Result]:
-    workloads = []
-    for source in arguments.scenes or [DEFAULT_SCENE]:  # all first, in case one does not open
-        scene = open_scene(source, overrides)
-        as_placed = "eye" in overrides.camera
-        cameras = orbit(scene, arguments.size, arguments.frames or FRAMES, closer=not as_placed)
-        workloads.append(Workload(scene, cameras, arguments.size, arguments.timeout or TIME_LIMIT))
-        for method, options in subjects:
-            report_ignored(make_request(scene, method=method, options=options))
-    results: list[Result] = []
+    sources = arguments.scenes or [DEFAULT_SCENE]  # all open first, in case one does not
+    workloads = [_workload(name, FRAMES, arguments, overrides, subjects) for name in sources]
+    runs: list[list[Result]] = [[] for _ in range(arguments.runs or 1)]
 
     def announce(scene: str, method: str) -> None:
-        done = sum(not result.is_peer for result in results)
-        batch.reached(f"{scene}: {method}", done, len(workloads) * len(subjects))
+        done = sum(not result.is_peer for results in runs for result in results)
+        batch.reached(f"{scene}: {method}", done, len(runs) * len(workloads) * len(subjects))
 
-    for workload in workloads:
+    for results, workload in product(runs, workloads):
         for result in benchmark(workload, subjects, batch, partial(announce, workload.scene.name)):
             results.append(result)
-    return results
+    return list(map(median_of, zip(*runs)))
+
+
+def _growth(
+    arguments: Namespace, overrides: Overrides, subjects: list[Subject], batch: Batch
+) -> list[growth.Growth]:
+    def workload(name: str) -> Workload:
+        return _workload(name, growth.FRAMES, arguments, overrides, subjects)
+
+    names = [(name, growth.enlarged(name)) for name in arguments.scenes or growth.SCENES]
+    pairs = [(workload(small), workload(large)) for small, large in names]
+    return list(growth.growths(pairs, subjects, arguments.runs or growth.RUNS, batch))
 
 
 def _sweep(

@@ -8,6 +8,7 @@ from typing import Any
 
 from PIL import Image
 
+from viewer.benchmark.growth import Growth
 from viewer.benchmark.peers import DRIVER, EMBREE
 from viewer.benchmark.sweep import AXES, Point
 from viewer.benchmark.timing import Result
@@ -18,6 +19,7 @@ from viewer.pipeline.job import PIPELINE_COUNTERS
 from viewer.text import bytes_text, duration_text, printable
 
 _HEADER = ("method", "build", "frame", "ratio", "to", "memory", "wrong", "counters")
+_GROWTH_HEADER = ("method", "build", "to", "growth", "frame", "to", "growth")
 _COUNTERS_SHOWN = 3
 
 
@@ -29,6 +31,16 @@ def as_table(results: Sequence[Result]) -> str:
     ):
         heading = printable(f"{scene}: {triangles:,} triangles, {width}x{height}")
         tables.append(f"{heading}\n{table([_HEADER, *map(_cells, group)], (1, 2, 3, 5, 6))}")
+    return "\n\n".join(tables)
+
+
+def as_growth_table(growths: Sequence[Growth]) -> str:
+    """A table for each pair of scenes."""
+    tables = []
+    for (scenes, triangles), group in groupby(growths, lambda one: (one.scenes, one.triangles)):
+        heading = "{} to {}: {:,} to {:,} triangles, processor time".format(*scenes, *triangles)
+        rows = [_GROWTH_HEADER, *map(_growth_cells, group)]
+        tables.append(f"{heading}\n{table(rows, range(1, len(_GROWTH_HEADER)))}")
     return "\n\n".join(tables)
 
 
@@ -94,11 +106,26 @@ def _cells(result: Result) -> tuple[str, ...]:
     )
 
 
+def _growth_cells(growth: Growth) -> list[str]:
+    if growth.failure:
+        return [growth.method, growth.failure]
+    cells = [growth.method]
+    for seconds, times in (
+        (growth.build_seconds, growth.build_growth),
+        (growth.frame_seconds, growth.frame_growth),
+    ):
+        cells += map(duration_text, seconds) if seconds else ("", "")
+        cells.append(f"{times:.1f}x" if times else "")
+    return cells
+
+
 def _flattened(record: dict[str, Any]) -> list[tuple[str, Any]]:
     cells = []
     for name, value in record.items():
         if isinstance(value, dict):
             cells += [(f"{name}.{key}", item) for key, item in value.items()]
+        elif isinstance(value, tuple):
+            cells += [(f"{name}.{key}", item) for key, item in zip(("small", "large"), value)]
         else:
             cells.append((name, value))
     return cells

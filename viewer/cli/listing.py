@@ -72,7 +72,7 @@ def _option(option: Option) -> dict[str, Any]:
 
 
 def _scenes() -> list[dict[str, Any]]:
-    return [{"name": name, "summary": gallery.summary(name)} for name in gallery.SCENES]
+    return [{"name": name, "summary": gallery.summary(name)} for name in gallery.ALL_SCENES]
 
 
 def _lessons() -> list[dict[str, Any]]:

@@ -3,12 +3,16 @@
 import hashlib
 import pickle
 import re
+import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from numba.core import caching
+import numba
+from llvmlite import binding
+from numba.core import caching, config
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _IMPORT = re.compile(r"^from viewer([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -21,6 +25,35 @@ def keep_on_disk(compiled: Any) -> None:
         compiled._cache = _Cache(compiled.py_func)
 
 
+def note_compiled(part: str) -> None:
+    """Record that all the kernels of some part of the program are on disk."""
+    with suppress(Exception):
+        _record(part).write_text(_edition())
+
+
+def not_compiled(parts: Iterable[str]) -> list[str]:
+    """Those that it would pay to compile ahead of time: none, if nothing can be kept on disk."""
+    with suppress(Exception):
+        records = {part: _record(part) for part in parts}
+        return [p for p, r in records.items() if not r.exists() or r.read_text() != _edition()]
+    return []
+
+
+def _record(part: str) -> Path:
+    folder = Path(_Cache(keep_on_disk).cache_path)
+    return folder / f"{part}.{sys.implementation.cache_tag}.compiled"
+
+
+@cache
+def _edition() -> str:
+    """A digest of all that compiled code depends on: the sources, Numba and the processor."""
+    target = (config.CPU_NAME or binding.get_host_cpu_name(), config.CPU_FEATURES)
+    digest = hashlib.sha256(repr((numba.__version__, target)).encode())
+    for path in sorted(_PACKAGE.rglob("*.py")):
+        digest.update(f"{path.stat().st_mtime} {path.stat().st_size}".encode())
+    return digest.hexdigest()
+
+
 class _Cache(_FunctionCache):
     def __init__(self, function: Any) -> None:
         super().__init__(function)
@@ -30,6 +63,17 @@ class _Cache(_FunctionCache):
         self._cache_file._source_stamp = (own_file, stamp)
         self._read_index = self._cache_file._load_index
         self._cache_file._load_index = self._index
+        self._write_entry, self._read_entry = self._cache_file.save, self._cache_file.load
+        self._cache_file.save, self._cache_file.load = self._save_labelled, self._load_labelled
+
+    def _save_labelled(self, key: Any, code: Any) -> None:
+        """Numba writes an index and then a numbered file of code. A process that is killed in
+        between, or races with another, leaves the wrong code under that number."""
+        self._write_entry(key, (self._cache_file._source_stamp, key, code))
+
+    def _load_labelled(self, key: Any) -> Any:
+        entry = self._read_entry(key)
+        return entry[2] if entry and entry[:2] == (self._cache_file._source_stamp, key) else None
 
     def _index(self) -> Any:
         """Numba unpickles an index before it checks the stamp, and an old one may name a class

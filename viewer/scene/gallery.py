@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from viewer.errors import SceneError
-from viewer.scene import solids
+from viewer.limits import MAX_TRIANGLES
+from viewer.scene import hard_shapes, solids
 from viewer.scene.camera import Camera, framing
 from viewer.scene.compose import joined, painted, placed, with_objects
 from viewer.scene.objects import Motion, rotation, scaling, translation
@@ -140,6 +141,28 @@ def knot(triangles: int = 20_000) -> Scene:
     return _seen_from(_object("knot", solids.knot(triangles), ORANGE), (0.3, 0.35, 1.0))
 
 
+def cylinder(triangles: int = 20_000) -> Scene:
+    """A turned part as CAD programs export it, all slivers. `cylinder:2000` has 2,000 triangles."""
+    return _hard_shape("cylinder", hard_shapes.cylinder(triangles), SKY)
+
+
+def fan(triangles: int = 20_000) -> Scene:
+    """A flat disc of slivers that meet at its centre. `fan:2000` has 2,000 triangles."""
+    return _hard_shape("fan", hard_shapes.fan(triangles), SKY)
+
+
+def leaves(count: int = 4000) -> Scene:
+    """A bush of leaves that pierce each other. `leaves:400` has 400 of them."""
+    return _hard_shape("leaves", hard_shapes.leaves(count), GREEN)
+
+
+def stadium(triangles: int = 100_000) -> Scene:
+    """A small, detailed object on a wide floor, which defeats a uniform grid."""
+    floor = solids.polygon(500 * np.array([(-1, 0, 1), (1, 0, 1), (1, 0, -1), (-1, 0, -1)]))
+    parts = [_object("floor", placed(floor, translation((0, -1, 0))), GREY), knot(triangles)]
+    return _set_up(joined(parts), camera=Camera((0.8, 0.9, 2.7), (0.0, 0.0, 0.0)))
+
+
 SCENES: dict[str, Callable[..., Scene]] = {
     OPENING_SCENE: still_life,
     "convex": convex,
@@ -153,15 +176,31 @@ SCENES: dict[str, Callable[..., Scene]] = {
     "plot": plot,
     "knot": knot,
 }
-_SIZES = {"city": (1, 200), "plot": (1, 2000), "knot": solids.KNOT_SIZES}
+# These open by name like the others, but the window's menu leaves them out.
+BENCHMARK_SCENES: dict[str, Callable[..., Scene]] = {
+    "cylinder": cylinder,
+    "fan": fan,
+    "leaves": leaves,
+    "stadium": stadium,
+}
+ALL_SCENES = SCENES | BENCHMARK_SCENES
+_SIZES = {
+    "city": (1, 200),
+    "plot": (1, 2000),
+    "knot": solids.KNOT_SIZES,
+    "cylinder": (12, MAX_TRIANGLES),
+    "fan": (3, MAX_TRIANGLES),
+    "leaves": (1, MAX_TRIANGLES // 2),
+    "stadium": solids.KNOT_SIZES,
+}
 
 
 def summary(name: str) -> str:
-    return (SCENES[name].__doc__ or "").replace("`", "")
+    return (ALL_SCENES[name].__doc__ or "").replace("`", "")
 
 
 def holds(name: str) -> bool:
-    return name.partition(":")[0] in SCENES
+    return name.partition(":")[0] in ALL_SCENES
 
 
 def build(name: str) -> Scene:
@@ -172,12 +211,16 @@ def build(name: str) -> Scene:
     low, high = _SIZES.get(kind, (0, 0))
     if colon and not (size.isdecimal() and len(size) < 10 and low <= int(size) <= high):
         raise SceneError(f"{name}: the size must be a whole number from {low} to {high}")
-    scene = SCENES[kind](int(size)) if colon else SCENES[kind]()
+    scene = ALL_SCENES[kind](int(size)) if colon else ALL_SCENES[kind]()
     return _set_up(replace(scene, name=name), caption=summary(kind))
 
 
 def _object(name: str, shape: Scene, color: Any, **fields: Any) -> Scene:
     return with_objects(painted(shape, color), name=name, **fields)
+
+
+def _hard_shape(name: str, shape: Scene, color: Any) -> Scene:
+    return _seen_from(_object(name, shape, color), (1.3, 1.5, 3.1))
 
 
 def _many_colored(name: str, shape: Scene) -> Scene:

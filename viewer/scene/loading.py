@@ -58,7 +58,7 @@ def _load(name: str) -> Scene:
         return _read_file(Path(name))  # which says what it is instead of a file
     if Path(name).suffix or os.path.dirname(name):
         raise SceneError(f"{name}: there is no such file{_nearest_file(Path(name))}")
-    raise SceneError(unknown("scene", name, [*gallery.SCENES, *lessons()]))
+    raise SceneError(unknown("scene", name, [*gallery.ALL_SCENES, *lessons()]))
 
 
 def _read_file(path: Path) -> Scene:

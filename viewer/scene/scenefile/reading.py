@@ -179,7 +179,7 @@ class Reader:
                 return meshes.read_packed(table)
             case "gallery":
                 name = table.text("gallery")
-                values.choice("gallery scene", name.partition(":")[0], list(gallery.SCENES))
+                values.choice("gallery scene", name.partition(":")[0], list(gallery.ALL_SCENES))
                 return self._once((kind, name), lambda: gallery.build(name))
             case _:
                 return self._model(table.text("model"), source)
