@@ -61,3 +61,21 @@ print(double(21), len(double.signatures))
     environment = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[1])}
     command = [sys.executable, "-c", "import kernels"]
     assert subprocess.check_output(command, cwd=tmp_path, env=environment).strip() == b"42 1"
+
+
+def test_code_that_was_left_under_another_kernels_number_is_not_run(tmp_path):
+    (tmp_path / "kernels.py").write_text("""
+from viewer.jit.decorators import kernel
+@kernel
+def double(x):
+    return 2 * x
+print(double(21), double(0.25))
+""")
+    environment = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[1])}
+    environment["NUMBA_CACHE_DIR"] = str(tmp_path)
+    command = [sys.executable, "-B", "-c", "import kernels"]
+    subprocess.check_output(command, cwd=tmp_path, env=environment)
+    first, second = tmp_path.rglob("*.nbc")
+    codes = first.read_bytes(), second.read_bytes()
+    first.write_bytes(codes[1]), second.write_bytes(codes[0])
+    assert subprocess.check_output(command, cwd=tmp_path, env=environment).strip() == b"42 0.5"

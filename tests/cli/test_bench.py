@@ -15,7 +15,7 @@ from PIL import Image
 import viewer
 from viewer.analysis.batch import Batch
 from viewer.benchmark import peers, sweep
-from viewer.benchmark.timing import Subject, Workload, benchmark, orbit
+from viewer.benchmark.timing import Result, Subject, Workload, benchmark, median_of, orbit
 from viewer.jit.budget import Budget
 from viewer.jit.compile_events import working_clock
 from viewer.jit.time_limit import limited
@@ -139,3 +139,25 @@ def test_a_sweep_draws_its_curves_and_overwrites_nothing_unasked(cli):
     assert values == [48, 192, 768, 3072, 12288, 1, 2, 4, 8, 16, 32]
     assert sorted(os.listdir()) == ["sweep-2.png", "sweep.png"]
     assert (np.array(Image.open(report["out"])) == (0, 114, 178)).all(axis=-1).sum() > 500
+
+
+def test_growth_sets_a_scene_beside_ten_times_its_size(cli):
+    line = "bench --growth cylinder:120 leaves:5 --method zbuffer,raycast-bvh --size 32x24"
+    results = cli(f"{line} --json").report["results"]
+    assert [(one["scenes"][1], one["triangles"], one["method"]) for one in results] == [
+        (scene, triangles, method)
+        for scene, triangles in (("cylinder:1200", [120, 1200]), ("leaves:50", [10, 100]))
+        for method in ("zbuffer", "raycast-bvh")
+    ]
+    assert [one["build_seconds"] is None for one in results] == [True, False] * 2
+    assert "cylinder:120 to cylinder:1200: 120 to 1,200 triangles" in cli(line).out
+    assert next(csv.DictReader(io.StringIO(cli(f"{line} --csv").out)))["triangles.large"] == "1200"
+    assert "needs a built-in scene with its size" in cli("bench --growth convex").err
+
+
+def test_several_runs_give_the_median_of_each_figure(cli):
+    blank = Result("scene", 1, 8, 8, "zbuffer")
+    runs = [replace(blank, frame_seconds=t, ratio=r) for t, r in ((1, 9), (5, 2), (2, 3))]
+    assert median_of(runs) == replace(blank, frame_seconds=2, ratio=3)
+    results = cli("bench convex --method zbuffer --size 16x16 --runs 3 --json").report["results"]
+    assert [one["method"] for one in results if not one["is_peer"]] == ["zbuffer"]

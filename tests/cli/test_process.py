@@ -108,3 +108,9 @@ print(*sys.modules)
     )
     heavy = ("viewer.methods.", "viewer.export", "viewer.analysis", "OpenGL", "PIL")
     assert [name for name in modules if name.startswith(heavy)] == ["viewer.methods.registry"]
+
+
+def test_a_piped_render_says_why_it_is_slow(start):
+    process = start("render stadium:400000 --method raycast-grid --size 4000x3000 --out a.png")
+    line = next(line for line in process.stderr if "is slow here" in line)
+    assert line.endswith("raycast-bvh suits this scene.\n")

@@ -1,10 +1,14 @@
 """Work of any number of frames that another thread can watch and cancel."""
 
 from viewer.jit.budget import Budget
+from viewer.jit.compile_events import working_clock
 from viewer.jit.time_limit import limited
+from viewer.pipeline.advice import Advice, advice_on
 from viewer.pipeline.frame import Frame
 from viewer.pipeline.request import Request
 from viewer.pipeline.run import run
+
+SLOW = 1.0  # seconds for one frame, apart from compiling
 
 
 class Batch:
@@ -12,7 +16,7 @@ class Batch:
 
     def __init__(self) -> None:
         self.cancelled = False
-        self._budget = Budget()
+        self._budget, self._begun = Budget(), working_clock()
         self._label, self._done, self._total = "", 0, 1
 
     @property
@@ -24,6 +28,12 @@ class Batch:
         part = self._budget.progress
         return part if self._total == 1 else (self._done + (part or 0.0)) / self._total
 
+    @property
+    def advice(self) -> Advice | None:
+        """On the frame in progress, once it has proved slow."""
+        request = self._budget.subject
+        return advice_on(request) if request and working_clock() - self._begun > SLOW else None
+
     def reached(self, label: str, done: int, total: int) -> None:
         """Say which of `total` pieces of work comes next."""
         self._label, self._done, self._total = label, done, total
@@ -34,6 +44,7 @@ class Batch:
         self._budget.cancel()
 
     def budget(self, limit: int | None = None) -> Budget:
+        self._begun = working_clock()
         budget = self._budget = Budget(limit)
         if self.cancelled:
             budget.cancel()

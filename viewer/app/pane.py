@@ -5,11 +5,12 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 
-from viewer.analysis.batch import Batch
+from viewer.analysis.batch import SLOW, Batch
 from viewer.analysis.comparison import Picture
 from viewer.analysis.precompile import compile_kernels
 from viewer.app.worker import Worker
 from viewer.jit.compile_events import compilations
+from viewer.pipeline.advice import Advice
 from viewer.pipeline.request import Request
 from viewer.pipeline.run import prepared
 
@@ -24,6 +25,7 @@ class Pane:
         self.worker: Worker[tuple[object, Picture]] = Worker(wake)  # with its subject
         self.wanted: Request | None = None
         self.whole: Picture | None = None  # the latest of this subject that is no draft
+        self.advice: Advice | None = None  # if this subject has proved slow, for a known reason
         self._after = after
         self._subject: object = None
         self._full_seconds = 0.0
@@ -64,7 +66,10 @@ class Pane:
         new_subject = subject != self._subject
         self.wanted, self._subject = request, subject
         if new_subject:
-            self._full_seconds, self.whole = 0.0, None
+            self._full_seconds, self.whole, self.advice = 0.0, None, None
+        elif batch := self.worker.batch:
+            advice = None if batch.cancelled else batch.advice
+            self.advice = advice if advice and advice.reason else self.advice
         self.whole = self.finished or self.whole
         if hold and not new_subject:
             return
@@ -105,4 +110,6 @@ class Pane:
             self._drawing.clear()
         if request.size == full_size:
             self._full_seconds = frame.seconds
+            if frame.seconds < SLOW:  # it was the build, which is done, or another view
+                self.advice = None
         return Picture(request, frame)

@@ -70,7 +70,7 @@ def _times(workload: Workload, subject: Subject, batch: Batch) -> tuple[float, f
     """Processor time on all cores, for a build and for the mean frame."""
     scene, cameras, size, limit = workload
     requests = [
-        make_request(scene, c, subject.method, size, None, subject.options) for c in cameras
+        make_request(scene, c, subject.method, size, options=subject.options) for c in cameras
     ]
     compiled, started = compilations(), time.process_time()
     with limited(budget := batch.budget(), BUILD_ALLOWANCE * limit, "building"):

@@ -100,7 +100,7 @@ def run(arguments: Namespace) -> int:
     _check(arguments)
     overrides = Overrides(arguments, arguments.size[0] / arguments.size[1])
     report: dict[str, Any] = {}
-    with watched() as batch:
+    with watched(advises=False) as batch:
         subjects = _contestants(arguments, overrides.options)
         overrides.options = {}
         machine = _machine()

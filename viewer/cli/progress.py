@@ -1,4 +1,4 @@
-"""Watch a command's work: show its progress, say when it compiles, and stop it on Ctrl-C."""
+"""Watch a command: show its progress, say when it compiles or is slow, and stop it on Ctrl-C."""
 
 import shutil
 import signal
@@ -13,6 +13,7 @@ from typing import Any
 from viewer.analysis.batch import Batch
 from viewer.cli.console import say, write_status
 from viewer.jit.compile_events import compilations
+from viewer.pipeline.advice import Advice
 from viewer.text import printable
 
 COMPILING = "compiling kernels; this is needed only the first time that each is used"
@@ -22,13 +23,13 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 @contextmanager
-def watched() -> Iterator[Batch]:
+def watched(advises: bool = True) -> Iterator[Batch]:
     """Yield the batch to work with. Print the report after the block, not within it.
 
     The work stays on the main thread, where macOS wants OpenGL contexts made. Python handles no
     signal there while a kernel runs, so a second thread hears of it and cancels the batch.
     """
-    watcher = _Watcher()
+    watcher = _Watcher(advises)
     with ExitStack() as stack:
         ear, mouth = map(stack.enter_context, socket.socketpair())
         mouth.setblocking(False)
@@ -66,8 +67,10 @@ def _signals_sent_to(mouth: socket.socket) -> Iterator[None]:
 
 
 class _Watcher:
-    def __init__(self) -> None:
+    def __init__(self, advises: bool) -> None:
         self.batch = Batch()
+        self._advises = advises
+        self._advised: set[Advice] = set()
         self._on_terminal = sys.stderr is not None and sys.stderr.isatty()
         self._compilations: int | None = compilations()  # None once it has been mentioned
         self._shown = ""
@@ -81,6 +84,7 @@ class _Watcher:
                 signals = ear.recv(64)
             except TimeoutError:
                 self._mention_compiling()
+                self._mention_slowness()
                 if time.monotonic() - started > _PATIENCE:
                     self._show(self._status(time.monotonic() - started))
                 continue
@@ -95,6 +99,16 @@ class _Watcher:
             self._compilations = None
             self._show("")
             say(COMPILING)
+
+    def _mention_slowness(self) -> None:
+        """Once for each reason. A pipe shows no progress, so it hears even without a reason."""
+        advice = self.batch.advice if self._advises else None
+        if advice is None or advice in self._advised:
+            return
+        if advice.reason or not self._on_terminal:
+            self._advised.add(advice)
+            self._show("")
+            say(advice.text if advice.reason else f"{advice.method} is still at work")
 
     def _status(self, seconds: float) -> str:
         share, bar = self.batch.progress, ""

@@ -56,6 +56,7 @@ class Budget:
         self.limit = limit
         self.taken = 0
         self.stage = "Preparing"
+        self.subject: Any = None  # what is being built or drawn, for whoever watches
         self._cancelled = False
         self._lock = threading.Lock()
         self._running: tuple[np.ndarray, int] = (np.zeros(0, work_type()), 0)

@@ -16,6 +16,10 @@ FULL = -1  # what such a kernel returns in place of a count
 UNCOUNTED = work_type()
 
 
+class TooLarge(SceneError):
+    """A structure would pass the memory limit."""
+
+
 def with_growing_buffer(
     attempt: Callable[[int], T | None], work: Work, capacity: int, bytes_each: int, what: str
 ) -> T:
@@ -33,7 +37,7 @@ def check_memory(size: int, what: str) -> None:
     """Call this before allocating `size` bytes for one structure."""
     if size > limits.MAX_STRUCTURE_BYTES:
         limit = limits.MAX_STRUCTURE_BYTES / 2**30
-        raise SceneError(f"{what} would take more than the memory limit of {limit:.3g} GiB")
+        raise TooLarge(f"{what} would take more than the memory limit of {limit:.3g} GiB")
 
 
 class RunningSize:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from viewer.jit.budget import Budget
+from viewer.pipeline.inputs import Inputs
 from viewer.pipeline.job import Job
 from viewer.pipeline.shapes import Shapes
 from viewer.scene.mesh import Mesh
@@ -51,6 +52,9 @@ class Method:
     shapes: Callable[[Job], Shapes] | None = None
     # The options with which `gl` draws the counterpart of this method's picture.
     gl_options: Callable[[Options], Options] | None = None
+    # A sentence on what makes it slow on this scene, given the structure once that is built.
+    why_slow: Callable[[Inputs, Any], str] | None = None
+    instead: str = "zbuffer"  # the method to suggest when it is slow or too large
 
     def checked_options(self, given: Options) -> dict[str, Any]:
         return checked_options(self.name, self.options, given)

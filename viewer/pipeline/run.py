@@ -8,7 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from viewer.errors import SceneError
 from viewer.jit.budget import Budget
+from viewer.jit.buffers import TooLarge
+from viewer.pipeline.advice import advice_on
 from viewer.pipeline.frame import Frame
 from viewer.pipeline.job import Job
 from viewer.pipeline.request import Request
@@ -22,7 +25,8 @@ def run(request: Request, budget: Budget | None = None) -> Frame:
     structure, build_seconds = prepared(request, budget)
     started = time.perf_counter()
     job = Job(request.inputs, budget, structure)
-    request.method.draw(job)
+    with _working_on(request, budget):
+        request.method.draw(job)
     canvas = job.canvas
     return Frame(
         color=canvas.color.view(np.uint8).reshape(*canvas.color.shape, 4),
@@ -50,7 +54,7 @@ def prepared(request: Request, budget: Budget) -> tuple[Any, float]:
     kept = mesh.derived.get(method.prepare)
     if kept is None or kept[0] != options:
         lock = mesh.derived.setdefault((prepared, method.prepare), threading.Lock())
-        with _holding(lock, budget):
+        with _working_on(request, budget), _holding(lock, budget):
             kept = mesh.derived.get(method.prepare)
             if kept is None or kept[0] != options:
                 started = time.perf_counter()
@@ -58,6 +62,19 @@ def prepared(request: Request, budget: Budget) -> tuple[Any, float]:
                 seconds = time.perf_counter() - started
                 kept = mesh.derived[method.prepare] = (options, structure, seconds)
     return kept[1], kept[2]
+
+
+@contextmanager
+def _working_on(request: Request, budget: Budget) -> Iterator[None]:
+    budget.subject = request
+    try:
+        yield
+    except TooLarge as error:
+        advice = advice_on(request)
+        words = f"{error}.", advice.reason, f"{advice.instead} suits this scene."
+        raise SceneError(" ".join(filter(None, words))) from None
+    finally:
+        budget.subject = None
 
 
 @contextmanager

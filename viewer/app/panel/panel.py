@@ -122,6 +122,12 @@ def _messages(app: Controller) -> None:
     failures = [w.failure for w in app.scheduler.workers if w.failure and w.failure != CANCELLED]
     for message in dict.fromkeys(filter(None, (settings.error, *failures))):
         widgets.note(message[:_LONGEST_MESSAGE], theme.ERROR)
+    for side, pane in enumerate(app.scheduler.panes):
+        is_shown = settings.layout not in ("blackboard", "all") and not pane.worker.failure
+        if is_shown and (advice := pane.advice):
+            widgets.note(advice.text, theme.WARNING)
+            if widgets.button(f"instead {side}", f"Use {advice.instead}"):
+                settings.methods[side] = advice.instead
     if settings.notice:
         widgets.note(settings.notice, theme.GOOD)
     if (settings.error or settings.notice) and widgets.button("Dismiss"):

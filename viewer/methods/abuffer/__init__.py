@@ -78,6 +78,9 @@ METHOD = Method(
     draw=draw,
     options=(Option("antialias", True, "Take 32 samples a pixel instead of its centre alone."),),
     counters=COUNTERS,
+    why_slow=lambda *_: (
+        "It makes a masked fragment wherever a triangle touches a pixel, however little."
+    ),
     work=("fragments",),
     ignores={
         **ignoring_depth_state("The A-buffer sorts its fragments, and has no depth test."),

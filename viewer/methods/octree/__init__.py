@@ -17,11 +17,18 @@ from viewer.jit.budget import Budget, Work
 from viewer.methods.octree.cells import Look
 from viewer.methods.octree.explain import explain
 from viewer.methods.octree.solids import with_solids
-from viewer.methods.octree.surface import Triangles, bare_root, suitable_depth, with_surfaces
+from viewer.methods.octree.surface import (
+    bare_root,
+    check_size,
+    suitable_depth,
+    triangles_in,
+    with_surfaces,
+)
 from viewer.methods.octree.voxels import DEEPEST, Voxels, structure
 from viewer.methods.octree.walk import COUNTERS, WORK, walk_band
 from viewer.methods.shared.octree_walk import bands_to_walk
 from viewer.pipeline.coverage import Area
+from viewer.pipeline.inputs import Inputs
 from viewer.pipeline.job import Job
 from viewer.pipeline.method import Method, ignoring_depth_state
 from viewer.pipeline.project import make_model
@@ -32,9 +39,10 @@ _SMALL_TREE = 2000  # mixed cells
 
 
 def prepare(mesh: Mesh, options: Options, budget: Budget) -> Voxels:
-    root = bare_root(mesh, options["depth"] or suitable_depth(mesh))
-    points = (mesh.vertices - root.corner) / root.cell_size
-    triangles = Triangles(points, mesh.triangles, mesh.planes, mesh.edge_flags)
+    depth = options["depth"] or suitable_depth(mesh)
+    check_size(mesh, depth, budget)
+    root = bare_root(mesh, depth)
+    triangles = triangles_in(root, mesh)
     voxels = with_surfaces(root, triangles, budget)
     return with_solids(voxels, mesh, triangles, budget) if options["fill"] else voxels
 
@@ -59,6 +67,15 @@ def draw(job: Job) -> None:
     job.counters["memory"] += -(-canvas.shown.size // 8)
     if job.stepping:
         job.explanation = explain(job, bands[len(works) - 1], works[-1])
+
+
+def _why_slow(inputs: Inputs, voxels: Voxels | None) -> str:
+    if voxels is not None:
+        return ""
+    return (
+        f"Each of {len(inputs.scene.mesh.triangles):,} triangles is followed into every cube that "
+        "it crosses. Each level less of its depth saves up to three quarters."
+    )
 
 
 METHOD = Method(
@@ -86,4 +103,5 @@ METHOD = Method(
     },
     exact=False,
     structure=structure,
+    why_slow=_why_slow,
 )

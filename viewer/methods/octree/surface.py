@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from viewer import limits
 from viewer.geometry.triangles import Corners, gap_to_triangle, slanted_axis_separates
 from viewer.geometry.vectors import Vec, dot, row
 from viewer.jit.budget import Budget, Work, reach_step, work_type
@@ -16,6 +17,8 @@ from viewer.scene.mesh import Mesh
 _WORK = work_type(("nodes", "cells"))
 _FIRST_NODES = 1 << 14
 _USUAL_DEPTH, _FEW_CELLS = 9, 500_000
+_NODE_BYTES, _WHAT = 4 * 12 + 4 * CELL.itemsize, "an octree of this depth"
+_TRIAL_LEVELS = 4  # how much coarser the tree is that forecasts the size
 _SLACK = 1e-9  # in cells, so that rounding opens no hole between neighbouring triangles
 
 
@@ -28,12 +31,39 @@ class Triangles(NamedTuple):
 
 def suitable_depth(mesh: Mesh) -> int:
     """The usual depth, or more for a scene of small or thin parts, which swelling would spoil."""
-    a, b, c = (mesh.vertices[mesh.triangles[:, k]] for k in range(3))
-    shadows = np.abs(np.cross(b - a, c - a)).sum() / 2  # on the three sides of the root
-    depth = _USUAL_DEPTH
+    shadows, depth = _shadows(mesh), _USUAL_DEPTH
     while depth < DEEPEST and shadows / bare_root(mesh, depth + 1).cell_size ** 2 < _FEW_CELLS:
         depth += 1
     return depth
+
+
+def check_size(mesh: Mesh, depth: int, budget: Budget) -> None:
+    """Refuse at once a tree that is sure to pass the memory limit.
+
+    The surface's area gives the cells unless surfaces lie together, and a coarse tree gives them
+    unless parts are thin. Each can only be too high, so the lesser counts.
+    """
+    cells = _shadows(mesh) / bare_root(mesh, depth).cell_size ** 2
+    if _bytes_for(cells) > limits.MAX_STRUCTURE_BYTES and depth > _TRIAL_LEVELS:
+        coarse = bare_root(mesh, depth - _TRIAL_LEVELS)
+        coarse = with_surfaces(coarse, triangles_in(coarse, mesh), budget)
+        check_memory(_bytes_for(min(cells, len(coarse.cells) * 4**_TRIAL_LEVELS)), _WHAT)
+
+
+def _bytes_for(cells: float) -> int:
+    """A surface has a third as many nodes as cells, less a margin here. Their array doubles."""
+    return _NODE_BYTES << int(0.9 * cells / 3).bit_length()
+
+
+def _shadows(mesh: Mesh) -> float:
+    """The triangles' areas on the three sides of the root, which measures the cells they cross."""
+    a, b, c = (mesh.vertices[mesh.triangles[:, k]] for k in range(3))
+    return float(np.abs(np.cross(b - a, c - a)).sum() / 2)
+
+
+def triangles_in(root: Voxels, mesh: Mesh) -> Triangles:
+    points = (mesh.vertices - root.corner) / root.cell_size
+    return Triangles(points, mesh.triangles, mesh.planes, mesh.edge_flags)
 
 
 def bare_root(mesh: Mesh, depth: int) -> Voxels:
@@ -66,7 +96,7 @@ def with_surfaces(root: Voxels, triangles: Triangles, budget: Budget) -> Voxels:
 
 
 def _enlarged(voxels: Voxels, nodes: int) -> Voxels:
-    check_memory(nodes * (4 * 12 + 4 * CELL.itemsize), "an octree of this depth")
+    check_memory(nodes * _NODE_BYTES, _WHAT)
     octants, cubes = np.zeros((nodes, 8), np.int32), np.zeros((nodes, 4), np.int32)
     cells = np.zeros(4 * nodes, CELL)
     for old, new in zip(voxels[:3], (octants, cubes, cells)):

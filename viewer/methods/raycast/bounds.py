@@ -96,6 +96,15 @@ def _outline(volumes: Volumes, chosen: np.ndarray) -> np.ndarray:
     return ring_segments(rings)
 
 
+def _why_slow(volumes: Volumes | None, _triangles: int) -> str:
+    if volumes is None:
+        return ""
+    objects, largest = len(volumes.objects), int(volumes.objects["count"].max(initial=0))
+    if objects > largest:
+        return f"Every ray is tested against the volumes of all {objects:,} objects."
+    return f"One object has {largest:,} triangles, and a ray into its volume is tested against all."
+
+
 METHOD = ray_caster(
     name="raycast-bounds",
     title="Ray casting, bounding volumes",
@@ -106,6 +115,7 @@ METHOD = ray_caster(
         node_name="volume",
         level=lambda volumes, level: np.arange(len(volumes.objects) if level == 0 else 0),
         outline=_outline,
+        why_slow=_why_slow,
     ),
     counters={
         "nodes_visited": "tests of a ray against an object's volume",

@@ -41,6 +41,7 @@ from viewer.methods.raycast.tree import (
     Kind,
     Level,
     Tree,
+    crowded_leaf,
     grow,
     node_type,
     tree_counters,
@@ -200,6 +201,7 @@ METHOD = ray_caster(
     search=Search(
         build=_build,
         find_hits=_find_hits,
+        why_slow=crowded_leaf,
         sizes=_sizes,
         level=inner_nodes,
         outline=partial(plane_outlines, lambda nodes: nodes["plane"]),

@@ -23,6 +23,7 @@ from viewer.methods.raycast.shadows import aim_at_light, dim_light
 from viewer.methods.raycast.stack import new_stack
 from viewer.methods.raycast.triangle import Axes
 from viewer.pipeline.coverage import Area, bands
+from viewer.pipeline.inputs import Inputs
 from viewer.pipeline.job import Job
 from viewer.pipeline.method import Method, ignoring_depth_state
 from viewer.pipeline.project import make_model
@@ -187,6 +188,10 @@ def _draw_level(search: Search, prepared: Prepared, _mesh: Mesh, level: int) -> 
     return search.outline(prepared.structure, nodes[:: 1 + len(nodes) // _MOST_DRAWN])
 
 
+def _why_slow(search: Search, inputs: Inputs, prepared: Prepared | None) -> str:
+    return search.why_slow(prepared and prepared.structure, len(inputs.scene.mesh.triangles))
+
+
 def ray_caster(
     name: str,
     title: str,
@@ -220,4 +225,6 @@ def ray_caster(
             "blend": "Transparency comes from each ray's sorted hits, so it is always on.",
         },
         structure=partial(_draw_level, search) if search.level else None,
+        why_slow=partial(_why_slow, search),
+        instead="zbuffer" if name == "raycast-bvh" else "raycast-bvh",
     )

@@ -35,7 +35,7 @@ from viewer.jit.lanes import (
 from viewer.methods.raycast.driver import ray_caster
 from viewer.methods.raycast.hits import ENTERED, World, intersect, visit
 from viewer.methods.raycast.overlap import overlaps
-from viewer.methods.raycast.primitives import MARGIN, Primitives, bounds_of
+from viewer.methods.raycast.primitives import CROWDED, MARGIN, Primitives, bounds_of
 from viewer.methods.raycast.rays import Packet, may_cast, vec
 from viewer.methods.raycast.search import Search
 from viewer.methods.raycast.stack import at_root
@@ -44,6 +44,7 @@ from viewer.scene.mesh import Mesh
 from viewer.scene.options import Option, Options
 
 _MOST_ALONG_AXIS = 1024
+_SAMPLE = 2000  # primitives, from which the size of the lists is forecast
 _AXES: Any = np.arange(3)  # as plain numbers, each would compile a routine anew
 _X, _Y, _Z = _AXES
 _Cell = tuple[int, int, int]
@@ -142,11 +143,17 @@ def _build(_mesh: Mesh, primitives: Primitives, options: Options, budget: Budget
     cell_size = (bounds[1] - bounds[0]) / shape
     grid = Grid(bounds, shape, cell_size, starts, np.empty(0, np.uint32), np.empty(0, FLAG))
 
-    def enter_all(grid: Grid, stage: str) -> None:
+    def enter_all(grid: Grid, stage: str, every: int = 1) -> None:
         budget.run_uncounted(
-            lambda _, work: _enter(grid, primitives, work), [0], UNCOUNTED, count, stage
+            lambda _, work: _enter(grid, primitives, every, work), [0], UNCOUNTED, count, stage
         )
 
+    if count > _SAMPLE:  # counting them all may take minutes, only to end in a refusal
+        every = count // _SAMPLE | 1  # odd, as meshes repeat in twos and fours
+        enter_all(grid, "Estimating", every)
+        at_least = int(starts.sum(dtype=np.int64)) * every * 3 // 4  # a sample may be off
+        check_memory(4 * at_least, "the grid of cells")
+        starts[:] = 0
     enter_all(grid, "Counting")
     references = int(starts.sum(dtype=np.int64))
     check_memory(5 * len(starts) + 4 * references, "the grid of cells")
@@ -165,9 +172,9 @@ def _resolution(extent: np.ndarray, cells: float) -> np.ndarray:
 
 
 @kernel
-def _enter(grid: Grid, primitives: Primitives, work: Work) -> None:
+def _enter(grid: Grid, primitives: Primitives, every: int, work: Work) -> None:
     """Put each primitive in the lists of its cells, or just count it while there are no lists."""
-    for primitive in range(len(primitives.boxes) - 1, -1, -1):
+    for primitive in range(len(primitives.boxes) - 1, -1, -every):
         if not take_step(work):
             return
         box = primitives.boxes[primitive]
@@ -221,6 +228,18 @@ def _occupied(grid: Grid, level: int) -> np.ndarray:
     return np.flatnonzero(grid.occupied) if level == 0 else np.arange(0)
 
 
+def _why_slow(grid: Grid | None, triangles: int) -> str:
+    if grid is None:
+        return f"Each of {triangles:,} triangles is listed in every cell that it crosses."
+    fullest = int(np.diff(grid.starts).max())
+    if fullest < CROWDED:
+        return ""
+    return (
+        f"Its cells are all one size, so {fullest:,} of the {triangles:,} triangles fall into "
+        "one, and a ray there is tested against them all."
+    )
+
+
 METHOD = ray_caster(
     name="raycast-grid",
     title="Ray casting, uniform grid",
@@ -232,6 +251,7 @@ METHOD = ray_caster(
         sizes=lambda grid: {"nodes": len(grid.starts) - 1, "references": len(grid.members)},
         level=_occupied,
         outline=_outline,
+        why_slow=_why_slow,
     ),
     counters={
         "nodes_visited": "cells that rays stepped through",

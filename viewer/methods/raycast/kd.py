@@ -35,6 +35,7 @@ from viewer.methods.raycast.tree import (
     Kind,
     Level,
     Tree,
+    crowded_leaf,
     grow,
     node_type,
     tree_counters,
@@ -95,6 +96,7 @@ METHOD = ray_caster(
     search=Search(
         build=_build,
         find_hits=_find_hits,
+        why_slow=crowded_leaf,
         sizes=tree_counters,
         level=inner_nodes,
         outline=partial(plane_outlines, _planes),

@@ -29,6 +29,7 @@ from viewer.methods.raycast.tree import (
     Kind,
     Level,
     Tree,
+    crowded_leaf,
     grow_forest,
     node_type,
     nodes_of_level,
@@ -160,6 +161,7 @@ METHOD = ray_caster(
     search=Search(
         build=_build,
         find_hits=_find_hits,
+        why_slow=crowded_leaf,
         node_name="cell",
         sizes=tree_counters,
         level=_occupied,

@@ -36,5 +36,6 @@ METHOD = ray_caster(
     search=Search(
         build=lambda _mesh, primitives, _options, _budget: len(primitives.boxes),
         find_hits=_find_hits,
+        why_slow=lambda _, triangles: f"Every ray is tested against all {triangles:,} triangles.",
     ),
 )

@@ -11,6 +11,7 @@ from viewer.scene.mesh import Mesh
 
 # Boxes, cells and planes are this much thicker than exact, so that rounding never loses a hit.
 MARGIN = 1e-9
+CROWDED = 200  # so many in one cell explain a slow frame
 
 # Ribbons often end exactly on pixel centres. Moving them a hair left and down gives the fill rule.
 _FILL_RULE = (-1e-6, 1e-9)

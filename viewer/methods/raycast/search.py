@@ -22,6 +22,8 @@ class Search:
     sizes: Callable[[Any], Mapping[str, int]] | None = None  # counters of the structure itself
     level: Callable[[Any, int], np.ndarray] | None = None  # the nodes to draw for one level
     outline: Callable[[Any, np.ndarray], np.ndarray] | None = None  # segments that draw nodes
+    # What makes it slow, given the structure if that is built, and the number of triangles.
+    why_slow: Callable[[Any, int], str] = lambda structure, triangles: ""
 
 
 class Prepared(NamedTuple):

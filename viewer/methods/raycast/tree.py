@@ -15,7 +15,7 @@ from viewer.jit.budget import Budget, Work
 from viewer.jit.buffers import UNCOUNTED, check_memory
 from viewer.jit.decorators import inline, kernel
 from viewer.jit.threads import CORES
-from viewer.methods.raycast.primitives import Primitives, bounds_of
+from viewer.methods.raycast.primitives import CROWDED, Primitives, bounds_of
 
 MAX_LEVELS = 64
 # A cell is not split once splitting has copied its primitives this often. Small scenes get more.
@@ -160,6 +160,19 @@ def half_area(size: Vec) -> float:
 def tree_counters(tree: Tree) -> dict[str, int]:
     sizes = len(tree.nodes), len(tree.level_starts) - 1, len(tree.members)
     return dict(zip(TREE_COUNTERS, sizes))
+
+
+def crowded_leaf(tree: Tree | None, triangles: int) -> str:
+    """Why a tree of cells is slow."""
+    if tree is None:
+        return f"Each of {triangles:,} triangles is handed down to every cell that it crosses."
+    fullest = int(tree.nodes["count"].max())
+    if fullest < CROWDED:
+        return ""
+    return (
+        f"Cutting space does not part these triangles, so {fullest:,} of them share one cell, "
+        "and a ray there is tested against them all."
+    )
 
 
 def nodes_of_level(tree: Tree, level: int) -> np.ndarray:

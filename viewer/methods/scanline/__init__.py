@@ -57,6 +57,9 @@ METHOD = Method(
     prepare=first_triangles,
     options=(Option("reuse", True, "Keep the depth order of the line before while it holds."),),
     counters=COUNTERS,
+    why_slow=lambda *_: (
+        "Every line sorts all the edges that cross it, and decides each span between two."
+    ),
     work=("depth_tests", "writes"),
     ignores={
         **ignoring_depth_state("It has no depth buffer: each span shows its nearest polygon."),

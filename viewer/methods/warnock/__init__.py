@@ -107,6 +107,9 @@ METHOD = Method(
     prepare=first_triangles,
     options=(Option("drop_hidden", True, "Do not hand on the polygons that a surrounder hides."),),
     counters=COUNTERS,
+    why_slow=lambda *_: (
+        "Where edges are near every pixel, it divides down to pixels, testing all the way."
+    ),
     work=("rectangle_tests", "edge_tests", "depth_tests", "writes"),
     ignores={
         **ignoring_depth_state("It has no depth buffer: each area shows its nearest polygon."),
