@@ -9,11 +9,14 @@ import json
 import os
 import sys
 
+from viewer.cli import trials
 from viewer.cli.main import main
-from viewer.hardware.calls import DEPTH_FORMATS
+from viewer.hardware.depth_formats import DEPTH_FORMATS
 
 
 def report(words):
+    if words == ["doctor"]:  # it would try OpenGL in a new process, which has no stand-in
+        return trials.opengl()
     with contextlib.redirect_stdout(io.StringIO()) as out:
         main([*words, "--json"])
     return json.loads(out.getvalue())

@@ -128,7 +128,7 @@ def test_a_picture_is_judged_by_the_depth_bits_that_were_given(driver, given):
     assert (cpu["method"], gl["method"]) == ("zbuffer", "gl") and causes(report) == {"z-fighting"}
     assert f"the {given} depth buffer that the driver gave" in gl["message"]
     assert step_in(cpu) / step_in(gl) == pytest.approx(256, rel=0.4)  # at different distances
-    assert any(f"{given} for 16" in check["detail"] for check in doctor["checks"])
+    assert f"{given} for 16" in doctor[1]
 
 
 def test_reversed_z_without_clip_control_z_fights_and_says_why():

@@ -57,4 +57,4 @@ def test_on_windows_the_remedy_names_the_runtime(monkeypatch):
 def test_doctor_tries_every_dependency():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     names = {re.match(r"[\w-]+", line)[0] for line in project["dependencies"]}
-    assert names - {"imgui", "imgui-bundle"} == set(doctor.PACKAGES)
+    assert names - {"imgui", "imgui-bundle"} == {*doctor.PACKAGES, *doctor.DECODERS}

@@ -130,7 +130,8 @@ def test_the_manuals_exercise_file_chooses_key_scenes_and_weights(folder, capsys
     assert report(sorted_by("-sum(p.z for p in t.corners)"))["score"] == 4
     farthest = report(changed("}[key]", '}["farthest"]', source=textbook_source("painter")))
     _, scene = farthest["scenes"]
-    assert (scene["name"], scene["weight"], scene["cause"]) == ("desk", 3, "other-key")
+    assert (scene["name"], scene["weight"], scene["passed"]) == ("desk", 3, False)
+    assert "not by the depth that this exercise's key asks for" in scene["message"]
     assert farthest["out_of"] == 4 and farthest["score"] <= 1
 
 

@@ -75,17 +75,21 @@ def test_lines_break_off_at_a_gap_unless_they_are_a_polygons():
     ]
 
 
-def test_the_rule_lit_after_four_failures_is_the_next_step():
+def test_a_rule_is_lit_only_once_it_is_applied():
     steps = [(m.kind, m.get("number")) for m in Replay(problem_of("depth-sort"))]
     stuck = {k: b[0] for k, (a, b) in enumerate(pairwise(steps)) if a == ("failed", 4)}
     assert set(stuck.values()) == {"swap", "cut"}
-    for index, following in stuck.items():
+
+    def rules_lit(index):
         shapes = page_of("depth-sort", index).shapes
         lit = [s.points for s in shapes if isinstance(s, Fill) and s.color == THEME.lit]
         rows = [Rect(*a, c[0] - a[0], c[1] - a[1]) for a, _, c, _ in lit]
         texts = [s for s in shapes if isinstance(s, Text) and any(r.holds(*s[:2]) for r in rows)]
         words = " ".join(text.text for text in texts if text.typeface == "normal")
-        assert {rule for rule in ("swap", "cut") if f": {rule}" in words} == {following}
+        return {rule for rule in ("swap", "cut") if f": {rule}" in words}
+
+    for index, following in stuck.items():
+        assert (rules_lit(index), rules_lit(index + 1)) == (set(), {following})
 
 
 def test_both_octrees_number_their_octants_alike():

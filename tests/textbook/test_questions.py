@@ -341,4 +341,5 @@ def test_the_sides_searched_follow_from_the_crossing(method):
 
 def test_the_first_octant_follows_from_the_signs():
     for question, _, _ in asked("raycast-octree", "octant"):
-        assert question.answer == [str((np.array(numbers(question.text)[-3:]) > 0) @ [1, 2, 4])]
+        x, y, z = numbers(question.text)[-3:]
+        assert question.answer == [str((x > 0) + 2 * (y < 0) + 4 * (z < 0))]

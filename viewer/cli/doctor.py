@@ -31,6 +31,7 @@ PACKAGES = {
     "tomli-w": "tomli_w",
     "reportlab": "reportlab.pdfgen.canvas",
 }
+DECODERS = ("DracoPy", "meshopt")  # of compressed glTF; some systems have no wheel
 _INSTALL = f"Run: {sys.executable} -m pip install"
 
 
@@ -48,7 +49,9 @@ def run(arguments: Namespace) -> int:
 
         for part in compile_everything():
             say(f"{part}: compiled")
-    findings = [_python(), packages, *_parts(packages), *map(_extra, EXTRAS)]
+    findings = [_python(), packages, *_parts(packages)]
+    if packages.status == OK:
+        findings += [*map(_decoder, DECODERS), *map(_extra, EXTRAS)]
     healthy = all(finding.status != PROBLEM for finding in findings)
     if arguments.json:
         print_json({"ok": healthy, "checks": [finding._asdict() for finding in findings]})
@@ -94,6 +97,14 @@ def _parts(packages: Finding) -> list[Finding]:
         findings["Display"] = Finding("Display", NOTE, "not tried until ImGui loads")
     with ThreadPoolExecutor() as pool:
         return list(pool.map(lambda trial: findings.get(trial[0]) or attempt(*trial), trials))
+
+
+def _decoder(package: str) -> Finding:
+    if not (version := installed_version(package)):
+        detail = "not installed, so glTF files that it would unpack do not open"
+        return Finding(package, NOTE, detail, _reinstall(package))
+    loaded = attempt(package, _reinstall(package), "imports", package)
+    return loaded._replace(detail=loaded.detail or f"{version} unpacks compressed glTF")
 
 
 def _extra(extra: Extra) -> Finding:

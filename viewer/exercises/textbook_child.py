@@ -10,7 +10,7 @@ import operator
 import pickle
 import random
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib.util import decode_source
@@ -89,6 +89,7 @@ class TextbookServer(Server):
     _moments: Iterator[OwnMoment] = iter(())
     _moment: OwnMoment | None = None
     _failure: dict[str, object] | None = None
+    _steps: Any = None  # the user's latest generator
 
     def answer(self, request: dict[str, Any], data: bytes) -> bytes:
         if data != self._data:
@@ -107,6 +108,11 @@ class TextbookServer(Server):
                 failure["cause"] = "yield from needs a function that has a yield Step(...) in it"
         return failure
 
+    def own_place(self, stack: Iterable[tuple[FrameType, int]]) -> Place | None:
+        """Between two steps none of the user's code runs, but it is paused at a line."""
+        paused = getattr(self._steps, "gi_frame", None)
+        return super().own_place([*stack, *([(paused, paused.f_lineno)] if paused else [])])
+
     def _source_of(self, file: str) -> str:
         if file == self.path:  # it may have been saved again since
             with suppress(SyntaxError, ValueError):
@@ -117,7 +123,7 @@ class TextbookServer(Server):
     def _start(self, draw: Callable[..., Any], picture: Picture) -> Iterator[Any]:
         task, names = self._task, inspect.signature(draw).parameters
         options = {name: value for name, value in task.options.items() if name in names}
-        steps = draw(list(task.polygons), task.camera, picture, **options)
+        steps = self._steps = draw(list(task.polygons), task.camera, picture, **options)
         return steps if isinstance(steps, Iterator) else iter(())
 
     def _picture(self) -> CheckedPicture:

@@ -3,17 +3,12 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from viewer.hardware.depth_formats import DEPTH_FORMATS
 from viewer.line_drawing.style import DASH_PERIOD, cued, in_dash
 from viewer.pipeline.inputs import Inputs
 from viewer.pipeline.request import Request
 from viewer.pipeline.styles import Fog, fit_fog
 from viewer.scene.state import State
-
-DEPTH_FORMATS = {
-    16: "GL_DEPTH_COMPONENT16",
-    24: "GL_DEPTH_COMPONENT24",
-    32: "GL_DEPTH_COMPONENT32F",
-}
 
 
 class Call(NamedTuple):

@@ -2,7 +2,11 @@
 
 from typing import NamedTuple
 
-from viewer.hardware.calls import DEPTH_FORMATS
+DEPTH_FORMATS = {
+    16: "GL_DEPTH_COMPONENT16",
+    24: "GL_DEPTH_COMPONENT24",
+    32: "GL_DEPTH_COMPONENT32F",
+}
 
 
 class DepthBuffer(NamedTuple):

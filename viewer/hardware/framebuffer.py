@@ -4,7 +4,7 @@ import numpy as np
 from OpenGL import GL
 
 from viewer.errors import OpenGLError
-from viewer.hardware.calls import DEPTH_FORMATS
+from viewer.hardware.depth_formats import DEPTH_FORMATS
 
 
 class Framebuffer:

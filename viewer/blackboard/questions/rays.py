@@ -190,14 +190,16 @@ def _octant(moment: Moment, run: Run) -> Questions:
     offset = moment["ray"].at(moment["enter"]) - node.box.centre
     if moment["octants"] and min(map(abs, offset)) > 0.013 * (node.box.high.x - node.box.low.x):
         number = int(moment["octants"][0][0].path[-1])
-        parts = [f"{1 << k} for high {axis}" for k, axis in enumerate("xyz") if number >> k & 1]
+        sides = ("1 for high x", "2 for low y", "4 for low z")
+        parts = [side for k, side in enumerate(sides) if number >> k & 1]
         yield _ask(
             moment,
             "octant",
-            f"The ray enters {node} at {offset} from its centre. Which octant does it meet first?",
+            f"The ray enters {node} at {offset} from its centre. Counting one for high x, two for "
+            "low y and four for low z, which octant does it meet first?",
             [str(k) for k in range(8)],
             number,
-            f"That point's octant counts {listed(parts) or 'nothing: it is low in x, y and z'}.",
+            f"That point's octant counts {listed(parts) or 'nothing: low x, high y, high z'}.",
             marks.box(node.box),
         )
 
