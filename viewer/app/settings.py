@@ -19,6 +19,7 @@ from viewer.scene import values
 from viewer.scene.camera import Camera
 from viewer.scene.scene import Lesson, Scene, Setup
 from viewer.scene.state import State
+from viewer.scene.values import Vector
 from viewer.scene.viewing import DEFAULT_METHOD, checked_camera, posed
 
 LEFT, RIGHT = 0, 1
@@ -92,6 +93,7 @@ class Applied(NamedTuple):
 class Settings:
     scene: Scene | None = None  # as it was loaded
     camera: Camera = field(default_factory=lambda: Camera((0, 0, 1), (0, 0, 0)))
+    chosen_up: Vector | None = None  # for the standard views, in place of the scene's
     state: State = field(default_factory=State)
     methods: list[str] = field(default_factory=lambda: ["gl", DEFAULT_METHOD])
     options: dict[str, dict[str, Any]] = field(default_factory=dict)  # by method
@@ -257,9 +259,10 @@ class Settings:
         self._take(scene, replace(setup, camera=camera, state=setup.state or State()))
         if setup.camera is None:
             self.camera = checked_camera(scene, None, aspect())
-        elif built_in and aspect() < 1:  # their cameras are set for a square picture
+        elif (built_in or setup.framed) and aspect() < 1:  # their cameras are set for a square picture
             self.camera = orbit.stretched(camera, 1 / aspect())
         self.animating = scene.moves and not setup.time  # a saved moment stands still
+        self.chosen_up = None
         self.picked = self.observer = self.blackboard_pixels = self.grey_span = None
         self.before_reversed_z = State()
         self.playback = Playback(playing=self.page == "steps")

@@ -50,7 +50,8 @@ def write(arguments: Namespace, batch: Batch) -> dict[str, Any]:
             raise SceneError(f"{flag_of(name)} does not go with --blackboard")
     if arguments.steps == 0:
         raise SceneError("the blackboard's first step is --steps 1")
-    overrides = Overrides(arguments)
+    across, down = arguments.pixels or (1, 1)
+    overrides = Overrides(arguments, across / down if "view" in arguments else 1.0)
     if overrides.state:
         say(f"note: the blackboard ignores {', '.join(map(flag_of, overrides.state))}")
     theme, size = arguments.theme or "dark", arguments.size or SLIDE_SIZE

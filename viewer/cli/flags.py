@@ -11,9 +11,11 @@ from viewer.scene import values
 from viewer.scene.camera import Camera
 from viewer.scene.state import CHOICES, FIELDS, SWITCHES, State
 from viewer.scene.viewing import DEFAULT_METHOD
+from viewer.scene.views import VIEWS, view_names
 
 SCENE_HELP = "a model, a scene file, or the name of a gallery scene or a lesson"
-CAMERA_FIELDS = tuple(field.name for field in fields(Camera))
+_CAMERAS_OWN = tuple(field.name for field in fields(Camera))
+CAMERA_FIELDS = ("view", *_CAMERAS_OWN)
 
 # Each field's placeholder, with a word for each number that it takes, and its help.
 _STATE = {
@@ -114,7 +116,15 @@ def add_view(parser: Parser) -> None:
         help="set an option of the method; may be repeated",
     )
     camera = parser.add_argument_group("camera, where it is to differ from the scene's")
-    for name in CAMERA_FIELDS:
+    camera.add_argument(
+        "--view",
+        type=view_names,
+        default=SUPPRESS,
+        metavar="NAME",
+        help=f"frame the scene orthographically: {', '.join(VIEWS)}. "
+        "For `render`, several with commas make one sheet",
+    )
+    for name in _CAMERAS_OWN:
         _add_field(camera, name, *_CAMERA[name], automatic=name in ("near", "far"))
     state = parser.add_argument_group("state, where it is to differ from the scene's")
     for name in FIELDS:

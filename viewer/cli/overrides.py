@@ -8,6 +8,7 @@ from typing import Any
 from viewer.cli.console import say
 from viewer.cli.flags import CAMERA_FIELDS, flag_of
 from viewer.cli.options import option_values
+from viewer.errors import SceneError
 from viewer.hardware import context
 from viewer.methods import registry
 from viewer.pipeline.method import Method
@@ -22,15 +23,17 @@ from viewer.scene.loading import load
 from viewer.scene.scene import Scene
 from viewer.scene.state import FIELDS, State
 from viewer.scene.viewing import DEFAULT_METHOD, default_camera, posed
+from viewer.scene.views import roomy_camera, upright, view_camera
 
 
 class Overrides:
     """Whatever can be judged without the scene is refused here, before anything is loaded."""
 
-    def __init__(self, arguments: Namespace, aspect: float = 1.0) -> None:
+    def __init__(self, arguments: Namespace, aspect: float = 1.0, sheet: bool = False) -> None:
         given = vars(arguments)
         self.state = {name: given[name] for name in FIELDS if name in given}
         self.camera = {name: given[name] for name in CAMERA_FIELDS if name in given}
+        self.views: tuple[str, ...] = self.camera.pop("view", ())
         self.time = None if arguments.time is None else values.number("time", arguments.time)
         self.method: str | None = given.get("method")
         self.options: dict[str, str] = dict(arguments.options)
@@ -43,6 +46,20 @@ class Overrides:
         Camera(**lenient | self.camera)
         if self.method is not None:
             option_values(registry.find(self.method), self.options)
+        self._check_views(sheet)
+
+    def _check_views(self, sheet: bool) -> None:
+        for name in ("eye", "target"):
+            if self.views and name in self.camera:
+                raise SceneError(f"--view places the camera, so it takes no --{name}")
+        if len(self.views) > 1 and not sheet:
+            raise SceneError("--view takes one name here; only `render` makes a sheet of several")
+        if len(self.views) > 1 and ("fov" in self.camera or not self._is_parallel):
+            raise SceneError("a sheet has one scale, so it takes no --fov or --no-orthographic")
+
+    @property
+    def _is_parallel(self) -> bool:
+        return bool(self.camera.get("orthographic", True))
 
     def adjust(self, scene: Scene) -> Scene:
         setup = scene.setup
@@ -50,7 +67,13 @@ class Overrides:
             setup = replace(setup, time=self.time)
         if self.state:
             setup = replace(setup, state=replace(setup.state or State(), **self.state))
-        if self.camera:
+        if self.views:
+            place = view_camera if self._is_parallel else roomy_camera
+            rest = dict(self.camera)
+            standing = rest.pop("up", None) or upright(scene)
+            view = place(posed(scene, setup.time).mesh, self.views[0], standing, self.aspect)
+            setup = replace(setup, camera=replace(view, **rest), framed=True)
+        elif self.camera:
             up = self.camera.get("up")
             camera = setup.camera or default_camera(posed(scene, setup.time), self.aspect, up)
             setup = replace(setup, camera=replace(camera, **self.camera))

@@ -90,9 +90,14 @@ def framing(
 
 def three_quarter_view(up: ArrayLike) -> np.ndarray:
     """The usual direction towards the eye, from the front, right and above, whichever way is up."""
+    return THREE_QUARTER_VIEW @ standing_axes(up)
+
+
+def standing_axes(up: ArrayLike) -> np.ndarray:
+    """The right, top and front of a model that stands on `up`, as the rows of a (3, 3) array."""
     up = unit(up)
     right = unit(np.cross(up, (0, 0, 1))) if up[:2].any() else np.array((1.0, 0.0, 0.0))
-    return THREE_QUARTER_VIEW @ np.array([right, up, np.cross(right, up)])
+    return np.array([right, up, np.cross(right, up)])
 
 
 def unit(vector: ArrayLike) -> np.ndarray:

@@ -43,6 +43,7 @@ class Setup:
     caption: str = ""
     lesson: Lesson | None = None
     time: float = 0.0  # in seconds: show `scene.at(time)`
+    framed: bool = False  # the camera holds the scene in a square, so a tall pane must widen it
 
 
 @dataclass(frozen=True, eq=False, repr=False)

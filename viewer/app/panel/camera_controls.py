@@ -1,5 +1,6 @@
 """The camera's settings."""
 
+import math
 from dataclasses import replace
 
 from viewer.app import orbit
@@ -8,6 +9,7 @@ from viewer.app.settings import Settings
 from viewer.scene.camera import Camera
 from viewer.scene.mesh import Mesh
 from viewer.scene.viewing import clip_planes
+from viewer.scene.views import VIEWS, upright, view_camera
 
 _PLANES = {
     "near": "Nothing nearer is drawn. The closer it is to the eye, the coarser far depths become.",
@@ -25,9 +27,11 @@ def camera_controls(settings: Settings, aspect: float) -> None:
         camera = replace(camera, fov=numbers.slider("fov", camera.fov, 5, 140, "%.0f°"))
     camera = _planes(settings, camera, aspect)
     with widgets.row("Up", "The axis that stays upright while orbiting"):
-        now = next((name for name, axis in orbit.UP_AXES.items() if axis == camera.up), None)
+        near = (name for name, axis in orbit.UP_AXES.items() if math.dist(axis, camera.up) < 1e-3)
+        now = next(near, None)
         if chosen := widgets.buttons(list(orbit.UP_AXES), now, prefix="up "):
-            camera = orbit.with_up(camera, chosen)
+            camera, settings.chosen_up = orbit.with_up(camera, chosen), orbit.UP_AXES[chosen]
+    camera = _standard_view(settings, camera, aspect)
     with widgets.row("Look along", "Look along an axis. Click again for the other side."):
         if chosen := widgets.buttons("XYZ", prefix="along "):
             camera = orbit.along_axis(camera, "XYZ".index(chosen))
@@ -38,6 +42,15 @@ def camera_controls(settings: Settings, aspect: float) -> None:
 
 def plane_controls(settings: Settings, aspect: float) -> None:
     _move(settings, _planes(settings, settings.camera, aspect))
+
+
+def _standard_view(settings: Settings, camera: Camera, aspect: float) -> Camera:
+    scene = settings.posed_scene()
+    with widgets.row("View", "Frame the scene orthographically, as a technical drawing does"):
+        name = widgets.choice("standard view", "", list(VIEWS), lambda name: name or "choose…")
+    if not name:
+        return camera
+    return view_camera(scene.mesh, name, settings.chosen_up or upright(scene), aspect)
 
 
 def _move(settings: Settings, camera: Camera) -> None:
