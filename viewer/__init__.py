@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from viewer.errors import OpenGLError, SceneError
 
 if TYPE_CHECKING:
+    from viewer.export.saving import save
     from viewer.pipeline.frame import Frame
     from viewer.rendering import render
     from viewer.scene.camera import Camera
@@ -30,6 +31,7 @@ __all__ = [
     "load",
     "methods",
     "render",
+    "save",
     "trace",
 ]
 
@@ -42,6 +44,7 @@ _HOMES = {
     "hidden_lines": "viewer.wireframe",
     "load": "viewer.scene.loading",
     "render": "viewer.rendering",
+    "save": "viewer.export.saving",
     "trace": "viewer.tracing.trace",
 }
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from viewer.app.blackboard.player import Wanted
-from viewer.app.exports import BLACKBOARD_KINDS, KINDS, Exports, Kind
+from viewer.app.exports import BLACKBOARD_KINDS, FIGURES, KINDS, Exports, Kind
 from viewer.app.gui import tables, theme, widgets
 from viewer.app.layout import Rect
 from viewer.app.scheduler import Scheduler
@@ -87,7 +87,8 @@ class Dialogs:
         self._sources, self._exports, self._shortcuts = sources, exports, shortcuts
         self._browsers = {"open": Browser(), "save": Browser()}  # each remembers its folder
         self._kind = "view"
-        self._size = self._page = self._problem = ""
+        self._size = self._page = self._scale = self._problem = ""
+        self._outlined = False
         self._replacing: Path | None = None
         self._slide: Wanted | None = None  # what the blackboard showed when Save was pressed
 
@@ -113,7 +114,8 @@ class Dialogs:
         shown = self._scheduler.blackboard.shown
         self._slide = shown.wanted if shown else None
         self.showing, self._size = "save", "{}x{}".format(*(SLIDE_SIZE if shown else size))
-        kind = "figure" if self._settings.method().draws_lines else self._kind
+        is_drawing = self._settings.method().draws_lines and self._kind not in FIGURES
+        kind = "figure" if is_drawing else self._kind
         fitting = kind in self._kinds and not (shown and kind == "view")
         if self._settings.is_editing or self._settings.has_unsaved_changes:
             kind, fitting = "scene", True
@@ -172,9 +174,8 @@ class Dialogs:
         if self._kinds[kind].suffix != ".toml":
             with widgets.row("Size in pixels", "Width x height"):
                 self._size, _ = widgets.text_field("export size", self._size)
-        if kind == "figure":
-            with widgets.row("Page in millimetres, if for a plotter", "Such as 297x210"):
-                self._page, _ = widgets.text_field("page size", self._page)
+        if kind in FIGURES:
+            self._figure_settings()
         chosen = self._browser.draw(rows_below=2)
         widgets.label(self._problem, theme.ERROR)
         path = self._browser.path
@@ -186,6 +187,16 @@ class Dialogs:
                 self._start_saving(path)
             except SceneError as error:
                 self._problem = str(error)
+
+    def _figure_settings(self) -> None:
+        with widgets.row("Page in millimetres, if on paper", "Such as 297x210"):
+            self._page, _ = widgets.text_field("page size", self._page)
+        if self._settings.camera.orthographic:
+            with widgets.row("Scale, if any", "Such as 1:2. At 1:1 a unit is a millimetre."):
+                self._scale, _ = widgets.text_field("scale", self._scale)
+        if self._settings.method().shapes:
+            with widgets.row("Outlines", "Draw silhouettes, borders and creases over the fills"):
+                self._outlined = widgets.checkbox("outlines", self._outlined)
 
     def _start_saving(self, path: Path) -> None:
         if self._exports.worker.busy:
@@ -199,8 +210,10 @@ class Dialogs:
             return self._save_scene(path)
         size = "1x1" if self._kind == "view" else self._size  # a scene file has none
         width, height = map(round, _pair("size", size, MAX_IMAGE_SIDE))
-        wants_page = self._kind == "figure" and self._page.strip()
+        wants_page = self._kind in FIGURES and self._page.strip()
         page = _pair("page", self._page, MAX_PAGE_SIDE) if wants_page else None
+        wants_scale = self._kind in FIGURES and self._settings.camera.orthographic
+        scale = (self._scale.strip() or None) if wants_scale else None
         steps = (
             self._settings.playback.step(self._scheduler.total_steps)
             if self._scheduler.stepping
@@ -209,7 +222,9 @@ class Dialogs:
         if self._slide and self._kind != "view":
             self._exports.start_blackboard(path, (width, height), self._slide)
         else:
-            self._exports.start(self._kind, path, (width, height), steps, page)
+            self._exports.start(
+                self._kind, path, (width, height), steps, page, scale, self._outlined
+            )
         self.close()
 
     def _save_scene(self, path: Path) -> None:

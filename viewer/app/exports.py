@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Callable
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,29 +14,32 @@ from viewer.app.blackboard.player import Wanted
 from viewer.app.settings import RIGHT, Settings
 from viewer.app.worker import Worker
 from viewer.blackboard.themes import THEMES
+from viewer.export.outlines import split_outlines
 from viewer.files import atomic_write, unused_path
 
 
 class Kind(NamedTuple):
     title: str
     suffix: str
-    writer: str = ""  # "module.function" in viewer.export, imported when it is first used
 
 
 KINDS = {
     "view": Kind("View, as a scene file", ".toml"),
     "scene": Kind("Scene, as a short file to read and edit", ".toml"),
-    "picture": Kind("Picture", ".png", "pictures.write_png"),
-    "comparison": Kind("Side by side, with the difference", ".png", "pictures.write_comparison"),
-    "sheet": Kind("Sheet of all methods", ".png", "pictures.write_sheet"),
-    "figure": Kind("Vector figure", ".svg", "svg.write_svg"),
-    "steps": Kind("Step-through animation", ".gif", "animation.write_steps_gif"),
-    "turntable": Kind("Turntable animation", ".gif", "animation.write_turntable_gif"),
-    "arrays": Kind("Colour, depth and id arrays", ".npz", "pictures.write_npz"),
+    "picture": Kind("Picture", ".png"),
+    "comparison": Kind("Side by side, with the difference", ".png"),
+    "sheet": Kind("Sheet of all methods", ".png"),
+    "figure": Kind("Vector figure, as SVG", ".svg"),
+    "pdf": Kind("Vector figure, as PDF", ".pdf"),
+    "steps": Kind("Step-through animation", ".gif"),
+    "turntable": Kind("Turntable animation", ".gif"),
+    "arrays": Kind("Colour, depth and id arrays", ".npz"),
 }
+FIGURES = ("figure", "pdf")
 BLACKBOARD_KINDS = {
     "slide": Kind("This step, as a picture", ".png"),
-    "step": Kind("This step, as a vector figure", ".svg"),
+    "step": Kind("This step, as SVG", ".svg"),
+    "step-pdf": Kind("This step, as PDF", ".pdf"),
     "run": Kind("The whole run, as an animation", ".gif"),
     "scene": KINDS["scene"],
     "view": KINDS["view"],
@@ -56,6 +58,8 @@ class Exports:
         size: tuple[int, int],
         steps: int | None = None,
         page_mm: tuple[float, float] | None = None,
+        scale: str | None = None,
+        outlined: bool = False,
     ) -> None:
         settings = self._settings
         assert settings.scene
@@ -70,12 +74,18 @@ class Exports:
 
                 save_view(path, scene, setup)
                 return path
-            module, function = KINDS[kind].writer.split(".")
-            writer = getattr(import_module(f"viewer.export.{module}"), function)
-            if kind == "figure":
-                writer(path, request, batch.budget(), page_mm)
+            from viewer.export import pictures, writing
+
+            if kind == "comparison":
+                pictures.write_comparison(path, request, batch)
+            elif kind == "sheet":
+                pictures.write_sheet(path, request, batch)
             else:
-                writer(path, request, batch)
+                animate = kind if kind in writing.ANIMATIONS else None
+                output = writing.Output(path, page=page_mm, scale=scale, animate=animate)
+                edges = {"edges": "features"} if outlined else {}
+                outlines = split_outlines(output.suffix, request.method, edges)[1]
+                writing.write(replace(output, outlines=outlines), request, batch)
             return path
 
         self.worker.ask(object(), write)

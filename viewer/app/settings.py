@@ -259,7 +259,9 @@ class Settings:
         self._take(scene, replace(setup, camera=camera, state=setup.state or State()))
         if setup.camera is None:
             self.camera = checked_camera(scene, None, aspect())
-        elif (built_in or setup.framed) and aspect() < 1:  # their cameras are set for a square picture
+        elif (
+            built_in or setup.framed
+        ) and aspect() < 1:  # their cameras are set for a square picture
             self.camera = orbit.stretched(camera, 1 / aspect())
         self.animating = scene.moves and not setup.time  # a saved moment stands still
         self.chosen_up = None

@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 from dataclasses import asdict
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from viewer.analysis.batch import Batch
@@ -23,7 +22,6 @@ if TYPE_CHECKING:
     from viewer.blackboard.run import Run
 
 OWN_FLAGS = ("pixels", "theme")
-_NOT_HERE = ("animate", "page")
 
 
 def add_arguments(parser: Parser) -> None:
@@ -45,7 +43,7 @@ def write(arguments: Namespace, batch: Batch) -> dict[str, Any]:
     from viewer.export import blackboard, output
 
     output.check_output(arguments.out, blackboard.SUFFIXES)
-    for name in _NOT_HERE:
+    for name in blackboard.NOT_FOR_SLIDES:
         if getattr(arguments, name) is not None:
             raise SceneError(f"{flag_of(name)} does not go with --blackboard")
     if arguments.steps == 0:
@@ -58,16 +56,11 @@ def write(arguments: Namespace, batch: Batch) -> dict[str, Any]:
     start = _built_in_run if arguments.method_file is None else _own_run
     run = start(arguments, overrides, THEMES[theme], batch)
     problem, scene = run.problem, run.problem.scene
-    step, details = min(arguments.steps or run.total, run.total), {}
-    if run.error and arguments.steps is None:
-        raise run.error
+    facts = blackboard.write_slide(
+        arguments.out, run, arguments.steps, size, batch, arguments.frames
+    )
     if run.error:
         say(f"note: step {run.total:,} is the last, as it fails. {run.error}")
-    if Path(arguments.out).suffix.lower() == ".gif":
-        most = arguments.frames or blackboard.FRAMES
-        details["frames"] = blackboard.write_run(arguments.out, run, step, size, batch, most)
-    else:
-        blackboard.write_step(arguments.out, run, step, size, batch)
     return {
         "method": problem.method.title if arguments.method_file else problem.method.name,
         "options": problem.options,
@@ -78,9 +71,7 @@ def write(arguments: Namespace, batch: Batch) -> dict[str, Any]:
         "notes": scene.notes,
         "pixels": problem.size,
         "theme": theme,
-        "steps": step,
-        "total_steps": run.total,
-        **details,
+        **facts,
     }
 
 

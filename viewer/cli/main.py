@@ -18,7 +18,7 @@ from viewer.cli.console import PROGRAM, say, table
 from viewer.errors import OpenGLError, SceneError
 
 COMMANDS = {
-    "render": ("viewer.cli.render", "Write one picture: .png, .svg, .gif or .npz."),
+    "render": ("viewer.cli.render", "Write one picture: .png, .svg, .pdf, .gif or .npz."),
     "compare": (
         "viewer.cli.compare",
         "Judge OpenGL and a CPU method: wrong pixels, why, and a cure.",

@@ -9,6 +9,7 @@ from viewer.cli.console import say
 from viewer.cli.flags import CAMERA_FIELDS, flag_of
 from viewer.cli.options import option_values
 from viewer.errors import SceneError
+from viewer.export.outlines import split_outlines
 from viewer.hardware import context
 from viewer.methods import registry
 from viewer.pipeline.method import Method
@@ -29,7 +30,8 @@ from viewer.scene.views import roomy_camera, upright, view_camera
 class Overrides:
     """Whatever can be judged without the scene is refused here, before anything is loaded."""
 
-    def __init__(self, arguments: Namespace, aspect: float = 1.0, sheet: bool = False) -> None:
+    def __init__(self, arguments: Namespace, aspect: float = 1.0, suffix: str = "") -> None:
+        """`suffix` is that of the file which `render` writes: only it has sheets and outlines."""
         given = vars(arguments)
         self.state = {name: given[name] for name in FIELDS if name in given}
         self.camera = {name: given[name] for name in CAMERA_FIELDS if name in given}
@@ -37,7 +39,7 @@ class Overrides:
         self.time = None if arguments.time is None else values.number("time", arguments.time)
         self.method: str | None = given.get("method")
         self.options: dict[str, str] = dict(arguments.options)
-        self.aspect = aspect
+        self.aspect, self.suffix = aspect, suffix
         self.decals: list[str] = arguments.decal
         self.drops_object_state: bool = arguments.no_object_state
 
@@ -45,14 +47,20 @@ class Overrides:
         lenient: dict[str, Any] = {"eye": (1e99,) * 3, "target": (-1e99,) * 3, "orthographic": True}
         Camera(**lenient | self.camera)
         if self.method is not None:
-            option_values(registry.find(self.method), self.options)
-        self._check_views(sheet)
+            self.typed_options(registry.find(self.method))
+        self._check_views()
 
-    def _check_views(self, sheet: bool) -> None:
+    def typed_options(self, method: Method) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The method's own, and those of a filled figure's outlines."""
+        own, outlines = split_outlines(self.suffix, method, self.options)
+        outlines = outlines and option_values(registry.find("hidden-line"), outlines)
+        return option_values(method, own), outlines
+
+    def _check_views(self) -> None:
         for name in ("eye", "target"):
             if self.views and name in self.camera:
                 raise SceneError(f"--view places the camera, so it takes no --{name}")
-        if len(self.views) > 1 and not sheet:
+        if len(self.views) > 1 and not self.suffix:
             raise SceneError("--view takes one name here; only `render` makes a sheet of several")
         if len(self.views) > 1 and ("fov" in self.camera or not self._is_parallel):
             raise SceneError("a sheet has one scale, so it takes no --fov or --no-orthographic")
@@ -80,16 +88,18 @@ class Overrides:
         if self.method not in (None, setup.method or DEFAULT_METHOD):
             setup = replace(setup, method=self.method, options={})
         if self.options:
-            typed = option_values(registry.find(setup.method or DEFAULT_METHOD), self.options)
+            typed = self.typed_options(registry.find(setup.method or DEFAULT_METHOD))[0]
             setup = replace(setup, options={**setup.options, **typed})
         scene = scene if setup is scene.setup else with_setup(scene, setup)
         return restyled(scene, self.drops_object_state, self.decals, setup.state or State())
 
 
-def request_from(arguments: Namespace, with_opengl: bool = False) -> Request:
+def request_from(
+    arguments: Namespace, with_opengl: bool = False, overrides: Overrides | None = None
+) -> Request:
     """The one frame that a command's scene and flags describe."""
     width, height = arguments.size
-    overrides = Overrides(arguments, width / height)
+    overrides = overrides or Overrides(arguments, width / height)
     own, options = None, None
     if arguments.method_file is not None:
         own = user_method(arguments.method_file)

@@ -1,26 +1,24 @@
 """`hsr-viewer render`: write one picture."""
 
 from argparse import Namespace
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
 from viewer.analysis.batch import Batch
 from viewer.cli import blackboard, flags
 from viewer.cli.console import print_json
-from viewer.cli.overrides import request_from
-from viewer.cli.parser import Parser, page_size, whole_number
+from viewer.cli.overrides import Overrides, request_from
+from viewer.cli.parser import Numbers, Parser, page_size, whole_number
 from viewer.cli.progress import watched
-from viewer.cli.reports import frame_report, request_report
+from viewer.cli.reports import request_report
 from viewer.errors import SceneError
-from viewer.export import animation, pictures
-from viewer.export.output import check_output
-from viewer.pipeline.request import Request
+from viewer.export import animation
+from viewer.export.writing import ANIMATIONS, SUFFIXES, Output, write
 from viewer.rendering import DEFAULT_SIZE
+from viewer.scene.views import upright
 from viewer.text import counted, printable
 
-SUFFIXES = (".png", ".svg", ".gif", ".npz")
-ANIMATIONS = {"steps": animation.write_steps_gif, "turntable": animation.write_turntable_gif}
-_ONLY_FOR = {"animate": ".gif", "frames": ".gif", "page": ".svg"}
+_OUTPUT_FLAGS = ("page", "scale", "pen", "animate", "frames")
 
 
 def add_arguments(parser: Parser) -> None:
@@ -40,8 +38,13 @@ def add_arguments(parser: Parser) -> None:
         metavar="N",
         help=f"the most frames of a .gif (default: {animation.FRAMES})",
     )
-    parser.add_argument(
-        "--page", type=page_size, metavar="WxH", help="the page of an .svg in millimetres"
+    paper = parser.add_argument_group("paper, for .svg and .pdf")
+    paper.add_argument("--page", type=page_size, metavar="WxH", help="the page in millimetres")
+    paper.add_argument(
+        "--scale", metavar="A:B", help="A millimetres for B units (default: fill the page)"
+    )
+    paper.add_argument(
+        "--pen", type=Numbers(), metavar="MM", help="the width of visible lines (default: 0.3)"
     )
     flags.add_json(parser)
     blackboard.add_arguments(parser)
@@ -49,18 +52,23 @@ def add_arguments(parser: Parser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    if not arguments.blackboard:  # which has suffixes of its own
-        check_output(arguments.out, SUFFIXES)
-    suffix = Path(arguments.out).suffix.lower()
-    for name, wanted in _ONLY_FOR.items():
-        if getattr(arguments, name) is not None and suffix != wanted:
-            raise SceneError(f"--{name} is for {wanted} files, and --out is {arguments.out}")
+    given = {name: getattr(arguments, name) for name in _OUTPUT_FLAGS}
+    output = Output(arguments.out, getattr(arguments, "view", ()), **given)
+    # The blackboard has suffixes of its own.
+    (output.check_suffix if arguments.blackboard else output.check)("--")
     with watched() as batch:
-        details = (blackboard.write if arguments.blackboard else _write_frame)(arguments, batch)
+        if arguments.blackboard:
+            details = blackboard.write(arguments, batch)
+        else:
+            details = _write_frame(arguments, output, batch)
     if arguments.json:
         print_json({**details, "out": arguments.out})
         return 0
     facts = [f"{details['scene']} by {details['method']}", "{}x{}".format(*details["size"])]
+    if "page" in details:
+        facts[1] = "{:g}x{:g} mm".format(*details["page"])
+    if "scale" in details:
+        facts.append(f"scale {details['scale']}")
     if "frames" in details:
         facts.append(f"{details['frames']} frames")
     if "total_steps" in details:
@@ -71,24 +79,13 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _write_frame(arguments: Namespace, batch: Batch) -> dict[str, Any]:
+def _write_frame(arguments: Namespace, output: Output, batch: Batch) -> dict[str, Any]:
     for name in blackboard.OWN_FLAGS:
         if getattr(arguments, name) is not None:
             raise SceneError(f"--{name} goes with --blackboard")
-    arguments.size = arguments.size or DEFAULT_SIZE
-    request, suffix = request_from(arguments), Path(arguments.out).suffix.lower()
-    return {**request_report(request), **_write(arguments, suffix, request, batch)}
-
-
-def _write(arguments: Namespace, suffix: str, request: Request, batch: Batch) -> dict[str, Any]:
-    if suffix == ".svg":
-        from viewer.export.svg import write_svg
-
-        write_svg(Path(arguments.out), request, batch.budget(request.steps), arguments.page)
-        return {}
-    if suffix == ".gif":
-        kind = arguments.animate or ("turntable" if request.method.name == "gl" else "steps")
-        frames = arguments.frames or animation.FRAMES
-        return {"animate": kind, "frames": ANIMATIONS[kind](arguments.out, request, batch, frames)}
-    write = pictures.write_png if suffix == ".png" else pictures.write_npz
-    return frame_report(write(arguments.out, request, batch))
+    width, height = arguments.size = arguments.size or DEFAULT_SIZE
+    overrides = Overrides(arguments, width / height, output.suffix)
+    request = request_from(arguments, overrides=overrides)
+    up = overrides.camera.get("up") or upright(request.scene)
+    output = replace(output, up=up, outlines=overrides.typed_options(request.method)[1])
+    return {**request_report(request), **write(output, request, batch)}

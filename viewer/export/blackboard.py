@@ -8,14 +8,35 @@ from viewer.blackboard.raster import rasterise
 from viewer.blackboard.run import Run
 from viewer.blackboard.shapes import Fill, Rect
 from viewer.errors import SceneError
-from viewer.export import animation, svg_text
+from viewer.export import animation
+from viewer.export.figure.page import PIXEL_MM
+from viewer.export.figure.page import Page as Paper
 from viewer.export.output import Destination, write_encoded
 from viewer.export.shapes import as_pdf, as_svg
 
 SUFFIXES = (".png", ".svg", ".pdf", ".gif")
+NOT_FOR_SLIDES = ("animate", "page", "scale", "pen")
 FRAMES = 150
 _STEP_MS, _RUN_MS, _RESULT_MS = 1500, 45_000, 4000
-_PIXEL_MM = 25.4 / 96  # as SVG has it
+
+
+def write_slide(
+    path: Destination,
+    run: Run,
+    steps: int | None,
+    size: tuple[int, int],
+    batch: Batch,
+    frames: int | None = None,
+) -> dict[str, int]:
+    """The run at `steps`, or at its end; for a GIF, up to there. Returns what to report."""
+    if run.error and steps is None:
+        raise run.error
+    step = min(steps or run.total, run.total)
+    facts = {"steps": step, "total_steps": run.total}
+    if Path(path).suffix.lower() == ".gif":
+        return {**facts, "frames": write_run(path, run, step, size, batch, frames or FRAMES)}
+    write_step(path, run, step, size, batch)
+    return facts
 
 
 def write_step(
@@ -62,6 +83,6 @@ def _page(
 def _as_vectors(page: Page, size: tuple[int, int], title: str, suffix: str) -> bytes:
     scale, paper = size[0] / page.size[0], page.theme.paper
     if suffix == ".svg":
-        return as_svg(page.shapes, svg_text.fit_page(size, None), title, paper, scale)
+        return as_svg(page.shapes, Paper(size), title, paper, scale)
     background = Fill(Rect(0, 0, *page.size).corners, paper)
-    return as_pdf([[background, *page.shapes]], page.size, scale * _PIXEL_MM, title)
+    return as_pdf([[background, *page.shapes]], page.size, scale * PIXEL_MM, title)

@@ -12,6 +12,7 @@ from viewer.errors import SceneError
 from viewer.files import atomic_write
 
 Destination = str | os.PathLike[str]
+VECTORS = (".svg", ".pdf")
 
 
 class _OnlyTrying(Exception):

@@ -3,10 +3,12 @@
 It has no date, and its fonts are embedded, so equal drawings give equal bytes.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
+from reportlab.lib.colors import Color
 from reportlab.lib.units import mm
 from reportlab.pdfbase.pdfmetrics import registerFont
 from reportlab.pdfbase.ttfonts import TTFont
@@ -21,7 +23,12 @@ _BUTT, _ROUND = 0, 1
 
 class Document:
     def __init__(
-        self, size: tuple[float, float], unit_mm: float, title: str, compressed: bool = True
+        self,
+        size: tuple[float, float],
+        unit_mm: float,
+        title: str,
+        compressed: bool = True,
+        subject: str = "",
     ) -> None:
         """Compressed bytes depend on the machine's edition of zlib."""
         self._scale, self._height = unit_mm * mm, size[1]
@@ -35,7 +42,7 @@ class Document:
         self._canvas.setTitle(title)
         self._canvas.setCreator("hsr-viewer")
         self._canvas.setAuthor("")
-        self._canvas.setSubject("")
+        self._canvas.setSubject(subject)
         self._is_begun = False
 
     def begin_page(self) -> None:
@@ -70,6 +77,25 @@ class Document:
         self._canvas.setFillColorRGB(*color, alpha=1.0)
         self._canvas.setFont(_registered(font), size)
         self._canvas.drawString(x, self._height - baseline, text)
+
+    @contextmanager
+    def kept_state(self) -> Iterator[None]:
+        """Clipping, opacity and the rest are afterwards as they were."""
+        self._canvas.saveState()
+        yield
+        self._canvas.restoreState()
+
+    def write(self, operators: str) -> None:
+        """PDF's own, with y upwards. ReportLab's paths are slow for a figure's many points."""
+        self._canvas.addLiteral(operators)
+
+    def set_opacity(self, opacity: float) -> None:
+        self._canvas.setFillAlpha(opacity)
+        self._canvas.setStrokeAlpha(opacity)
+
+    def shade(self, axis: Sequence[float], shares: Sequence[float], colors: Points) -> None:
+        """Paint all within the clipping path with a gradient. Its `axis` is as for `write`."""
+        self._canvas.linearGradient(*axis, [Color(*color) for color in colors], list(shares))
 
     def encoded(self) -> bytes:
         return self._canvas.getpdfdata()

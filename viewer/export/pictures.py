@@ -1,6 +1,8 @@
 """Still pictures. Each function writes its file whole, or raises and leaves what was there."""
 
 import math
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PIL import Image, ImageDraw
@@ -25,25 +27,13 @@ _SLIDE = 16 / 9
 _FEW_PIXELS = 40  # so few are easily missed, and get a ring each
 
 
-def write_png(path: Destination, request: Request, batch: Batch) -> Frame:
-    check_output(path)
-    frame = batch.frame(request)
-    save_png(path, Image.fromarray(frame.color), batch)
-    return frame
-
-
-def write_npz(path: Destination, request: Request, batch: Batch) -> Frame:
-    """The frame's `color`, `depth` and `face` arrays, for `numpy.load`."""
-    check_output(path)
-    frame = batch.frame(request)
-    write_encoded(
-        path,
-        batch,
-        lambda file: np.savez_compressed(
-            file, color=frame.color, depth=frame.depth, face=frame.face
-        ),
-    )
-    return frame
+def write_frame(path: Destination, frame: Frame, batch: Batch) -> None:
+    """A PNG, or the `color`, `depth` and `face` arrays for `numpy.load`, as the suffix says."""
+    if Path(path).suffix.lower() == ".npz":
+        arrays: dict[str, Any] = {"color": frame.color, "depth": frame.depth, "face": frame.face}
+        write_encoded(path, batch, lambda file: np.savez_compressed(file, **arrays))
+    else:
+        save_png(path, Image.fromarray(frame.color), batch)
 
 
 def write_comparison(path: Destination, request: Request, batch: Batch) -> Verdict:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from viewer.blackboard.shapes import DASH, FONTS, XY, Fill, Line, Shape, Text
 from viewer.export import svg_text
+from viewer.export.figure.page import Page
 from viewer.export.svg_text import as_text, hex_color
 from viewer.textbook.geometry import Color
 
@@ -16,7 +17,7 @@ _TYPEFACES = {
 
 
 def as_svg(
-    shapes: Iterable[Shape], page: svg_text.Page, title: str, paper: Color, scale: float = 1.0
+    shapes: Iterable[Shape], page: Page, title: str, paper: Color, scale: float = 1.0
 ) -> bytes:
     body = [
         svg_text.background(page, paper),

@@ -1,51 +1,74 @@
-"""Vector figures: filled ones from methods that give polygons, and line drawings."""
+"""A vector figure as SVG, in groups and layers that an editor can restyle."""
 
-from viewer.errors import SceneError
-from viewer.export import svg_fills, svg_lines
-from viewer.export.output import Destination, check_output
-from viewer.export.svg_text import Page, document, fit_page
-from viewer.files import atomic_write
-from viewer.jit.budget import Budget
-from viewer.methods import hidden_line, registry
-from viewer.pipeline.job import Job
-from viewer.pipeline.method import Method
-from viewer.pipeline.request import Request
-from viewer.pipeline.run import prepared
+from itertools import groupby, pairwise
+
+from viewer.export.figure.description import SEAM, Figure, Gradient, Layer, Surfaces
+from viewer.export.svg_text import as_text, background, document, hex_color, path_data
 
 
-def vector_methods() -> list[str]:
-    return [name for name in registry.names() if _has_vector_form(registry.find(name))]
+def encoded(figure: Figure) -> bytes:
+    body = [background(figure.page, figure.background)] if figure.background else []
+    for surfaces in figure.surfaces:
+        body += _surfaces(surfaces, figure.object_names)
+    for layer in figure.layers:
+        body += _layer(layer)
+    return document(figure.page, figure.title, figure.caption, body).encode()
 
 
-def write_svg(
-    path: Destination,
-    request: Request,
-    budget: Budget | None = None,
-    page_mm: tuple[float, float] | None = None,
-) -> None:
-    """Write the request's picture. With `page_mm`, a line drawing is made for a pen plotter."""
-    if not _has_vector_form(request.method):
-        raise SceneError(
-            f"{request.method.name} has no vector form. "
-            f"These have one: {', '.join(vector_methods())}"
-        )
-    page = fit_page(request.size, page_mm)
-    check_output(path)
-    budget = budget or Budget(request.steps)
-    job = Job(request.inputs, budget, prepared(request, budget)[0])
-    text = document(
-        page, request.scene.name, request.scene.setup.caption, _body(request.method, job, page)
+def _surfaces(surfaces: Surfaces, names: list[str]) -> list[str]:
+    own = surfaces.view and f"{surfaces.view}-"  # before each id
+    gradients, elements = _areas(surfaces, own)
+    body = ["<defs>", *gradients, "</defs>"] if gradients else []
+    outline = "".join(path_data(surfaces.outline))
+    body.append(f'<clipPath id="{own}outline"><path d="{outline}"/></clipPath>')
+    clipped = f'clip-path="url(#{own}outline)"'
+    if not surfaces.disjoint:
+        return [*body, f'<g id="{own}surfaces" stroke-width="{SEAM}" {clipped}>', *elements, "</g>"]
+    body += [
+        f'<g id="{own}seams" {clipped}>',
+        f'<use xlink:href="#{own}surfaces" stroke-width="{SEAM}"/>',
+        "</g>",
+        f'<g stroke-width="0"><g id="{own}surfaces">',
+    ]
+    for number, members in groupby(zip(surfaces.areas, elements), key=lambda pair: pair[0].object):
+        body.append(f'<g id="{own}object-{number + 1}" inkscape:label="{as_text(names[number])}">')
+        body += [*(element for _, element in members), "</g>"]
+    return [*body, "</g></g>"]
+
+
+def _areas(surfaces: Surfaces, own: str) -> tuple[list[str], list[str]]:
+    """The gradients that the areas need, and a `path` for each."""
+    data, bounds = path_data(surfaces.paths), pairwise(surfaces.paths.bounds().tolist())
+    gradients, elements = [], []
+    for number, (area, (start, stop)) in enumerate(zip(surfaces.areas, bounds)):
+        fill = f"url(#{own}paint-{number})" if area.gradient else hex_color(area.color)
+        if area.gradient:
+            gradients.append(_gradient(f"{own}paint-{number}", area.gradient))
+        more = f' stroke="{fill}"' if area.seamed else ""
+        more += f' fill-opacity="{area.opacity:.3f}"' if area.opacity < 1 else ""
+        elements.append(f'<path fill="{fill}"{more} d="{"".join(data[start:stop])}"/>')
+    return gradients, elements
+
+
+def _gradient(name: str, gradient: Gradient) -> str:
+    stops = (
+        f'<stop offset="{share:.4g}" stop-color="{hex_color(color)}"/>'
+        for share, color in zip(gradient.shares, gradient.colors)
     )
-    budget.check()
-    with atomic_write(path) as file:
-        file.write(text.encode())
+    return (
+        f'<linearGradient id="{name}" gradientUnits="userSpaceOnUse" '
+        + 'x1="{:.3f}" y1="{:.3f}" x2="{:.3f}" y2="{:.3f}">'.format(*gradient.axis)
+        + f"{''.join(stops)}</linearGradient>"
+    )
 
 
-def _has_vector_form(method: Method) -> bool:
-    return method.shapes is not None or method is hidden_line.METHOD
-
-
-def _body(method: Method, job: Job, page: Page) -> list[str]:
-    if method.shapes:
-        return svg_fills.figure(job, method.shapes(job), page)
-    return svg_lines.figure(job, hidden_line.drawing(job), page)
+def _layer(layer: Layer) -> list[str]:
+    dashes = ' stroke-dasharray="{:g} {:g}"'.format(*layer.dashes) if layer.dashes else ""
+    body = [
+        f'<g id="{layer.name}" inkscape:groupmode="layer" inkscape:label="{layer.name}" '
+        f'fill="none" stroke="{hex_color(layer.color)}" stroke-width="{layer.width:.4g}"{dashes}>'
+    ]
+    for opacity, data in zip(layer.opacities, path_data(layer.paths)):
+        faded = f' stroke-opacity="{opacity}"' if opacity < 1 else ""
+        body.append(f'<path{faded} d="{data}"/>')
+    return [*body, "</g>"]

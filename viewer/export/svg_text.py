@@ -1,18 +1,13 @@
-"""The page of an SVG file, and the text of its parts. One unit is one pixel of the picture."""
+"""The text of an SVG file's parts. One unit is one pixel of the picture."""
 
 import re
 from collections.abc import Sequence
 from html import escape
 from itertools import pairwise
-from typing import NamedTuple
 
-import numpy as np
+from viewer.export.figure.page import Page
+from viewer.export.figure.paths import GRID, Paths
 
-from viewer.export.svg_paths import GRID, Paths
-from viewer.limits import MAX_PAGE_SIDE
-from viewer.scene import values
-
-_MARGIN = 0.05  # of the page's shorter side
 _NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _NAMESPACES = (
     'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" '
@@ -20,25 +15,9 @@ _NAMESPACES = (
 )
 
 
-class Page(NamedTuple):
-    size: tuple[int, int]  # of the picture
-    paper: tuple[float, float] | None  # in millimetres
-    millimetre: float  # in pixels
-
-
-def fit_page(size: tuple[int, int], page_mm: object) -> Page:
-    """The picture as large as it fits within the paper's margins."""
-    if page_mm is None:
-        return Page(size, None, 1.0)
-    paper = values.numbers("page size", page_mm, 2, 1, MAX_PAGE_SIDE)
-    available = np.subtract(paper, 2 * _MARGIN * min(paper))
-    return Page(size, paper, float((size / available).max()))
-
-
 def document(page: Page, title: str, caption: str, body: list[str]) -> str:
     (width, height), unit = (page.paper, "mm") if page.paper else (page.size, "")
-    extent = np.multiply((width, height), page.millimetre)
-    view_box = " ".join(f"{value:.9g}" for value in (*(page.size - extent) / 2, *extent))
+    view_box = " ".join(f"{value:.9g}" for value in page.box)
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         f'<svg {_NAMESPACES} width="{width:.9g}{unit}" height="{height:.9g}{unit}" '
@@ -57,11 +36,10 @@ def as_text(text: str) -> str:
 
 
 def background(page: Page, color: Sequence[float]) -> str:
-    return f'<rect id="background" {picture_size(page)} fill="{hex_color(color)}"/>'
-
-
-def picture_size(page: Page) -> str:
-    return 'width="{}" height="{}"'.format(*page.size)
+    left, top, width, height = (round(value, 6) for value in page.box)
+    place = f'x="{left:.9g}" y="{top:.9g}" ' if left or top else ""
+    size = f'width="{width:.9g}" height="{height:.9g}"'
+    return f'<rect id="background" {place}{size} fill="{hex_color(color)}"/>'
 
 
 def hex_color(color: Sequence[float]) -> str:

@@ -6,7 +6,7 @@ from viewer.blackboard.shapes import Rect, Shape, Text
 from viewer.blackboard.sheet import Sheet
 from viewer.exercises.worksheets.drawing import BLACK, BODY, DARK, FINE, GREY, PRINT, WHITE
 from viewer.exercises.worksheets.worksheet import Drawing, Worksheet
-from viewer.export import svg_text
+from viewer.export.figure.page import Page
 from viewer.export.shapes import as_pdf, as_svg
 from viewer.tracing import catalogue
 
@@ -23,7 +23,7 @@ def files_of(worksheet: Worksheet, out: Path) -> dict[Path, bytes]:
     title = _title(worksheet)
     if out.suffix.lower() == ".pdf":
         return {out: as_pdf([problem, key], SIZE, UNIT_MM, title, compressed=False)}
-    paper = svg_text.Page(SIZE, (SIZE[0] * UNIT_MM, SIZE[1] * UNIT_MM), 1 / UNIT_MM)
+    paper = Page(SIZE, (SIZE[0] * UNIT_MM, SIZE[1] * UNIT_MM), 1 / UNIT_MM)
     return {
         out: as_svg(problem, paper, title, WHITE),
         out.with_stem(f"{out.stem}-key"): as_svg(key, paper, f"{title}, answer key", WHITE),

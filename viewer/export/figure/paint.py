@@ -8,11 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.export.svg_paths import GRID
+from viewer.export.figure.description import Gradient
+from viewer.export.figure.paths import GRID
+from viewer.geometry.vectors import Vec
 from viewer.jit.decorators import kernel
 from viewer.pipeline.job import Job
 from viewer.pipeline.screen import Screen
 from viewer.pipeline.shade import Shader, fragment_color
+from viewer.pipeline.styles import NO_FOG, SMOOTH
 from viewer.pipeline.view import distance_at
 
 _UNSEEN = 2  # levels of 255 by which a colour may be off
@@ -30,27 +33,47 @@ class _Ramps(NamedTuple):
 
 
 def paints(
-    job: Job, screen: Screen, triangles: np.ndarray, points: np.ndarray, starts: np.ndarray
-) -> tuple[list[str], list[str]]:
-    """The gradients that areas need, and the `fill` of each.
+    job: Job,
+    screen: Screen,
+    triangles: np.ndarray,
+    points: np.ndarray,
+    starts: np.ndarray,
+    corner: tuple[int, int],
+) -> list[tuple[Vec, Gradient | None]]:
+    """Each area's colour, and its gradient if it needs one, in a picture that lies at `corner`.
 
     Area k is part of screen triangle `triangles[k]`, and has the points from `starts[k]` on.
     """
     points, every = points / GRID - 0.5, np.arange(len(triangles))
-    direction, area = _directions(job, screen, triangles), every.repeat(np.diff(starts))
-    order = np.lexsort((np.einsum("ij,ij->i", points, direction[area]), area))
+    direction, owner = _directions(job, screen, triangles), every.repeat(np.diff(starts))
+    order = np.lexsort((np.einsum("ij,ij->i", points, direction[owner]), owner))
     ramps = _Ramps(triangles, direction, points[order[starts[:-1]]], points[order[starts[1:] - 1]])
 
-    fills = _hex(_along(job, screen, ramps, every, np.full(len(every), 0.5)))
+    middles = _along(job, screen, ramps, every, np.full(len(every), 0.5))
     first, last = (_colors(job, screen, triangles, at) for at in (ramps.first, ramps.last))
     varied = np.flatnonzero(np.abs(last - first).max(axis=1) > _UNSEEN)
     areas, shares = _place_stops(job, screen, ramps, varied)
-    colors = _hex(_along(job, screen, ramps, areas, shares))
-    stops_of: dict[int, str] = dict.fromkeys(varied.tolist(), "")
-    for number, share, color in zip(areas.tolist(), shares.tolist(), colors):
-        stops_of[number] += f'<stop offset="{share:.4g}" stop-color="{color}"/>'
-        fills[number] = f"url(#paint-{number})"
-    return _gradients(ramps, stops_of), fills
+    reach = np.einsum("ij,ij->i", ramps.last - ramps.first, direction)[:, None]
+    axes = np.hstack([ramps.first, ramps.first + reach * direction]) + 0.5 + np.tile(corner, 2)
+    gradients = {area: Gradient(tuple(axes[area].tolist()), [], []) for area in varied.tolist()}
+    colors = _shares(_along(job, screen, ramps, areas, shares))
+    for area, share, color in zip(areas.tolist(), shares.tolist(), colors):
+        gradients[area].shares.append(share)
+        gradients[area].colors.append(color)
+    return [(color, gradients.get(area)) for area, color in enumerate(_shares(middles))]
+
+
+def even_colors(job: Job, screen: Screen, triangles: np.ndarray) -> np.ndarray:
+    """Each screen triangle's one colour as (n, 3) levels, or -1 where it may have many."""
+    records = screen.triangles[triangles]
+    styles = job.shader.styles[records["style"]]
+    colors = records["color"].copy()[:, None].view(np.uint8)[:, :3].astype(int)
+    if len(smooth := np.flatnonzero(styles["shading"] == SMOOTH)):
+        corners = screen.corners[triangles[smooth], :, :2].reshape(-1, 2)
+        lit = _colors(job, screen, triangles[smooth].repeat(3), corners).reshape(-1, 3, 3)
+        colors[smooth] = np.where(np.ptp(lit, axis=1).any(axis=1)[:, None], -1, lit[:, 0])
+    colors[styles["fog"] != NO_FOG] = -1
+    return colors
 
 
 def _directions(job: Job, screen: Screen, triangles: np.ndarray) -> np.ndarray:
@@ -90,17 +113,6 @@ def _place_stops(
     return areas, shares
 
 
-def _gradients(ramps: _Ramps, stops_of: dict[int, str]) -> list[str]:
-    reach = np.einsum("ij,ij->i", ramps.last - ramps.first, ramps.direction)[:, None]
-    axes = np.hstack([ramps.first, ramps.first + reach * ramps.direction]) + 0.5
-    return [
-        f'<linearGradient id="paint-{area}" gradientUnits="userSpaceOnUse" '
-        + 'x1="{:.3f}" y1="{:.3f}" x2="{:.3f}" y2="{:.3f}">'.format(*axes[area].tolist())
-        + f"{stops}</linearGradient>"
-        for area, stops in stops_of.items()
-    ]
-
-
 def _along(
     job: Job, screen: Screen, ramps: _Ramps, areas: np.ndarray, shares: np.ndarray
 ) -> np.ndarray:
@@ -114,8 +126,8 @@ def _colors(job: Job, screen: Screen, triangles: np.ndarray, points: np.ndarray)
     return packed[:, None].view(np.uint8)[:, :3].astype(int)
 
 
-def _hex(colors: np.ndarray) -> list[str]:
-    return [f"#{number:06x}" for number in (colors @ (1 << 16, 1 << 8, 1)).tolist()]
+def _shares(colors: np.ndarray) -> list[Vec]:
+    return list(map(tuple, (colors / 255).tolist()))
 
 
 @kernel

@@ -10,7 +10,7 @@ from viewer.geometry.vectors import row
 from viewer.jit.budget import Budget, Work, take_step
 from viewer.jit.buffers import FULL, UNCOUNTED, with_growing_buffer
 from viewer.jit.decorators import inline, kernel
-from viewer.scene.polygons import offsets
+from viewer.scene.polygons import offsets, runs
 
 GRID = 1000  # steps to a pixel; points are whole numbers of them
 _SAME_POINT, _ON_LINE = 1.5, 3.0  # in steps: as far as rounding can move things apart
@@ -30,7 +30,25 @@ class Paths(NamedTuple):
 
     points: np.ndarray  # (n, 2) in steps from the picture's top left corner
     starts: np.ndarray
-    group: np.ndarray  # of each path, ascending
+    group: np.ndarray  # of each path
+
+    def taken(self, numbers: np.ndarray) -> "Paths":
+        counts = np.diff(self.starts)[numbers]
+        points = self.points[runs(self.starts[numbers], counts)]
+        return Paths(points, offsets(counts), self.group[numbers])
+
+    def distances(self) -> np.ndarray:
+        """For each point, the way to it through all points before."""
+        steps = np.diff(self.points, axis=0, prepend=self.points[:1])
+        return np.cumsum(np.hypot(*steps.T))
+
+    def lengths(self) -> np.ndarray:
+        distances = self.distances()
+        return np.asarray(distances[self.starts[1:] - 1] - distances[self.starts[:-1]])
+
+    def bounds(self) -> np.ndarray:
+        """Each group's first path, and then the number of paths. The groups must ascend."""
+        return np.append(np.unique(self.group, return_index=True)[1], len(self.group))
 
 
 def outlines(sides: np.ndarray, groups: np.ndarray, budget: Budget) -> Paths:

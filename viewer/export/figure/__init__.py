@@ -1,0 +1,1 @@
+"""Vector figures. `making` turns requests into the `description` that SVG and PDF both write."""
