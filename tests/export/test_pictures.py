@@ -14,6 +14,7 @@ from viewer.analysis.comparison import with_method
 from viewer.analysis.difference import WRONG
 from viewer.export import animation, pictures
 from viewer.export.text_layout import PAPER, font, wrapped
+from viewer.export.writing import Output, write
 from viewer.jit.budget import Cancelled
 from viewer.methods import registry
 from viewer.pipeline.explanation import on_screen
@@ -21,8 +22,7 @@ from viewer.pipeline.run import run
 from viewer.rendering import make_request
 
 WRITERS = [
-    pictures.write_png,
-    pictures.write_npz,
+    lambda path, *given: write(Output(path), *given),
     pictures.write_comparison,
     pictures.write_sheet,
     lambda *given: animation.write_steps_gif(*given, frames=3),
@@ -71,7 +71,8 @@ def test_a_frame_displays_itself():
 
 
 def test_npz_holds_the_three_arrays(tmp_path):
-    frame = pictures.write_npz(tmp_path / "a.npz", request_for(), Batch())
+    write(Output(tmp_path / "a.npz"), request_for(), Batch())
+    frame = run(request_for())
     with np.load(tmp_path / "a.npz") as saved:
         assert {name: saved[name].dtype for name in saved} == {
             "color": np.uint8,
@@ -163,13 +164,13 @@ def test_marks_are_cut_at_the_near_plane_and_the_pictures_edge():
 
 @pytest.mark.parametrize("write", WRITERS)
 def test_cancelling_at_any_point_leaves_the_old_file(tmp_path, write):
-    path, request = tmp_path / "out", request_for(size=(16, 12))
+    path, request = tmp_path / "out.png", request_for(size=(16, 12))
     path.write_text("old")
     for count in range(99):
         try:
             write(path, request, InterruptedBatch(count))
         except Cancelled:
-            assert (os.listdir(tmp_path), path.read_text()) == (["out"], "old")
+            assert (os.listdir(tmp_path), path.read_text()) == (["out.png"], "old")
         else:
             break
     assert count > 1 and path.read_bytes() != b"old"
@@ -182,11 +183,11 @@ def test_an_interrupt_while_writing_leaves_nothing(tmp_path, monkeypatch, write)
 
     monkeypatch.setattr(os, "fsync", interrupt)
     with pytest.raises(KeyboardInterrupt):
-        write(tmp_path / "out", request_for(size=(16, 12)), Batch())
+        write(tmp_path / "out.png", request_for(size=(16, 12)), Batch())
     assert os.listdir(tmp_path) == []
 
 
 @pytest.mark.parametrize("write", WRITERS)
 def test_an_unwritable_place_is_refused_before_any_work(tmp_path, write):
     with pytest.raises(viewer.SceneError, match="there is no folder"):
-        write(tmp_path / "no" / "out", request_for(), InterruptedBatch(0))
+        write(tmp_path / "no" / "out.png", request_for(), InterruptedBatch(0))

@@ -1,6 +1,5 @@
-"""SVG figures, read back by resvg, by vpype and as plain XML."""
+"""Vector figures, read back by resvg, by PDFium, by vpype and as plain XML."""
 
-import io
 import re
 import shutil
 import subprocess
@@ -10,22 +9,23 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
-from PIL import Image
 
 import viewer
 from tests import scenes
+from tests.export.reading import LABEL, SVG, group, layers, lengths, pdf_page, polylines, rasterised
 from viewer import Camera, SceneError, State
-from viewer.export.svg import vector_methods, write_svg
-from viewer.jit.budget import Budget, Cancelled
+from viewer.analysis.batch import Batch
+from viewer.export.figure.making import vector_methods
+from viewer.export.writing import Output, write
+from viewer.jit.budget import Cancelled
 from viewer.rendering import make_request
 from viewer.scene import gallery, solids
 from viewer.scene.compose import joined, painted, placed, with_objects
 from viewer.scene.objects import scaling, translation
 
 FILLED = ["object-space", "bsp", "depth-sort"]
+BOTH = pytest.mark.parametrize("suffix", [".svg", ".pdf"])
 SIZE = (320, 240)
-SVG = "{http://www.w3.org/2000/svg}"
-LABEL = "{http://www.inkscape.org/namespaces/inkscape}label"
 FRONT = Camera((0, 0, 9), (0, 0, 0), orthographic=True)
 CORNER = Camera((4, 5, 6), (0, 0, 0))
 SQUARE = solids.polygon([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)])
@@ -33,18 +33,11 @@ SQUARE = solids.polygon([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)])
 
 @pytest.fixture
 def figure(tmp_path):
-    def write(scene, method, camera=None, state=None, page=None, steps=None, **options):
-        request = make_request(scene, camera, method, SIZE, state, steps, options)
-        write_svg(tmp_path / "figure.svg", request, page_mm=page)
-        return tmp_path / "figure.svg"
+    def save(scene, method, camera=None, state=None, suffix=".svg", **more):
+        viewer.save(tmp_path / f"figure{suffix}", scene, camera, method, SIZE, state, **more)
+        return tmp_path / f"figure{suffix}"
 
-    return write
-
-
-def rasterised(path, zoom=1):
-    resvg = pytest.importorskip("resvg_py")
-    png = resvg.svg_to_bytes(svg_path=str(path), zoom=zoom, skip_system_fonts=True)
-    return np.array(Image.open(io.BytesIO(bytes(png))).convert("RGBA")).astype(int)
+    return save
 
 
 def around(array, side=3):
@@ -58,27 +51,6 @@ def errors_away_from_edges(path, scene, camera=None, state=None, zoom=3):
     inner = (around(frame.face) == frame.face[..., None, None]).all(axis=(2, 3))
     assert (frame.face[inner] >= 0).sum() > 1000
     return np.abs(rasterised(path, zoom) - frame.color).max(axis=2)[inner]
-
-
-def polylines(element):
-    found = []
-    for path in element.iter(f"{SVG}path"):
-        for text in path.get("d").split("M")[1:]:
-            points = np.array(re.findall(r"[-\d.]+", text), float).reshape(-1, 2)
-            found.append(np.vstack([points, points[:1]]) if text.endswith("Z") else points)
-    return found
-
-
-def lengths(element):
-    return np.array([np.hypot(*np.diff(line, axis=0).T).sum() for line in polylines(element)])
-
-
-def group(path, name):
-    return ElementTree.parse(path).find(f".//*[@id='{name}']")
-
-
-def layers(path):
-    return {layer.get(LABEL): layer for layer in ElementTree.parse(path).findall(f"{SVG}g")}
 
 
 @pytest.mark.parametrize("name", [*gallery.SCENES, "teapot.obj", "fandisk.obj"])
@@ -105,9 +77,10 @@ def test_hard_cases_with_culling(figure, method, case):
 
 @pytest.mark.parametrize("zoom", [1, 2.5])
 @pytest.mark.parametrize("method", FILLED)
-def test_no_crack_shows_the_background(figure, method, zoom):
+@BOTH
+def test_no_crack_shows_the_background(figure, method, zoom, suffix):
     state = State(shading="none", background=(0, 0, 0))
-    path = figure(painted(solids.knot(2000), (1, 1, 1)), method, state=state)
+    path = figure(painted(solids.knot(2000), (1, 1, 1)), method, state=state, suffix=suffix)
     picture = rasterised(path, zoom)[..., 0]
     size = picture.shape[::-1]
     covered = viewer.render(solids.knot(2000), size=size).face >= 0
@@ -125,28 +98,33 @@ def test_no_crack_shows_the_background(figure, method, zoom):
     ],
 )
 @pytest.mark.parametrize("method", FILLED)
-def test_fog_and_smooth_shading(figure, method, name, state, levels):
+@BOTH
+def test_fog_and_smooth_shading(figure, method, name, state, levels, suffix):
     scene = with_objects(viewer.load(name), overrides=())
-    errors = errors_away_from_edges(figure(scene, method, state=state), scene, state=state, zoom=2)
+    path = figure(scene, method, state=state, suffix=suffix)
+    errors = errors_away_from_edges(path, scene, state=state, zoom=2)
     assert np.quantile(errors, 0.999) <= levels
 
 
-def test_fog_on_a_floor_that_reaches_the_horizon(figure):
+@BOTH
+def test_fog_on_a_floor_that_reaches_the_horizon(figure, suffix):
     floor = solids.polygon([(-90, 0, -90), (-90, 0, 90), (90, 0, 90), (90, 0, -90)])
     camera, state = (
         Camera((0, 1, 0), (1, 0.5, -3), up=(0.2, 1, 0)),
         State(fog="exp", fog_density=0.1),
     )
-    path = figure(floor, "object-space", camera, state)
-    assert errors_away_from_edges(path, floor, camera, state).max() <= 3
+    path = figure(floor, "object-space", camera, state, suffix)
+    levels = 3 if suffix == ".svg" else 4  # PDFium samples a gradient at 256 places
+    assert errors_away_from_edges(path, floor, camera, state).max() <= levels
 
 
 @pytest.mark.parametrize("method", ["bsp", "depth-sort"])
-def test_glass_is_blended_in_the_methods_order(figure, method):
+@BOTH
+def test_glass_is_blended_in_the_methods_order(figure, method, suffix):
     scene = viewer.load("glass")
     expected = viewer.render(scene, method=method, size=SIZE).color
     inner = (around(expected, 5) == expected[..., None, None]).all(axis=(2, 3, 4))
-    assert np.abs(rasterised(figure(scene, method)) - expected)[inner].max() <= 3
+    assert np.abs(rasterised(figure(scene, method, suffix=suffix)) - expected)[inner].max() <= 3
 
 
 @pytest.mark.parametrize("method", FILLED)
@@ -158,10 +136,56 @@ def test_the_pieces_of_a_polygon_are_one_path(figure, method):
     assert [len(ring) - 1 for ring in polylines(front)] == [4]
 
 
-def test_a_line_drawing_matches_its_picture(figure):
+@pytest.mark.parametrize("state", [State(), State(shading="smooth"), State(fog="linear")])
+@pytest.mark.parametrize("method", FILLED)
+def test_coplanar_neighbours_of_one_colour_are_one_path(figure, method, state):
+    corners = solids.box().triangles().reshape(-1, 3)
+    cube = viewer.Scene.from_arrays(corners, np.arange(36).reshape(12, 3))
+    path = figure(cube, method, CORNER, state)
+    assert [len(ring) - 1 for ring in polylines(group(path, "surfaces"))] == [4, 4, 4]
+    assert errors_away_from_edges(path, cube, CORNER, state).max() <= 3
+
+
+def test_a_machined_part_has_a_path_for_each_colour(figure):
+    path = figure(viewer.load(scenes.model_path("../cases/public/featuretype.STL")), "object-space")
+    fills = [element.get("fill") for element in group(path, "surfaces").iter(f"{SVG}path")]
+    assert 20 < len(fills) == len(set(fills)) < 100
+
+
+def test_glass_of_one_colour_still_darkens_where_it_overlaps(figure):
+    corners = SQUARE.triangles().reshape(-1, 3)
+    faces, color = np.arange(12).reshape(4, 3), (1, 1, 1, 0.5)
+    panes = viewer.Scene.from_arrays(np.vstack([corners, corners + 0.5]), faces, color)
+    state = State(blend=True, shading="none", background=(0, 0, 0))
+    path = figure(panes, "bsp", FRONT, state)
+    assert len(polylines(group(path, "surfaces"))) == 2
+    assert rasterised(path)[120, 160, 0] == pytest.approx(191, abs=2)
+
+
+@pytest.mark.parametrize("method", FILLED)
+def test_a_filled_figure_gets_the_line_drawings_lines(figure, method):
+    scene, options = viewer.load("piercing"), {"edges": "features", "hidden": "dashed"}
+    alone = layers(figure(scene, "hidden-line", **options))
+    path = figure(scene, method, **options)
+    over = {name: layer for name, layer in layers(path).items() if name}
+    assert list(over) == list(alone) and len(alone) > 2
+    assert all(np.array_equal(lengths(over[name]), lengths(alone[name])) for name in alone)
+    assert path.read_text().index('id="surfaces"') < path.read_text().index('id="hidden-')
+    assert set(layers(figure(scene, method, edges="none"))) == {None}
+
+
+@pytest.mark.parametrize(("color", "ink"), [((0.9, 0.8, 0.3), 0), ((0.05, 0.05, 0.1), 240)])
+@BOTH
+def test_outlines_stand_out_from_the_fills(figure, color, ink, suffix):
+    path = figure(painted(solids.box(), color), "bsp", view="iso", edges="all", suffix=suffix)
+    assert rasterised(path, 4)[480, 640, 0] == pytest.approx(ink, abs=2)  # the nearest corner
+
+
+@BOTH
+def test_a_line_drawing_matches_its_picture(figure, suffix):
     scene, state = viewer.load("still-life"), State(background=(1, 1, 1))
     options = {"edges": "features", "hidden": "dimmed"}
-    inked = rasterised(figure(scene, "hidden-line", state=state, **options))[..., 0] < 240
+    inked = rasterised(figure(scene, "hidden-line", None, state, suffix, **options))[..., 0] < 240
     drawn = viewer.render(scene, None, "hidden-line", SIZE, state, **options).face >= 0
     assert around(inked).any(axis=(2, 3))[drawn].all()
     assert around(drawn).any(axis=(2, 3))[inked].mean() > 0.995
@@ -173,7 +197,7 @@ def test_each_kind_of_line_has_a_layer(figure):
         "visible-intersections",
     }
     cube = layers(figure(solids.box(), "hidden-line", CORNER, hidden="dashed"))
-    assert list(cube) == ["visible-silhouettes", "visible-creases", "hidden-creases"]
+    assert list(cube) == ["hidden-creases", "visible-silhouettes", "visible-creases"]
     assert [len(line) for line in polylines(cube["visible-silhouettes"])] == [7]
     assert cube["hidden-creases"].get("stroke-dasharray")
 
@@ -246,6 +270,8 @@ def test_names_and_captions_stay_text(figure):
     root, expected = ElementTree.parse(path), '</title><script>"&]]>\ufffd\ufffdé'
     assert root.find(f"{SVG}title").text == root.find(f"{SVG}desc").text == expected
     assert group(path, "object-1").get(LABEL) == expected
+    about = pdf_page(figure(scene, "object-space", suffix=".pdf")).pdf.get_metadata_dict()
+    assert about["Title"] == about["Subject"] == expected.replace("\ufffd", " ")
 
 
 def test_refusals_leave_the_old_file(figure):
@@ -256,8 +282,8 @@ def test_refusals_leave_the_old_file(figure):
         figure(SQUARE, "zbuffer")
     with pytest.raises(SceneError, match="page size"):
         figure(SQUARE, "hidden-line", page=(0, 10))
-    budget = Budget()
-    budget.cancel()
+    batch = Batch()
+    batch.cancel()
     with pytest.raises(Cancelled):
-        write_svg(path, make_request(SQUARE, method="object-space"), budget)
+        write(Output(path), make_request(SQUARE, method="object-space"), batch)
     assert path.read_bytes() == before and list(path.parent.iterdir()) == [path]

@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 
 import viewer
+from tests.export.reading import rasterised
 from tests.formats.library_writers import collada, threemf, zipped
 from viewer.scene.formats.extras import FORMATS
 
@@ -136,6 +137,13 @@ def test_exports(launch, tmp_path):
         window.choose("method", "bsp")
         save(window, "figure", "d.svg")
         assert "<svg" in (tmp_path / "d.svg").read_text()
+        window.press("ctrl+s")
+        window.choose("kind", "pdf")
+        window.click("outlines")
+        window.click("confirm")
+        window.settle()
+        (saved,) = tmp_path.glob("*.pdf")
+        assert (rasterised(saved)[..., :3] == 0).all(axis=2).any()  # only outlines are black
 
 
 def test_an_own_method_reloads_shows_its_errors_and_can_be_stopped(launch, tmp_path):

@@ -9,6 +9,7 @@ from PIL import Image
 
 import viewer
 from tests.window.desktop import OPENGL_21, Viewer, virtual_screen
+from viewer.scene.camera import axes
 
 AGREE = "Both pictures are right. They match."
 
@@ -112,6 +113,33 @@ def test_every_state_field_has_a_control_that_changes_it(launch):
         copied = window.ask("app._paste()")
         assert "glDepthFunc(GL_LEQUAL);" in copied
         assert "glDisable(GL_DEPTH_TEST);" in copied
+
+
+def test_standard_views_by_flag_and_in_the_panel(launch, tmp_path):
+    def forward():
+        return axes(viewer.Camera(**window.ask("vars(settings.camera)")))[2].tolist()
+
+    def is_framed():
+        picture = window.panes()[1]
+        drawn = (picture != picture[0, 0]).any(axis=2)
+        spans = drawn.any(axis=0).mean(), drawn.any(axis=1).mean()
+        return max(spans) == pytest.approx(0.9, abs=0.02)
+
+    path = tmp_path / "wedge.stl"
+    corners = "vertex 0 0 0\nvertex 9 0 1\nvertex 0 2 3"
+    path.write_text(
+        f"solid\nfacet normal 0 0 0\nouter loop\n{corners}\nendloop\nendfacet\nendsolid"
+    )
+    with launch(path, "--view", "front") as window:
+        assert forward() == [0, 1, 0] and is_framed()
+    with launch(path) as window:
+        window.click("Camera")
+        window.xdotool("click", "--repeat", 20, "--delay", 5, 5)
+        window.choose("standard view", "top")
+        assert forward() == [0, 0, -1] and is_framed()
+        window.click("up Y")
+        window.choose("standard view", "top")
+        assert forward() == [0, -1, 0] and window.ask("settings.camera.orthographic")
 
 
 def test_camera_controls(launch):

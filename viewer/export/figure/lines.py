@@ -7,7 +7,7 @@ import numpy as np
 
 from viewer.export.figure.description import Layer
 from viewer.export.figure.page import Page
-from viewer.export.figure.paths import GRID, Paths, strokes
+from viewer.export.figure.paths import GRID, Paths, bridged, strokes
 from viewer.export.figure.retracing import drawn_once
 from viewer.geometry.vectors import Vec, mix
 from viewer.jit.budget import Budget
@@ -58,8 +58,9 @@ def layers(lines: Segments, pen: Pen, page: Page, budget: Budget) -> list[Layer]
     """From the bottom up."""
     width = pen.millimetres * page.millimetre if page.paper else _PEN_PIXELS
     hidden = np.arange(len(LAYERS)) >= len(KINDS)
-    smooth = np.isin(KINDS * 2, _SMOOTH_KINDS) & (page.paper is None)
-    widths = width * np.select([hidden, smooth], [_HIDDEN_WEIGHT, _SMOOTH_WEIGHT], 1.0)
+    smooth = np.isin(KINDS * 2, _SMOOTH_KINDS)
+    weights = np.select([hidden, smooth], [_HIDDEN_WEIGHT, _SMOOTH_WEIGHT], 1.0)
+    widths = width * (np.where(hidden, weights, 1.0) if page.paper else weights)
     # A pen keeps its whole width clear. On a screen a visible line goes only where others
     # cover most of it, and a hidden one where it would touch them.
     reaches = np.where(hidden, widths + width, widths) / 2
@@ -67,8 +68,9 @@ def layers(lines: Segments, pen: Pen, page: Page, budget: Budget) -> list[Layer]
 
     paths = strokes(*lines, budget)
     # Where two run together, the heavier is kept, or else the longer.
-    paths = paths.taken(np.lexsort((-paths.lengths(), -widths[paths.group // _SHADES])))
+    paths = paths.taken(np.lexsort((-paths.lengths(), -weights[paths.group // _SHADES])))
     paths = drawn_once(paths, reaches[paths.group // _SHADES] * GRID, budget)
+    paths = bridged(paths, reaches[paths.group // _SHADES] * GRID, budget)
     if page.paper and pen.hidden == "dashed":  # a plotter knows no dash patterns
         paths = _cut_dashes(paths, _DASH_PERIOD_MM * page.millimetre * GRID)
     speck = (_SPECK_MM * page.millimetre if page.paper else _SPECK_PIXELS) * GRID

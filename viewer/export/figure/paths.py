@@ -14,6 +14,7 @@ from viewer.scene.polygons import offsets, runs
 
 GRID = 1000  # steps to a pixel; points are whole numbers of them
 _SAME_POINT, _ON_LINE = 1.5, 3.0  # in steps: as far as rounding can move things apart
+_GOES_ON = 0.7  # the cosine of the sharpest bend that a bridge makes
 _GROUP_GAP = 1e8  # groups lie this far apart along z, so that no search crosses between them
 
 
@@ -89,6 +90,37 @@ def strokes(segments: np.ndarray, groups: np.ndarray, budget: Budget) -> Paths:
     return _paths(network, walked[order], starts, group[order[starts[:-1]]])
 
 
+def bridged(paths: Paths, reaches: np.ndarray, budget: Budget) -> Paths:
+    """Join each path to one of its group that goes on from within `reaches[k]` of its end."""
+    # Number 2k is path k walked forwards, and 2k + 1 backwards. Each has the point where it starts.
+    first = np.column_stack([paths.starts[:-1], paths.starts[1:] - 1]).ravel()
+    step = np.tile([1, -1], len(paths.group))
+    way = paths.points[first + step] - paths.points[first]
+    way /= np.maximum(np.hypot(*way.T), 1)[:, None]
+    points = np.column_stack([paths.points[first], paths.group.repeat(2) * _GROUP_GAP])
+    numbers = np.arange(len(points))
+    tree = build_tree(np.stack([points, points], axis=1), numbers, budget, columns=False)
+    farthest = float(reaches.max(initial=0))
+    a, b = _points_on(tree, points, np.column_stack([numbers, numbers]), farthest, budget)
+    gaps = np.hypot(*(points[a, :2] - points[b, :2]).T)
+    is_open = (points != points[numbers ^ 1]).any(axis=1)
+    fits = (a < b) & (gaps <= reaches[a // 2]) & is_open[a] & is_open[b]
+    fits &= np.einsum("ij,ij->i", way[a], way[b]) < -_GOES_ON
+
+    opposite = np.full(len(points), -1)
+    for one, other in np.column_stack([a, b])[fits][np.argsort(gaps[fits], kind="stable")].tolist():
+        if opposite[one] < 0 and opposite[other] < 0:
+            opposite[one], opposite[other] = other, one
+    following = opposite[numbers ^ 1]
+    order, starts = _follow(following, np.argsort(opposite >= 0, kind="stable").tolist(), twin=1)
+
+    counts, heads = np.diff(paths.starts)[order // 2], order[starts[:-1]]
+    places = first[order].repeat(counts) + step[order].repeat(counts) * runs(0 * counts, counts)
+    is_loop, stops = following[order[starts[1:] - 1]] >= 0, offsets(counts)[starts]
+    places = np.insert(places, stops[1:][is_loop], first[heads[is_loop]])
+    return _simplified(paths.points[places], stops + offsets(is_loop), paths.group[heads // 2])
+
+
 def _pair_opposites(junction: np.ndarray, angle: np.ndarray) -> np.ndarray:
     """For each way out of a junction, the one across from it. An odd one out gets -1."""
     order = np.lexsort((angle, junction))
@@ -120,10 +152,13 @@ def _follow(
 
 def _paths(network: Network, sides: np.ndarray, starts: np.ndarray, group: np.ndarray) -> Paths:
     points = network.points[np.insert(sides[:, 0], starts[1:], sides[starts[1:] - 1, 1])]
-    starts = starts + np.arange(len(starts))
+    return _simplified(points[:, :2].copy(), starts + np.arange(len(starts)), group)
+
+
+def _simplified(points: np.ndarray, starts: np.ndarray, group: np.ndarray) -> Paths:
     corners = np.ones(len(points), bool)
     _find_corners(points, starts, corners)
-    return Paths(points[corners, :2], offsets(corners)[starts], group)
+    return Paths(points[corners], offsets(corners)[starts], group)
 
 
 def _undirected(network: Network) -> np.ndarray:
