@@ -63,7 +63,7 @@ def test_any_size_is_drawn(cli, size):
         ("bsp --blackboard --method gl --out a.png", "no steps"),
         ("bsp --blackboard --candidates 3 --out a.png", "unknown option 'candidates'"),
         ("bsp --blackboard --steps 0 --out a.png", "--steps 1"),
-        ("bsp --blackboard --out a.npz", ".png or .svg or .gif"),
+        ("bsp --blackboard --out a.npz", ".png or .svg or .pdf or .gif"),
         ("bsp --blackboard --page 9x9 --out a.svg", "--page does not go"),
         ("zbuffer --blackboard --target 0 0 20 --out a.gif", "nothing is in view"),
         ("bsp --theme light --out a.png", "goes with --blackboard"),

@@ -85,8 +85,12 @@ def test_npz_holds_the_three_arrays(tmp_path):
 def test_a_comparison_holds_both_frames_and_every_wrong_pixel(tmp_path):
     found = pictures.write_comparison(tmp_path / "a.png", request_for(), Batch())
     picture = np.array(Image.open(tmp_path / "a.png"))
-    difference = np.array(pictures.difference_image(found.opengl.frame, found.difference))
-    for part in (found.opengl.frame.color[..., :3], found.cpu.frame.color[..., :3], difference):
+    difference = np.array(pictures.difference_image(found.pictures[0].frame, found.difference))
+    for part in (
+        found.pictures[0].frame.color[..., :3],
+        found.pictures[1].frame.color[..., :3],
+        difference,
+    ):
         assert occurrences(picture, part) == 1
     marked = (difference == pictures.KIND_COLORS[WRONG]).all(axis=-1)
     assert marked.any() and np.array_equal(marked, found.difference.kinds == WRONG)
