@@ -138,11 +138,11 @@ def test_exports(launch, tmp_path):
         save(window, "figure", "d.svg")
         assert "<svg" in (tmp_path / "d.svg").read_text()
         window.press("ctrl+s")
-        window.choose("kind", "pdf")
+        window.choose("kind", "figure-pdf")
         window.click("outlines")
         window.click("confirm")
         window.settle()
-        (saved,) = tmp_path.glob("*.pdf")
+        saved = tmp_path / "cyclic-overlap-figure.pdf"
         assert (rasterised(saved)[..., :3] == 0).all(axis=2).any()  # only outlines are black
 
 

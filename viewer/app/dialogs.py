@@ -250,7 +250,8 @@ class Dialogs:
         settings, suffix = self._settings, self._kinds[kind].suffix
         assert settings.scene
         self._kind, self._problem, self._replacing = kind, "", None
-        stem = re.sub(r"[^\w-]+", "-", f"{settings.scene.name[:60]}-{kind}".removesuffix("-scene"))
+        words = f"{settings.scene.name[:60]}-{kind.removesuffix('-pdf')}".removesuffix("-scene")
+        stem = re.sub(r"[^\w-]+", "-", words)
         self._browser.show(self._browser.folder, (suffix,))
         self._browser.name = unused_path(self._browser.folder / f"{stem}{suffix}").name
         own = Path(self._sources.source)

@@ -30,12 +30,12 @@ KINDS = {
     "comparison": Kind("Side by side, with the difference", ".png"),
     "sheet": Kind("Sheet of all methods", ".png"),
     "figure": Kind("Vector figure, as SVG", ".svg"),
-    "pdf": Kind("Vector figure, as PDF", ".pdf"),
+    "figure-pdf": Kind("Vector figure, as PDF", ".pdf"),
     "steps": Kind("Step-through animation", ".gif"),
     "turntable": Kind("Turntable animation", ".gif"),
     "arrays": Kind("Colour, depth and id arrays", ".npz"),
 }
-FIGURES = ("figure", "pdf")
+FIGURES = ("figure", "figure-pdf")
 BLACKBOARD_KINDS = {
     "slide": Kind("This step, as a picture", ".png"),
     "step": Kind("This step, as SVG", ".svg"),
