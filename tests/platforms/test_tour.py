@@ -47,6 +47,18 @@ def test_a_command_writes_its_picture(line):
         assert np.asarray(picture.convert("L")).std() > 5
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "render concave --method object-space --edges features --fog linear --view front,top",
+        "worksheet --method bsp --seed 1",
+    ],
+)
+def test_a_command_writes_a_pdf(line, tmp_path):
+    assert main([*line.split(), "--out", "a.pdf"]) == 0
+    assert b"/MediaBox" in (tmp_path / "a.pdf").read_bytes()
+
+
 def test_check_passes_a_right_method_and_fails_the_starter(tmp_path):
     (tmp_path / "right.py").write_text(ZBUFFER)
     assert main(["check", "right.py"]) == 0
