@@ -15,6 +15,9 @@ class FramedViewer(Viewer):
         deadline, corners = time.monotonic() + PATIENCE, []
         while len(corners) < 2 or corners[-1] != corners[-2] or max(corners[-1]) > width:
             assert time.monotonic() < deadline, "the pointer never reached the window"
+            if corners and max(corners[-1]) > width:
+                # Weston adds up the pointer's moves, and may miss the first. A corner resets that.
+                self.xdotool("mousemove", width - 1, height - 1, "mousemove", 0, 0)
             point = np.array([width // 2, height // 2]) + 8 * (len(corners) % 2)
             self.xdotool("mousemove", *point)
             time.sleep(0.2)
