@@ -25,16 +25,24 @@ class HiddenLines:
 
 
 def hidden_lines(
-    scene: Scene, camera: Camera | None = None, edges: str = "all", *, crease_angle: float = 30.0
+    scene: Scene,
+    camera: Camera | None = None,
+    edges: str = "all",
+    *,
+    crease_angle: float = 30.0,
+    tangents: bool = False,
 ) -> HiddenLines:
     """Divide a scene's edges into the parts that `camera` sees and the parts that it does not.
 
-    `edges` is "all", for each polygon edge once, or "features", for silhouettes, borders,
-    intersections, and creases of more than `crease_angle` degrees.
+    `edges` is "all", for each polygon edge once and the folds of warped polygons; "features", for
+    silhouettes, borders, intersections, the near plane's cut, and creases of more than
+    `crease_angle` degrees; or "all+features". To features, `tangents` adds the lines where a flat
+    meets a fillet.
 
-    Together the parts make up every such edge in full. There is no picture, so the field of view
-    sets no limit, and nothing is culled. Whatever lies behind a perspective eye, before
-    `camera.near` or beyond `camera.far` counts as hidden, and hides nothing.
+    Together the parts make up every such edge in full, but "features" leaves out a scan's specks.
+    There is no picture, so the field of view sets no limit, and nothing is culled. Whatever lies
+    behind a perspective eye, before `camera.near` or beyond `camera.far` counts as hidden, and
+    hides nothing.
     """
     # Like every method, this one is imported when it is first used.
     from viewer.line_drawing.selection import (
@@ -43,10 +51,11 @@ def hidden_lines(
         points_along,
         stretches_within,
     )
+    from viewer.line_drawing.strokes import lifted, tidied
     from viewer.methods.hidden_line.clipping import clip_lines
     from viewer.methods.hidden_line.shadow import find_occluders
 
-    options = {"edges": edges, "crease_angle": crease_angle}
+    options = {"edges": edges, "crease_angle": crease_angle, "tangents": tangents}
     request = make_request(scene, camera, "hidden-line", options=options)
     mesh, view, budget = request.scene.mesh, request.view, Budget()
     if view.perspective and request.camera.near is None:  # no depth buffer needs it farther away
@@ -57,7 +66,9 @@ def hidden_lines(
     lines = choose_lines(mesh, view, candidates, everything, request.options)
     in_range = stretches_within(lines.ends, frustum_planes(view)[4:])
     occluders = find_occluders(mesh, view, everything, budget, framed=False)
-    drawing = clip_lines(lines, in_range, occluders, budget)
+    drawing = clip_lines(lifted(lines, candidates, view), in_range, occluders, budget)
+    parts = tidied(lines, drawing.parts, in_range, candidates, view, budget)
+    drawing = drawing._replace(lines=lines, parts=parts)
 
     segments, is_hidden = drawing.ends(), drawing.parts["hidden"]
     hidden = [segments[is_hidden]]

@@ -5,7 +5,7 @@ from functools import partial
 
 from viewer.errors import OpenGLError
 from viewer.hardware import context
-from viewer.line_drawing.style import CREASE_ANGLE, DEPTH_CUE, EDGES, HIDDEN
+from viewer.line_drawing.style import CREASE_ANGLE, DEPTH_CUE, EDGES, HIDDEN, TANGENTS
 from viewer.pipeline.job import Job
 from viewer.pipeline.method import Method
 from viewer.scene.options import Option
@@ -41,6 +41,6 @@ METHOD = Method(
     title="OpenGL",
     summary="The graphics driver's own depth buffer, with real OpenGL state.",
     draw=draw,
-    options=(_EDGES, HIDDEN, CREASE_ANGLE, DEPTH_CUE),
+    options=(_EDGES, HIDDEN, CREASE_ANGLE, TANGENTS, DEPTH_CUE),
     counters={"writes": "fragments that passed, by an occlusion query"},
 )

@@ -4,43 +4,43 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.geometry.edges import Edges, mesh_edges, where_positive
-from viewer.geometry.intersections import CUT, NO_EDGE, intersections
+from viewer.geometry.edges import where_positive
+from viewer.geometry.intersections import NO_EDGE
 from viewer.geometry.vectors import dot, row
-from viewer.jit.budget import Budget
 from viewer.jit.decorators import kernel
+from viewer.line_drawing.candidates import (
+    INTERSECTION,
+    KINDS,
+    NOT_DRAWN,
+    SECTION,
+    SILHOUETTE,
+    Candidates,
+    find_candidates,
+)
+from viewer.line_drawing.near_cut import near_cut
 from viewer.pipeline.cull import faces_eye, is_culled
 from viewer.pipeline.view import View, eye_side
 from viewer.scene.mesh import Mesh
 from viewer.scene.options import Options
 
-# Why a line is drawn. An edge is the first of these that applies to it.
-KINDS = ("border", "silhouette", "crease", "intersection", "edge")
-BORDER, SILHOUETTE, CREASE, INTERSECTION, PLAIN = range(5)
-_NOT_DRAWN = -1
+__all__ = [
+    "EDGE_ON",
+    "KINDS",
+    "Lines",
+    "choose_lines",
+    "find_candidates",
+    "points_along",
+    "stretches_within",
+    "unculled",
+]
 
 EDGE_ON = 1e-10  # a plane that comes this close to the eye shows neither side
-_ANGLE_NOISE = 1e-3  # degrees; so that all edges of a regular solid are judged alike
-
-
-class Candidates(NamedTuple):
-    """All that may be drawn, from whatever side the mesh is seen."""
-
-    edges: Edges
-    cuts: np.ndarray  # CUT; empty unless features are drawn
 
 
 class Lines(NamedTuple):
     ends: np.ndarray  # (n, 2, 3) in mesh coordinates
     triangle: np.ndarray  # one that the line lies on, which gives it its polygon, colour and fog
     kind: np.ndarray
-
-
-def find_candidates(mesh: Mesh, options: Options, budget: Budget) -> Candidates:
-    edges = mesh_edges(mesh)
-    budget.check()
-    features = options["edges"] == "features"
-    return Candidates(edges, intersections(mesh, budget) if features else np.zeros(0, CUT))
 
 
 def unculled(mesh: Mesh, view: View, styles: np.ndarray) -> np.ndarray:
@@ -54,19 +54,24 @@ def choose_lines(
     mesh: Mesh, view: View, candidates: Candidates, kept: np.ndarray, options: Options
 ) -> Lines:
     """An edge needs one of its triangles to be `kept`, and an intersection needs both."""
-    edges, cuts = candidates
+    edges, cuts, repeats = candidates.edges, candidates.cuts, candidates.repeats
     kinds, owners = np.empty(len(edges.own), np.int8), np.empty(len(edges.own), np.int32)
-    crease = options["crease_angle"] + _ANGLE_NOISE
-    _classify(edges, view, mesh.planes, kept, crease, kinds, owners)
-    wanted = edges.own if options["edges"] == "all" else kinds != PLAIN
-    drawn = wanted & (kinds != _NOT_DRAWN)
-    drawn_already = (drawn[cuts["along"]] & (cuts["along"] != NO_EDGE)).any(axis=1)
-    cuts = cuts[kept[cuts["triangles"]].all(axis=1) & ~drawn_already]
-    return Lines(
-        np.concatenate([edges.ends.compress(drawn, axis=0), cuts["ends"]]),
-        np.concatenate([owners[drawn], cuts["triangles"][:, 0]]),
-        np.concatenate([kinds[drawn], np.full(len(cuts), INTERSECTION, np.int8)]),
-    )
+    _classify(candidates, view, kept, np.empty(len(kept), np.int8), kinds, owners)
+    drawn = np.flatnonzero(kinds != NOT_DRAWN)
+    found = [(edges.ends.take(drawn, axis=0), owners[drawn], kinds[drawn])]
+
+    if len(cuts):
+        drawn_already = (kinds[cuts["along"]] != NOT_DRAWN) & (cuts["along"] != NO_EDGE)
+        shown = kept.copy()
+        shown[repeats[kept[repeats[:, 0]], 1]] = True
+        cuts = cuts[(shown[cuts["triangles"]] & ~drawn_already).all(axis=1)]
+        found.append(
+            (cuts["ends"], cuts["triangles"][:, 0], np.full(len(cuts), INTERSECTION, np.int8))
+        )
+    if options["edges"] != "all":
+        ends, triangles = near_cut(mesh, view, kept)
+        found.append((ends, triangles, np.full(len(ends), SECTION, np.int8)))
+    return Lines(*map(np.concatenate, zip(*found)))
 
 
 def stretches_within(ends: np.ndarray, planes: np.ndarray) -> np.ndarray:
@@ -92,32 +97,28 @@ def _test_faces(
 
 @kernel
 def _classify(
-    edges: Edges,
+    candidates: Candidates,
     view: View,
-    planes: np.ndarray,
     kept: np.ndarray,
-    crease: float,
+    sides: np.ndarray,
     kinds: np.ndarray,
     owners: np.ndarray,
 ) -> None:
+    edges, planes = candidates.edges, candidates.planes
+    for t in range(len(sides)):
+        side = eye_side(view, row(planes, t), planes[t, 3])
+        sides[t] = int(side > EDGE_ON) - int(side < -EDGE_ON)
     for edge in range(len(kinds)):
-        owners[edge] = -1
-        for triangle in edges.triangles[edges.starts[edge] : edges.starts[edge + 1]]:
-            if kept[triangle] and owners[edge] < 0:
-                owners[edge] = triangle
+        kind, kinds[edge] = candidates.kind[edge], NOT_DRAWN
         a, b = edges.pair[edge, 0], edges.pair[edge, 1]
-        side_a = eye_side(view, row(planes, a), planes[a, 3])
-        side_b = eye_side(view, row(planes, b), planes[b, 3]) * edges.winding[edge]
-        if owners[edge] < 0:
-            kinds[edge] = _NOT_DRAWN
-        elif edges.uses[edge] < 2:
-            kinds[edge] = BORDER
-        elif (side_a > EDGE_ON) != (side_b > EDGE_ON) or (side_a < -EDGE_ON) != (side_b < -EDGE_ON):
-            kinds[edge] = SILHOUETTE if edges.own[edge] or edges.uses[edge] == 2 else PLAIN
-        elif edges.own[edge] and (edges.uses[edge] > 2 or edges.bend[edge] > crease):
-            kinds[edge] = CREASE
-        else:
-            kinds[edge] = PLAIN
+        if candidates.folds[edge] and sides[a] != sides[b] * edges.winding[edge]:
+            kind = SILHOUETTE
+        if kind == NOT_DRAWN:
+            continue
+        for triangle in edges.triangles[edges.starts[edge] : edges.starts[edge + 1]]:
+            if kept[triangle]:
+                kinds[edge], owners[edge] = kind, triangle
+                break
 
 
 @kernel

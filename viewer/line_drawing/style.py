@@ -15,8 +15,8 @@ from viewer.scene.state import State
 EDGES = Option(
     "edges",
     "all",
-    "Every polygon edge, or only silhouettes, borders, creases and intersections.",
-    ("all", "features"),
+    "Every polygon edge, or only silhouettes, borders, creases and intersections, or both.",
+    ("all", "features", "all+features"),
     rebuilds=True,
 )
 CREASE_ANGLE = Option(
@@ -25,6 +25,10 @@ CREASE_ANGLE = Option(
     "Polygons that meet at more degrees than this make a crease.",
     (),
     (0, 180),
+    rebuilds=True,
+)
+TANGENTS = Option(
+    "tangents", False, "With features, also draw where a flat meets a fillet.", rebuilds=True
 )
 HIDDEN = Option(
     "hidden", "removed", "What becomes of the hidden parts.", ("removed", "dashed", "dimmed")

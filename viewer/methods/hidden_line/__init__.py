@@ -19,7 +19,8 @@ from viewer.line_drawing.selection import (
     stretches_within,
     unculled,
 )
-from viewer.line_drawing.style import CREASE_ANGLE, DEPTH_CUE, EDGES, HIDDEN
+from viewer.line_drawing.strokes import lifted, tidied
+from viewer.line_drawing.style import CREASE_ANGLE, DEPTH_CUE, EDGES, HIDDEN, TANGENTS
 from viewer.methods.hidden_line.clipping import COUNTERS, Drawing, clip_lines
 from viewer.methods.hidden_line.explain import explain
 from viewer.methods.hidden_line.plotting import plot
@@ -36,7 +37,9 @@ def drawing(job: Job) -> Drawing:
     lines = choose_lines(mesh, view, job.prepared, kept, job.options)
     occluders = find_occluders(mesh, view, kept, job.budget, framed=True)
     in_frustum = stretches_within(lines.ends, frustum_planes(view))
-    result = clip_lines(lines, in_frustum, occluders, job.budget)
+    result = clip_lines(lifted(lines, job.prepared, view), in_frustum, occluders, job.budget)
+    parts = tidied(lines, result.parts, in_frustum, job.prepared, view, job.budget)
+    result = result._replace(lines=lines, parts=parts)
 
     job.count(result.works)
     job.counters["culled"] = int(np.count_nonzero(~kept))
@@ -57,7 +60,7 @@ METHOD = Method(
     summary="Clips each edge against the surfaces in front of it, exactly, and draws the rest.",
     draw=draw,
     prepare=find_candidates,
-    options=(EDGES, HIDDEN, CREASE_ANGLE, DEPTH_CUE),
+    options=(EDGES, HIDDEN, CREASE_ANGLE, TANGENTS, DEPTH_CUE),
     counters=COUNTERS,
     work=("comparisons",),
     ignores={
