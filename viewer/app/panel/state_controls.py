@@ -81,6 +81,8 @@ def more_state(settings: Settings) -> None:
 
 
 def driver_note(settings: Settings) -> None:
+    if note := context.depth_bits_note(settings.state.depth_bits):
+        widgets.note(note, theme.WARNING)
     if settings.state.reversed_z and (note := context.reversed_z_note()):
         widgets.note(note, theme.WARNING)
 
@@ -124,6 +126,9 @@ def controls(settings: Settings, names: tuple[str, ...]) -> None:
             why = f"{ignoring.name} ignores this. {ignoring.ignores[name]}"
             reasons.append(why)
             call, explanation = f"{call} *", f"{explanation}\n{why}"
+        if name == "depth_bits":
+            given = context.depth_buffer(settings.state.depth_bits)
+            explanation += f"\nOpenGL's driver gave a {given} buffer."
         with widgets.row(call, explanation, theme.WARNING if ignoring else theme.TEXT):
             value = _edit(settings, name)
         if value != getattr(settings.state, name):
