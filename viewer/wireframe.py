@@ -65,7 +65,7 @@ def hidden_lines(
     candidates = find_candidates(mesh, request.options, budget)
     lines = choose_lines(mesh, view, candidates, everything, request.options)
     in_range = stretches_within(lines.ends, frustum_planes(view)[4:])
-    occluders = find_occluders(mesh, view, everything, budget, framed=False)
+    occluders = find_occluders(candidates.surface, view, everything, budget, framed=False)
     drawing = clip_lines(lifted(lines, candidates, view), in_range, occluders, budget)
     parts = tidied(lines, drawing.parts, in_range, candidates, view, budget)
     drawing = drawing._replace(lines=lines, parts=parts)

@@ -36,7 +36,7 @@ def assert_whole_outline(scene, camera):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_rough_torus_is_two_rings(seed):
-    torus = noisy(solids.torus(128, 0.45), seed, 0.002)
+    torus = noisy(solids.torus(128, 0.3), seed, 0.002)
     camera = Camera((0.2, 5, 0.1), (0, 0, 0), orthographic=True)
     visible = in_picture(viewer.hidden_lines(torus, camera, "features").visible, camera)
     radii = np.linalg.norm(torus.vertices[:, ::2], axis=1)
@@ -65,6 +65,6 @@ def test_the_bunny_has_few_loose_ends_and_a_whole_outline(direction):
 
 
 def test_close_up_a_short_piece_of_outline_is_no_speck():
-    ring = noisy(solids.torus(128, 0.45), 0, 0.002)
+    ring = noisy(solids.torus(128, 0.3), 0, 0.002)
     edge = float(ring.vertices[:, 0].max())
     assert_whole_outline(ring, Camera((edge, 5, 0), (edge, 0, 0), (0, 0, 1), fov=0.5))

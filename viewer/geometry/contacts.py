@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.geometry.intersections import NO_EDGE, intersections
+from viewer.geometry.mending import with_corners
 from viewer.geometry.shape import Shape, mesh_shape, rounding_tilt
 from viewer.geometry.vectors import Vec, cross, dot, mix, row, subtract
 from viewer.geometry.welding import foot
@@ -16,6 +17,7 @@ _AT_A_CORNER = 4  # tolerances
 
 
 class Contacts(NamedTuple):
+    surface: Mesh  # the mended mesh, on which they lie
     cuts: np.ndarray  # CUT, `along` the shape's edges
     repeats: np.ndarray  # (n, 2) a triangle that has no cuts of its own, and the one that it repeats
     slack: np.ndarray  # of each triangle: how deep rounding may have buried its edges
@@ -26,7 +28,10 @@ def mesh_contacts(mesh: Mesh, budget: Budget) -> Contacts:
 
 
 def _find_contacts(mesh: Mesh, budget: Budget) -> Contacts:
-    shape, cuts = mesh_shape(mesh, budget), intersections(mesh, budget)
+    shape = mesh_shape(mesh, budget)
+    surface = with_corners(mesh, shape.mended.vertices, shape.mended.corners)
+    cuts = intersections(surface, budget)
+    surface.derived.clear()
     repeats = _repeats(shape.mended.corners, np.unique(cuts["triangles"]))
     counted = np.diff(shape.mended.of_triangle) > 0
     counted[repeats[:, 0]] = False
@@ -34,10 +39,10 @@ def _find_contacts(mesh: Mesh, budget: Budget) -> Contacts:
 
     edges, real = shape.edges, np.empty(len(cuts), bool)
     buried = np.maximum.reduceat(shape.mended.slack[edges.triangles], edges.starts[:-1])
-    _judge(mesh.vertices, mesh.triangles, shape, cuts, real, buried)
+    _judge(surface.vertices, surface.triangles, shape, cuts, real, buried)
     slack = np.zeros(len(counted))
     np.maximum.at(slack, edges.triangles, buried.repeat(np.diff(edges.starts)))
-    return Contacts(cuts[real], repeats, slack)
+    return Contacts(surface, cuts[real], repeats, slack)
 
 
 def _repeats(corners: np.ndarray, among: np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ Corners that differ by rounding are welded, and a side is split at each corner t
 triangle without area then runs along each of its edges twice, there and back, and drops out.
 """
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,12 @@ import numpy as np
 from viewer.geometry.welding import rounding_tolerance, split_segments, t_junctions, welded
 from viewer.jit.budget import Budget
 from viewer.scene.mesh import Mesh
-from viewer.scene.polygons import offsets, runs
+from viewer.scene.polygons import offsets, runs, unit_rows
 
 _OF_A_SIDE = 0.01  # no tolerance is more of a triangle's longest side, so that small things last
 _SMOOTH = np.cos(np.radians(20))  # an edge that bends less is no rim of a part
+_NO_HEIGHT = 1e-10
+_SNAPS = 4  # a corner may lie on an edge whose own ends lie on others
 
 
 class Uses(NamedTuple):
@@ -31,23 +34,20 @@ class Mended(NamedTuple):
     of_triangle: np.ndarray  # triangle t has the uses from `of_triangle[t]` to that of t + 1
     at_edge: np.ndarray  # edge k has the uses `at_edge[starts[k]:starts[k + 1]]`
     starts: np.ndarray
+    vertices: np.ndarray  # with those at T-junctions moved onto the edge
     corners: np.ndarray  # (n, 3) each triangle's vertices, welded
     areas: np.ndarray
     heights: np.ndarray  # of each triangle, over its longest side
     tolerance: np.ndarray  # of each triangle
-    slack: np.ndarray  # how far each triangle is from its edges; 0 in a clean mesh
+    slack: np.ndarray  # how far each triangle still is from its edges; 0 in a clean mesh
 
 
 def mend(mesh: Mesh, budget: Budget) -> Mended:
-    points = mesh.vertices[mesh.triangles]
-    sides = np.roll(points, -1, axis=1) - points
-    longest = np.sqrt(np.einsum("tki,tki->tk", sides, sides).max(axis=1))
-    areas = np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1) / 2
+    normals, longest = _measure(mesh.vertices, mesh.triangles)
+    areas = np.linalg.norm(normals, axis=1) / 2
     heights = 2 * areas / np.maximum(longest, np.finfo(float).tiny)
     tolerance = np.minimum(rounding_tolerance(mesh), _OF_A_SIDE * longest)
-    del points, sides
-
-    corners, slack = _weld(mesh, tolerance)
+    vertices, corners, slack = mesh.vertices, _weld(mesh, tolerance), np.zeros(len(areas))
     budget.check()
     whole = (corners != np.roll(corners, 1, axis=1)).all(axis=1)
     side = np.flatnonzero(whole.repeat(3))
@@ -60,25 +60,64 @@ def mend(mesh: Mesh, budget: Budget) -> Mended:
     junctions = t_junctions(mesh.vertices, np.unique(links[rims]), links[rims], reach[rims], budget)
     if len(junctions):
         junctions["segment"] = rims[junctions["segment"]]
-        off = np.zeros(len(links))
-        np.maximum.at(off, junctions["segment"], junctions["off"])
-        np.maximum.at(slack, uses.side // 3, slack[uses.side // 3] + off[uses.edge])
+        vertices, off = _snap(vertices, links, junctions)
+        np.maximum.at(slack, uses.side // 3, off[uses.edge])
         links, uses, at_edge, starts = _gather(*_split(links, uses, junctions))
 
     of_triangle = offsets(np.bincount(uses.side // 3, minlength=len(corners)))
     return Mended(
-        links, uses, of_triangle, at_edge, starts, corners, areas, heights, tolerance, slack
+        links, uses, of_triangle, at_edge, starts, vertices, corners, areas, heights, tolerance, slack
     )
 
 
-def _weld(mesh: Mesh, tolerance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each triangle's new vertices, and how far the farthest is from the old one."""
+def with_corners(mesh: Mesh, vertices: np.ndarray, corners: np.ndarray) -> Mesh:
+    """The mesh with its triangles slightly moved. `corners` has one vertex for each place.
+
+    A triangle without area shrinks to a point, as its plane is noise, and would hide lines along it.
+    """
+    normals, longest = _measure(vertices, corners)
+    some = (np.linalg.norm(normals, axis=1) > _NO_HEIGHT * longest)[:, None]
+    normals = unit_rows(normals * some)
+    moved = copy.copy(mesh)
+    moved.vertices = vertices
+    moved.triangles = moved.welded_triangles = np.where(some, corners, corners[:, :1]).astype("i4")
+    moved.planes = np.column_stack(
+        [normals, -np.einsum("ij,ij->i", normals, vertices[corners[:, 0]])]
+    )
+    return moved
+
+
+def _measure(vertices: np.ndarray, corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each triangle's normal, as long as twice its area, and its longest side."""
+    a, b, c = (vertices.take(corners[:, k], axis=0) for k in range(3))
+    sides = b - a, c - a, c - b
+    squares = np.maximum.reduce([np.einsum("ij,ij->i", side, side) for side in sides])
+    return np.cross(*sides[:2]), np.sqrt(squares)
+
+
+def _weld(mesh: Mesh, tolerance: np.ndarray) -> np.ndarray:
     corners, reach = mesh.welded_triangles, np.full(len(mesh.vertices), -1.0)
     np.maximum.at(reach, corners.ravel(), tolerance.repeat(3))
     used, leader = np.flatnonzero(reach >= 0), np.arange(len(reach))
     leader[used] = used[welded(mesh.vertices[used], reach[used])]
-    moved = np.linalg.norm(mesh.vertices[leader] - mesh.vertices, axis=1)
-    return leader[corners], moved[corners].max(axis=1)
+    return np.asarray(leader[corners])
+
+
+def _snap(
+    vertices: np.ndarray, links: np.ndarray, junctions: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Vertices moved onto their edges, and for each edge how far one is still off it."""
+    point, edge, share = junctions["point"], junctions["segment"], junctions["share"][:, None]
+    vertices, (tail, head) = vertices.copy(), links[edge].T
+
+    def misses() -> np.ndarray:
+        return np.asarray(vertices[tail] * (1 - share) + vertices[head] * share - vertices[point])
+
+    for _ in range(_SNAPS):
+        vertices[point] += misses()
+    off, distances = np.zeros(len(links)), np.linalg.norm(misses(), axis=1)
+    np.maximum.at(off, edge, distances * (distances > _NO_HEIGHT))
+    return vertices, off
 
 
 def _keys(walks: np.ndarray) -> np.ndarray:

@@ -51,7 +51,7 @@ def _find_shape(mesh: Mesh, budget: Budget) -> Shape:
     mended = mend(mesh, budget)
     facets = find_facets(mesh, mended)
     budget.check()
-    uses, count, ends = mended.uses, len(mended.links), mesh.vertices[mended.links]
+    uses, count, ends = mended.uses, len(mended.links), mended.vertices[mended.links]
     sheets = _Sheets(
         np.empty(count, np.int32), np.empty((count, 2), np.int64), np.zeros(count, bool)
     )

@@ -15,9 +15,7 @@ _LEAST, _MOST = 1e-5, 1e-3  # the tolerance, in mesh coordinates
 _SEVEN_DIGITS = 5e-7
 _SWEEP = np.array([0.5421, 0.6733, 0.5027])  # a unit vector that no model's faces look along
 
-JUNCTION = np.dtype(
-    [("segment", np.int32), ("point", np.int32), ("share", np.float64), ("off", np.float64)]
-)
+JUNCTION = np.dtype([("segment", np.int32), ("point", np.int32), ("share", np.float64)])
 _BATCH = 8192
 _CROWD = 12  # points in the box around a piece of a segment, beyond which the piece is halved
 _WHAT = "the corners that lie on edges"
@@ -153,8 +151,7 @@ def _find(search: _Search, first: int, stop: int, junctions: np.ndarray, work: W
                     if count == len(junctions):
                         return FULL
                     junction = junctions[count]
-                    junction.segment, junction.point = segment, point
-                    junction.share, junction.off = share, off
+                    junction.segment, junction.point, junction.share = segment, point, share
                     count += 1
             if seen > _CROWD and stride > shortest:
                 count, stride = before, stride / 2

@@ -7,6 +7,7 @@ import numpy as np
 from viewer.geometry.contacts import mesh_contacts
 from viewer.geometry.edges import Edges, mesh_edges
 from viewer.geometry.intersections import CUT
+from viewer.geometry.mending import with_corners
 from viewer.geometry.shape import Shape, mesh_shape
 from viewer.geometry.welding import rounding_tolerance
 from viewer.jit.budget import Budget
@@ -25,6 +26,7 @@ _DISTINCT_DEGREES = 1  # a facet that bends by less into its neighbour may be pa
 
 
 class Candidates(NamedTuple):
+    surface: Mesh  # what hides the lines: the mesh, mended as far as they are
     edges: Edges
     cuts: np.ndarray  # CUT; empty if `edges` is "all"
     kind: np.ndarray  # of each edge, while it is no silhouette; or NOT_DRAWN
@@ -67,16 +69,17 @@ def _polygon_edges(mesh: Mesh, crease_angle: float) -> Candidates:
     heights = np.einsum("tki,ti->tk", mesh.vertices[mesh.triangles[a]], mesh.planes[b, :3])
     warp = np.abs(heights + mesh.planes[b, 3:]).max(axis=1)
     folds[diagonals] = warp > rounding_tolerance(mesh)
-    none = np.zeros(len(mesh.triangles))
-    return Candidates(
-        edges, np.zeros(0, CUT), kind, folds, mesh.planes, np.zeros((0, 2), int), none, none
+    surface = mesh.kept(
+        with_corners, lambda: with_corners(mesh, mesh.vertices, mesh.welded_triangles)
     )
+    cuts, repeats, zeros = np.zeros(0, CUT), np.zeros((0, 2), int), np.zeros(len(mesh.triangles))
+    return Candidates(surface, edges, cuts, kind, folds, mesh.planes, repeats, zeros, zeros)
 
 
 def _features(
     mesh: Mesh, crease_angle: float, tangents: bool, plain: bool, budget: Budget
 ) -> Candidates:
-    shape, contacts = mesh_shape(mesh, budget), mesh_contacts(mesh, budget)
+    shape, (surface, cuts, repeats, slack) = mesh_shape(mesh, budget), mesh_contacts(mesh, budget)
     edges, kind = shape.edges, _kinds(shape.edges, crease_angle)
     speck = mesh.kept(speck_lengths, lambda: speck_lengths(mesh, shape))
     creases = (kind == CREASE) & (edges.uses == 2)
@@ -88,10 +91,8 @@ def _features(
         speck = np.zeros_like(speck)
     else:
         kind[kind == PLAIN] = NOT_DRAWN
-    planes, folds = _folds(mesh, shape)
-    return Candidates(
-        edges, contacts.cuts, kind, folds, planes, contacts.repeats, contacts.slack, speck
-    )
+    planes, folds = _folds(surface, shape)
+    return Candidates(surface, edges, cuts, kind, folds, planes, repeats, slack, speck)
 
 
 def _folds(mesh: Mesh, shape: Shape) -> tuple[np.ndarray, np.ndarray]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.geometry.edges import where_positive
+from viewer.geometry.edges import Edges, where_positive
 from viewer.geometry.intersections import NO_EDGE
 from viewer.geometry.vectors import dot, row
 from viewer.jit.decorators import kernel
@@ -56,7 +56,9 @@ def choose_lines(
     """An edge needs one of its triangles to be `kept`, and an intersection needs both."""
     edges, cuts, repeats = candidates.edges, candidates.cuts, candidates.repeats
     kinds, owners = np.empty(len(edges.own), np.int8), np.empty(len(edges.own), np.int32)
-    _classify(candidates, view, kept, np.empty(len(kept), np.int8), kinds, owners)
+    sides = np.empty(len(kept), np.int8)
+    _find_sides(view, candidates.planes, sides)
+    _classify(edges, candidates.kind, candidates.folds, sides, kept, kinds, owners)
     drawn = np.flatnonzero(kinds != NOT_DRAWN)
     found = [(edges.ends.take(drawn, axis=0), owners[drawn], kinds[drawn])]
 
@@ -69,7 +71,7 @@ def choose_lines(
             (cuts["ends"], cuts["triangles"][:, 0], np.full(len(cuts), INTERSECTION, np.int8))
         )
     if options["edges"] != "all":
-        ends, triangles = near_cut(mesh, view, kept)
+        ends, triangles = near_cut(candidates.surface, view, kept)
         found.append((ends, triangles, np.full(len(ends), SECTION, np.int8)))
     return Lines(*map(np.concatenate, zip(*found)))
 
@@ -96,22 +98,26 @@ def _test_faces(
 
 
 @kernel
-def _classify(
-    candidates: Candidates,
-    view: View,
-    kept: np.ndarray,
-    sides: np.ndarray,
-    kinds: np.ndarray,
-    owners: np.ndarray,
-) -> None:
-    edges, planes = candidates.edges, candidates.planes
+def _find_sides(view: View, planes: np.ndarray, sides: np.ndarray) -> None:
     for t in range(len(sides)):
         side = eye_side(view, row(planes, t), planes[t, 3])
         sides[t] = int(side > EDGE_ON) - int(side < -EDGE_ON)
+
+
+@kernel
+def _classify(
+    edges: Edges,
+    standing: np.ndarray,
+    folds: np.ndarray,
+    sides: np.ndarray,
+    kept: np.ndarray,
+    kinds: np.ndarray,
+    owners: np.ndarray,
+) -> None:
     for edge in range(len(kinds)):
-        kind, kinds[edge] = candidates.kind[edge], NOT_DRAWN
+        kind, kinds[edge] = standing[edge], NOT_DRAWN
         a, b = edges.pair[edge, 0], edges.pair[edge, 1]
-        if candidates.folds[edge] and sides[a] != sides[b] * edges.winding[edge]:
+        if folds[edge] and sides[a] != sides[b] * edges.winding[edge]:
             kind = SILHOUETTE
         if kind == NOT_DRAWN:
             continue

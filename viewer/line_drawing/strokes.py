@@ -8,7 +8,7 @@ import numpy as np
 from viewer.geometry.graphs import components, without_spurs
 from viewer.geometry.welding import split_segments, t_junctions, welded
 from viewer.jit.budget import Budget
-from viewer.line_drawing.candidates import CREASE, SECTION, SILHOUETTE, Candidates
+from viewer.line_drawing.candidates import CREASE, INTERSECTION, SECTION, SILHOUETTE, Candidates
 from viewer.line_drawing.selection import Lines, points_along
 from viewer.pipeline.view import View
 
@@ -46,11 +46,11 @@ def tidied(
 ) -> np.ndarray:
     """The parts, less those that only rounding or a scan's noise has made."""
     slack, speck = candidates.slack[lines.triangle], candidates.speck[lines.triangle]
+    speck[~np.isin(lines.kind, (SILHOUETTE, CREASE, INTERSECTION))] = 0
     if slack.any():
         lengths = np.linalg.norm(lines.ends[:, 1] - lines.ends[:, 0], axis=1)
-        crumb = _LIFT * np.maximum(_CRUMB * slack, slack.max())
+        crumb = _LIFT * np.maximum(_CRUMB * slack, slack.max()) * (speck == 0)
         parts = _without_crumbs(parts, crumb / lengths)
-    speck[(lines.kind != SILHOUETTE) & (lines.kind != CREASE)] = 0
     if not speck.any():
         return parts
 
@@ -98,10 +98,10 @@ def _without_barbs(
     points = np.stack([x * shrink, y * shrink, np.zeros_like(x)], axis=2).reshape(-1, 3)
     links = welded(points, np.full(len(points), _MEET)).reshape(-1, 2)
 
-    some = np.flatnonzero(links[:, 0] != links[:, 1])
-    links, reach = links[some], np.full(len(some), _MEET)
-    tips = np.flatnonzero(np.bincount(links.ravel()) == 1)
-    junctions = t_junctions(points, tips, links, reach, budget)
+    end_on = links[:, 0] == links[:, 1]
+    some = np.flatnonzero(~end_on)
+    links, reach = links[some], np.full(len(some), 2 * _MEET)  # both may have moved
+    junctions = t_junctions(points, np.unique(links), links, reach, budget)
     pieces, whole = split_segments(links, junctions)
     marks = split_segments(np.tile((0.0, 1.0), (len(links), 1)), junctions, "share")[0]
     part = some[whole]
@@ -120,4 +120,4 @@ def _without_barbs(
     marks = far / (near + far)
     result = parts[part]
     result["enter"], result["leave"] = (shares[part, :1] * (1 - marks) + shares[part, 1:] * marks).T
-    return result
+    return np.concatenate([result, parts[end_on & (speck == 0)]])

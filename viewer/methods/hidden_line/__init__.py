@@ -35,7 +35,7 @@ def drawing(job: Job) -> Drawing:
     mesh, view = job.mesh, job.view
     kept = unculled(mesh, view, job.shader.styles)
     lines = choose_lines(mesh, view, job.prepared, kept, job.options)
-    occluders = find_occluders(mesh, view, kept, job.budget, framed=True)
+    occluders = find_occluders(job.prepared.surface, view, kept, job.budget, framed=True)
     in_frustum = stretches_within(lines.ends, frustum_planes(view))
     result = clip_lines(lifted(lines, job.prepared, view), in_frustum, occluders, job.budget)
     parts = tidied(lines, result.parts, in_frustum, job.prepared, view, job.budget)
