@@ -45,7 +45,9 @@ def hidden_lines(
     hides nothing.
     """
     # Like every method, this one is imported when it is first used.
+    from viewer.line_drawing.candidates import SECTION
     from viewer.line_drawing.selection import (
+        Lines,
         choose_lines,
         find_candidates,
         points_along,
@@ -58,12 +60,15 @@ def hidden_lines(
     options = {"edges": edges, "crease_angle": crease_angle, "tangents": tangents}
     request = make_request(scene, camera, "hidden-line", options=options)
     mesh, view, budget = request.scene.mesh, request.view, Budget()
-    if view.perspective and request.camera.near is None:  # no depth buffer needs it farther away
+    unclipped = view.perspective and request.camera.near is None
+    if unclipped:  # no depth buffer needs the near plane farther away
         view = view._replace(near=min(_AT_THE_EYE, view.near))
 
     everything = np.ones(len(mesh.triangles), bool)
     candidates = find_candidates(mesh, request.options, budget)
     lines = choose_lines(mesh, view, candidates, everything, request.options)
+    if unclipped:
+        lines = Lines(*(column[lines.kind != SECTION] for column in lines))
     in_range = stretches_within(lines.ends, frustum_planes(view)[4:])
     occluders = find_occluders(candidates.surface, view, everything, budget, framed=False)
     drawing = clip_lines(lifted(lines, candidates, view), in_range, occluders, budget)

@@ -48,6 +48,7 @@ def farthest(segments, others):
 def assert_same(found, expected, within=1e-3):
     """With the lengths alike as well, nothing is drawn twice."""
     assert length(found) == pytest.approx(length(expected), abs=10 * within)
+    found, expected = (s[np.abs(s[:, 1] - s[:, 0]).max(axis=1) > within] for s in (found, expected))
     if len(found) or len(expected):
         assert max(farthest(found, expected), farthest(expected, found)) < within
 

@@ -121,6 +121,13 @@ def test_a_block_in_touching_parts_is_one_block(seed):
     assert_same_drawing(*in_floats_far_away(random, np.concatenate(parts), block(0, 2)), random)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_so_is_a_stack_of_cubes(seed):
+    random = np.random.default_rng(seed)
+    cubes = np.concatenate([block(low, np.add(low, 1)) for low in np.ndindex(3, 2, 3)])
+    assert_same_drawing(*in_floats_far_away(random, cubes, block(0, (3, 2, 3))), random)
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_rounding_adds_no_line_where_parts_stand_on_each_other(seed):
     random = np.random.default_rng(seed)
@@ -129,7 +136,9 @@ def test_rounding_adds_no_line_where_parts_stand_on_each_other(seed):
     assert_same_drawing(*in_floats_far_away(random, parts, parts), random)
 
 
-@pytest.mark.parametrize("damage", ["tjunction", "sliver", "duplicate-face", "two-sided", "unwelded"])
+@pytest.mark.parametrize(
+    "damage", ["tjunction", "sliver", "duplicate-face", "two-sided", "unwelded"]
+)
 def test_a_damaged_cube_has_twelve_edges(damage):
     scene = fixture(f"cube-{damage}.obj")
     lines = viewer.hidden_lines(scene, looking_at(scene, (4, 5, 6)), "features")

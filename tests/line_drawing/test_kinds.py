@@ -123,7 +123,11 @@ def test_the_cut_of_two_sided_faces_is_drawn_once():
     [
         ("cut-sphere.toml", CUT, {"edges": "features"}),
         ("cut-sphere.toml", replace(CUT, orthographic=False), {"edges": "features"}),
-        ("cut-sphere.toml", replace(CUT, eye=(20, 30, 60), near=69.5, fov=2), {"edges": "features"}),
+        (
+            "cut-sphere.toml",
+            replace(CUT, eye=(20, 30, 60), near=69.5, fov=2),
+            {"edges": "features"},
+        ),
         ("rounded-box.stl", ISO, {"edges": "features", "tangents": True}),
         ("pierce.toml", None, {"edges": "all+features"}),
         ("warped-quad.obj", Camera((4, 1.2, -3), (0, 0.6, 0)), {"edges": "all"}),

@@ -27,12 +27,20 @@ def length(segments):
     return np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1).sum()
 
 
-def whole_length(scene):
+def whole_length(scene, camera):
+    """Of the polygons' edges, and of the diagonals at which a polygon turns from the eye."""
     corners, starts = scene.polygons
     edges = set()
     for ring in np.split(scene.vertices[corners], starts[1:-1]):
         ring = list(map(tuple, ring.tolist()))
         edges.update(tuple(sorted(edge)) for edge in zip(ring, ring[1:] + ring[:1]))
+    mesh, view = scene.mesh, make_request(scene, camera).view
+    sides = np.sign(mesh.planes @ ((*view.eye, 1) if view.perspective else (*view.forward, 0)))
+    diagonals = {}
+    for t, ring in enumerate(scene.triangles().tolist()):
+        for edge in zip(ring, ring[1:] + ring[:1]):
+            diagonals.setdefault((mesh.face[t], *sorted(map(tuple, edge))), set()).add(sides[t])
+    edges.update(key[1:] for key, seen in diagonals.items() if seen == {-1, 1})
     return length(np.array(list(edges)))
 
 
@@ -71,7 +79,8 @@ def misjudged_share(scene, camera, lines, samples=20_000):
 
 def check(scene, camera):
     lines = viewer.hidden_lines(scene, camera)
-    assert length(lines.visible) + length(lines.hidden) == pytest.approx(whole_length(scene), 1e-8)
+    whole = whole_length(scene, camera)
+    assert length(lines.visible) + length(lines.hidden) == pytest.approx(whole, 1e-8)
     assert misjudged_share(scene, camera, lines) <= 2e-4
     assert misjudged_share(scene, camera, viewer.hidden_lines(scene, camera, "features")) <= 1e-3
 

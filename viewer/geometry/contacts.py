@@ -19,7 +19,9 @@ _AT_A_CORNER = 4  # tolerances
 class Contacts(NamedTuple):
     surface: Mesh  # the mended mesh, on which they lie
     cuts: np.ndarray  # CUT, `along` the shape's edges
-    repeats: np.ndarray  # (n, 2) a triangle that has no cuts of its own, and the one that it repeats
+    repeats: (
+        np.ndarray
+    )  # (n, 2) a triangle that has no cuts of its own, and the one that it repeats
     slack: np.ndarray  # of each triangle: how deep rounding may have buried its edges
 
 

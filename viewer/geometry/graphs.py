@@ -1,9 +1,24 @@
 """Graphs given as (n, 2) links between numbered nodes: their components, and their loose ends."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from viewer.jit.decorators import inline, kernel
 from viewer.scene.polygons import offsets
+
+_MOST_CHAINS = 8  # no loops are sought at a node with more, to bound the time
+
+
+class _Graph(NamedTuple):
+    """Link k has the ends 2k and 2k + 1."""
+
+    node: np.ndarray  # at each end
+    around: np.ndarray  # node k has the ends `around[starts[k]:starts[k + 1]]`
+    starts: np.ndarray
+    weights: np.ndarray
+    left: np.ndarray
+    degrees: np.ndarray  # counting the links that are left
 
 
 def components(links: np.ndarray, nodes: int) -> np.ndarray:
@@ -13,18 +28,20 @@ def components(links: np.ndarray, nodes: int) -> np.ndarray:
     return roots
 
 
-def without_spurs(links: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def without_spurs(links: np.ndarray, weights: np.ndarray, loops: bool = False) -> np.ndarray:
     """Which links are left when each chain from a free end that weighs less than 1 is cut off.
 
-    Light ones go first, so of a fork at the end of a long chain the longer prong stays.
+    Light ones go first, so of a fork at the end of a long chain the longer prong stays. With
+    `loops`, a loop of one or two chains that weighs less than 1 loses the lighter chain.
     """
-    nodes, ends = np.unique(links.ravel(), return_inverse=True)
-    degrees = np.bincount(ends, minlength=len(nodes))
-    left = np.ones(len(links), bool)
-    around, starts = np.argsort(ends, kind="stable"), offsets(degrees)
-    for limit in (1 / 16, 1 / 8, 1 / 4, 1 / 2, 1.0, 1.0):
-        _cut_spurs(ends, around, starts, weights, limit, degrees, left, np.empty_like(ends))
-    return left
+    node = np.unique(links.ravel(), return_inverse=True)[1]
+    degrees, around = np.bincount(node), np.argsort(node, kind="stable")
+    graph = _Graph(node, around, offsets(degrees), weights, np.ones(len(links), bool), degrees)
+    for limit in (1 / 16, 1 / 8, 1 / 4, 1 / 2, 1.0, 1.0, 1.0):
+        _cut_spurs(graph, limit)
+        if loops:
+            _open_loops(graph, limit)
+    return graph.left
 
 
 @kernel
@@ -45,31 +62,57 @@ def _root(roots: np.ndarray, node: int) -> int:
 
 
 @kernel
-def _cut_spurs(
-    ends: np.ndarray,
-    around: np.ndarray,
-    starts: np.ndarray,
-    weights: np.ndarray,
-    limit: float,
-    degrees: np.ndarray,
-    left: np.ndarray,
-    chain: np.ndarray,
-) -> None:
-    """Link k has the ends 2k and 2k + 1, and `around` lists the ends at each node."""
-    for tip in range(len(degrees)):
-        if degrees[tip] != 1:
-            continue
-        node, link, count, weight = tip, -1, 0, 0.0
-        while weight < limit and (count == 0 or degrees[node] == 2):
-            for end in around[starts[node] : starts[node + 1]]:
-                if left[end // 2] and end // 2 != link:
-                    node, link = ends[end ^ 1], end // 2
-                    break
-            chain[count] = link
-            count += 1
-            weight += weights[link]
-        if weight < limit:
-            for link in chain[:count]:
-                left[link] = False
-                degrees[ends[2 * link]] -= 1
-                degrees[ends[2 * link + 1]] -= 1
+def _cut_spurs(graph: _Graph, limit: float) -> None:
+    for node in range(len(graph.degrees)):
+        if graph.degrees[node] == 1:
+            end = _other_end(graph, node, -1)
+            last, weight = _follow(graph, end, limit)
+            if weight < limit:
+                _cut(graph, end, last)
+
+
+@kernel
+def _open_loops(graph: _Graph, limit: float) -> None:
+    for node in range(len(graph.degrees)):
+        ends = graph.around[graph.starts[node] : graph.starts[node + 1]]
+        for end in ends:
+            if not graph.left[end // 2] or not 2 < graph.degrees[node] <= _MOST_CHAINS:
+                continue
+            last, weight = _follow(graph, end, limit)
+            needless = weight < limit and graph.node[last] == node
+            for other in ends:
+                if other != end and graph.left[other // 2]:
+                    far, more = _follow(graph, other, limit)
+                    parallel = graph.node[far] == graph.node[last]
+                    needless |= parallel and weight <= more < limit - weight
+            if needless:
+                _cut(graph, end, last)
+
+
+@inline
+def _other_end(graph: _Graph, node: int, but: int) -> int:
+    for end in graph.around[graph.starts[node] : graph.starts[node + 1]]:
+        if end != but and graph.left[end // 2]:
+            return int(end)
+    return -1
+
+
+@inline
+def _follow(graph: _Graph, end: int, limit: float) -> tuple[int, float]:
+    """The far end of the chain that begins at `end`, and its weight; but stop at the limit."""
+    weight = graph.weights[end // 2]
+    while weight < limit and graph.degrees[graph.node[end ^ 1]] == 2:
+        end = _other_end(graph, graph.node[end ^ 1], end ^ 1)
+        weight += graph.weights[end // 2]
+    return end ^ 1, weight
+
+
+@inline
+def _cut(graph: _Graph, end: int, last: int) -> None:
+    while True:
+        graph.left[end // 2] = False
+        graph.degrees[graph.node[end]] -= 1
+        graph.degrees[graph.node[end ^ 1]] -= 1
+        if end ^ 1 == last:
+            return
+        end = _other_end(graph, graph.node[end ^ 1], -1)

@@ -66,7 +66,17 @@ def mend(mesh: Mesh, budget: Budget) -> Mended:
 
     of_triangle = offsets(np.bincount(uses.side // 3, minlength=len(corners)))
     return Mended(
-        links, uses, of_triangle, at_edge, starts, vertices, corners, areas, heights, tolerance, slack
+        links,
+        uses,
+        of_triangle,
+        at_edge,
+        starts,
+        vertices,
+        corners,
+        areas,
+        heights,
+        tolerance,
+        slack,
     )
 
 

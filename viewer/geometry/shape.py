@@ -11,6 +11,7 @@ import numpy as np
 
 from viewer.geometry.edges import Edges
 from viewer.geometry.facets import Facets, find_facets
+from viewer.geometry.graphs import components
 from viewer.geometry.mending import Mended, mend
 from viewer.geometry.vectors import Vec, cross, dot, normalised, row, scaled, subtract
 from viewer.jit.budget import Budget
@@ -34,6 +35,8 @@ class _Sheets(NamedTuple):
     count: np.ndarray
     pair: np.ndarray  # (e, 2) uses
     seam: np.ndarray
+    doubled: np.ndarray  # whether all of an edge's sheets face both ways
+    wall: np.ndarray  # of each triangle: whether it lies between two parts at some seam
 
 
 def mesh_shape(mesh: Mesh, budget: Budget) -> Shape:
@@ -52,10 +55,12 @@ def _find_shape(mesh: Mesh, budget: Budget) -> Shape:
     facets = find_facets(mesh, mended)
     budget.check()
     uses, count, ends = mended.uses, len(mended.links), mended.vertices[mended.links]
-    sheets = _Sheets(
-        np.empty(count, np.int32), np.empty((count, 2), np.int64), np.zeros(count, bool)
-    )
+    flags = (np.zeros(size, bool) for size in (count, count, len(mesh.triangles)))
+    sheets = _Sheets(np.empty(count, np.int32), np.empty((count, 2), np.int64), *flags)
     _find_sheets(mended, ends, facets.planes, *np.empty((2, _MOST_SHEETS), np.int64), sheets)
+    triangles = (uses.side[mended.at_edge] // 3).astype(np.int32)
+    if sheets.seam.any():
+        _dissolve_inner_edges(mended, facets, triangles, sheets)
 
     pair = uses.side[sheets.pair] // 3
     winding = np.where(sheets.count > 1, -uses.forward[sheets.pair].prod(axis=1), 1)
@@ -68,7 +73,7 @@ def _find_shape(mesh: Mesh, budget: Budget) -> Shape:
     edges = Edges(
         ends=ends,
         own=np.bincount(uses.edge, own, count) > 0,
-        triangles=(uses.side[mended.at_edge] // 3).astype(np.int32),
+        triangles=triangles,
         starts=mended.starts,
         pair=pair.astype(np.int32),
         uses=sheets.count,
@@ -79,6 +84,24 @@ def _find_shape(mesh: Mesh, budget: Budget) -> Shape:
     distinct = np.zeros(len(mesh.triangles), bool)
     distinct[pair] = True
     return Shape(edges, sheets.seam, distinct, mended, facets)
+
+
+def _dissolve_inner_edges(
+    mended: Mended, facets: Facets, triangles: np.ndarray, sheets: _Sheets
+) -> None:
+    """Where only walls meet, as amid four blocks, the edge is inside the solid.
+
+    Two-sided faces look the same there, but no seam can be reached along them.
+    """
+    first, last = (mended.uses.side[sheets.pair] // 3).T
+    flat = (sheets.count == 2) & (facets.of_triangle[first] == facets.of_triangle[last])
+    counts = np.diff(mended.starts)
+    crossed = (sheets.doubled | flat & ~sheets.seam).repeat(counts)
+    group = components(
+        np.column_stack([first.repeat(counts), triangles])[crossed], len(sheets.wall)
+    )
+    inner = sheets.doubled & (sheets.count > 1) & np.isin(group[first], group[sheets.wall])
+    sheets.seam[inner], sheets.count[inner], sheets.pair[inner, 1] = True, 2, sheets.pair[inner, 0]
 
 
 def _normals(mesh: Mesh, facets: Facets) -> np.ndarray:
@@ -114,12 +137,17 @@ def _find_sheets(
                 count += 1
             if sheet < count:
                 ways[sheet] |= _FORWARD if forward[use] > 0 else _BACKWARD
-        a, b = firsts[0], firsts[min(count, 2) - 1]
+        a, b, found = firsts[0], firsts[min(count, 2) - 1], count
+        sheets.doubled[edge] = True
+        for way in ways[:count]:
+            sheets.doubled[edge] &= way == _BOTH_WAYS
         if 2 < count < _MOST_SHEETS:
             axis = normalised(subtract(row(ends[edge], 1), row(ends[edge], 0)))
             front, back = _outer_sheets(mended, planes, axis, firsts[:count], ways)
             if front >= 0:
                 a, b, count, sheets.seam[edge] = front, back, 2, True
+                for use in firsts[:found]:
+                    sheets.wall[side[use] // 3] |= use != a and use != b
         sheets.count[edge], sheets.pair[edge, 0], sheets.pair[edge, 1] = count, a, b
 
 
@@ -147,7 +175,11 @@ def _outer_sheets(
     start = _turned(mended, planes, a)
     solid = _angle_behind(start, _turned(mended, planes, b), axis)
     for use in firsts:
-        if use != a and use != b and _angle_behind(start, _turned(mended, planes, use), axis) > solid:
+        if (
+            use != a
+            and use != b
+            and _angle_behind(start, _turned(mended, planes, use), axis) > solid
+        ):
             return -1, -1
     return a, b
 

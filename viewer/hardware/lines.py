@@ -14,6 +14,8 @@ from viewer.geometry.vectors import Vec
 from viewer.hardware import calls
 from viewer.hardware.matrices import vertex_origin
 from viewer.hardware.renderer import Renderer, execute, load_matrices, object_runs, start_counting
+from viewer.line_drawing.candidates import SECTION
+from viewer.line_drawing.near_cut import pushed_back
 from viewer.line_drawing.selection import (
     choose_lines,
     find_candidates,
@@ -24,8 +26,10 @@ from viewer.line_drawing.selection import (
 from viewer.line_drawing.style import DASH_PERIOD, HIDDEN_STRENGTH, line_colors
 from viewer.pipeline.cull import frustum_planes
 from viewer.pipeline.job import Job
-from viewer.pipeline.view import clip_points, screen_points
+from viewer.pipeline.view import centre_ahead, clip_points, screen_points
 from viewer.scene.state import State
+
+_FLOAT_MARGIN = 1e-6
 
 
 class Strokes(NamedTuple):
@@ -41,7 +45,10 @@ def find_strokes(job: Job) -> Strokes:
     mesh, view = job.mesh, job.view
     candidates = find_candidates(mesh, job.options, job.budget)
     kept = unculled(mesh, view, job.shader.styles)
-    ends, triangle, _ = choose_lines(mesh, view, candidates, kept, job.options)
+    ends, triangle, kind = choose_lines(mesh, view, candidates, kept, job.options)
+    # In floats, the near plane would clip some of its own cut.
+    margin = _FLOAT_MARGIN * (1 + abs(centre_ahead(view)))
+    ends[kind == SECTION] = pushed_back(ends[kind == SECTION], view, margin)
     first_pixels = np.zeros(len(ends), int)
     if job.options["hidden"] == "dashed":
         inside, ends, first_pixels = _for_stippling(job, ends)

@@ -85,7 +85,7 @@ def _features(
     creases = (kind == CREASE) & (edges.uses == 2)
     strays = stray_creases(mesh, shape, creases, edges.uses != 2, speck)
     if tangents:
-        kind[tangent_edges(shape, kind == PLAIN)] = TANGENT
+        kind[tangent_edges(shape, kind == PLAIN, speck)] = TANGENT
     kind[strays] = PLAIN
     if plain:
         speck = np.zeros_like(speck)

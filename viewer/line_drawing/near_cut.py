@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from viewer.geometry.edges import TOUCH
 from viewer.pipeline.view import View, centre_ahead
 from viewer.scene.mesh import Mesh
 
-_IN_PLANE = 1e-12
+_IN_PLANE = 5e-14  # of the distances involved
 
 
 def near_cut(mesh: Mesh, view: View, kept: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -14,7 +13,8 @@ def near_cut(mesh: Mesh, view: View, kept: np.ndarray) -> tuple[np.ndarray, np.n
     if abs(centre_ahead(view) - view.near) > mesh.radius:
         return np.zeros((0, 2, 3)), np.zeros(0, np.int32)
     heights = np.einsum("ij,j->i", mesh.vertices, view.forward) + centre_ahead(view) - view.near
-    before = (heights < -_IN_PLANE).view(np.uint8)[mesh.triangles]
+    noise = _IN_PLANE * (1 + abs(centre_ahead(view)))
+    before = (heights < -noise).view(np.uint8)[mesh.triangles]
     count = before[:, 0] + before[:, 1] + before[:, 2]
     cut = np.flatnonzero((count % 3 > 0) & kept)
 
@@ -27,12 +27,13 @@ def near_cut(mesh: Mesh, view: View, kept: np.ndarray) -> tuple[np.ndarray, np.n
     ends = mesh.vertices[first] * (1 - share) + mesh.vertices[last] * share
 
     # Two-sided and repeated triangles find the same segment, and so the same middle.
-    _, once = np.unique(np.rint(ends.sum(axis=1) / _IN_PLANE), axis=0, return_index=True)
-    once = once[np.abs(ends[once, 0] - ends[once, 1]).max(axis=1) > _IN_PLANE]
+    _, once = np.unique(ends.sum(axis=1), axis=0, return_index=True)
+    once = once[np.abs(ends[once, 0] - ends[once, 1]).max(axis=1) > noise]
     # A little beyond the plane, lest it be clipped, but still touching its triangle.
-    ends = ends[once]
-    if view.perspective:
-        ends += (ends - view.eye) * (TOUCH / 16 / max(view.near, 1))
-    else:
-        ends += np.multiply(view.forward, TOUCH / 16)
-    return ends, cut[once].astype(np.int32)
+    return pushed_back(ends[once], view, 2 * noise), cut[once].astype(np.int32)
+
+
+def pushed_back(points: np.ndarray, view: View, by: float) -> np.ndarray:
+    """Points of the near plane, moved along their lines of sight to be `by` beyond it."""
+    sight = (points - view.eye) / view.near if view.perspective else np.array(view.forward)
+    return np.asarray(points + by * sight)

@@ -109,7 +109,7 @@ def _without_barbs(
     length = np.linalg.norm(points[pieces[:, 1]] - points[pieces[:, 0]], axis=1)
     with np.errstate(divide="ignore"):
         weights = length / (speck * shrink.mean(axis=1))[part]
-    left = without_spurs(pieces, weights)
+    left = without_spurs(pieces, weights, loops=True)
     island = components(pieces[left], len(points))[pieces[:, 0]]
     left &= np.bincount(island, np.where(left, weights, 0))[island] >= 1
     # Pieces of one part that are left side by side are one again.

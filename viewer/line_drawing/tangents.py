@@ -12,10 +12,11 @@ from viewer.geometry.shape import Shape
 # smooth bend, if by less, and if by more.
 _WIDER_AT_HALF, _WIDER, _FAR_WIDER = 1.2, 2.5, 6
 _HALF = 0.45, 0.6
+_SPECKS = 4  # around a flat on a scan, at least
 _CLEARLY = 50  # tolerances; a finely divided curve has facets of any width that rise by a few
 
 
-def tangent_edges(shape: Shape, smooth: np.ndarray) -> np.ndarray:
+def tangent_edges(shape: Shape, smooth: np.ndarray, speck: np.ndarray) -> np.ndarray:
     """Of the `smooth` edges, which are no creases, those around flats."""
     edges, facet_of = shape.edges, shape.facets.of_triangle
     facets, count = facet_of[edges.pair], len(facet_of)
@@ -43,6 +44,7 @@ def tangent_edges(shape: Shape, smooth: np.ndarray) -> np.ndarray:
     likely = surely | possible & (bend < high) & wider(np.where(bend > low, _WIDER_AT_HALF, _WIDER))
     against = along(gentle & ~likely)
     flat = (along(likely) > 2 * against) | (2 * along(surely) > against) & (3 * against < perimeter)
+    flat &= perimeter > _SPECKS * speck
     return outline[(gentle & flat[facets]).any(axis=1)]
 
 
