@@ -81,6 +81,8 @@ def _compile_method(name: str) -> None:
     options = {key: value for key, value in options.items() if key in request.options}
     curved = make_request(solids.sphere(6), None, name, (16, 16), options=options)
     run(replace(curved, heat=True))
+    if "edges" in options:  # and so does a free-form surface
+        run(make_request(solids.knot(4000), None, name, (16, 16), options=options))
 
 
 def _small_request(name: str) -> Request:

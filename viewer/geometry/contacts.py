@@ -1,4 +1,4 @@
-"""Of the lines where triangles cut each other, those that the shape has and rounding did not make."""
+"""The lines where a mesh's surfaces cut each other, less those that only rounding has made."""
 
 from typing import NamedTuple
 

@@ -83,7 +83,7 @@ def mend(mesh: Mesh, budget: Budget) -> Mended:
 def with_corners(mesh: Mesh, vertices: np.ndarray, corners: np.ndarray) -> Mesh:
     """The mesh with its triangles slightly moved. `corners` has one vertex for each place.
 
-    A triangle without area shrinks to a point, as its plane is noise, and would hide lines along it.
+    A triangle without area shrinks to a point, as its plane is noise and would hide lines.
     """
     normals, longest = _measure(vertices, corners)
     some = (np.linalg.norm(normals, axis=1) > _NO_HEIGHT * longest)[:, None]

@@ -32,7 +32,7 @@ class Shape(NamedTuple):
 
 
 class _Sheets(NamedTuple):
-    count: np.ndarray
+    number: np.ndarray
     pair: np.ndarray  # (e, 2) uses
     seam: np.ndarray
     doubled: np.ndarray  # whether all of an edge's sheets face both ways
@@ -47,7 +47,7 @@ def mesh_shape(mesh: Mesh, budget: Budget) -> Shape:
 def rounding_tilt(mended: Mended, a: int, b: int) -> float:
     """The angle that rounding may have put between two triangles of one plane."""
     tilt = mended.tolerance[a] / mended.heights[a] + mended.tolerance[b] / mended.heights[b]
-    return tilt if tilt < _MOST_TILT else _MOST_TILT  # type: ignore[no-any-return]
+    return tilt if tilt < _MOST_TILT else _MOST_TILT
 
 
 def _find_shape(mesh: Mesh, budget: Budget) -> Shape:
@@ -57,13 +57,14 @@ def _find_shape(mesh: Mesh, budget: Budget) -> Shape:
     uses, count, ends = mended.uses, len(mended.links), mended.vertices[mended.links]
     flags = (np.zeros(size, bool) for size in (count, count, len(mesh.triangles)))
     sheets = _Sheets(np.empty(count, np.int32), np.empty((count, 2), np.int64), *flags)
-    _find_sheets(mended, ends, facets.planes, *np.empty((2, _MOST_SHEETS), np.int64), sheets)
+    firsts, ways = np.empty((2, _MOST_SHEETS), np.int64)
+    _find_sheets(mended, ends, facets.planes, firsts, ways, sheets)
     triangles = (uses.side[mended.at_edge] // 3).astype(np.int32)
     if sheets.seam.any():
         _dissolve_inner_edges(mended, facets, triangles, sheets)
 
     pair = uses.side[sheets.pair] // 3
-    winding = np.where(sheets.count > 1, -uses.forward[sheets.pair].prod(axis=1), 1)
+    winding = np.where(sheets.number > 1, -uses.forward[sheets.pair].prod(axis=1), 1)
     normals = _normals(mesh, facets)
     cosine = winding * np.einsum("ij,ij->i", normals[pair[:, 0]], normals[pair[:, 1]])
     cosine[facets.of_triangle[pair[:, 0]] == facets.of_triangle[pair[:, 1]]] = 1
@@ -76,7 +77,7 @@ def _find_shape(mesh: Mesh, budget: Budget) -> Shape:
         triangles=triangles,
         starts=mended.starts,
         pair=pair.astype(np.int32),
-        uses=sheets.count,
+        uses=sheets.number,
         winding=winding.astype(np.int8),
         bend=np.degrees(np.arccos(cosine.clip(-1, 1))).astype(np.float32),
         of_side=of_side.reshape(-1, 3),
@@ -94,14 +95,14 @@ def _dissolve_inner_edges(
     Two-sided faces look the same there, but no seam can be reached along them.
     """
     first, last = (mended.uses.side[sheets.pair] // 3).T
-    flat = (sheets.count == 2) & (facets.of_triangle[first] == facets.of_triangle[last])
+    flat = (sheets.number == 2) & (facets.of_triangle[first] == facets.of_triangle[last])
     counts = np.diff(mended.starts)
     crossed = (sheets.doubled | flat & ~sheets.seam).repeat(counts)
     group = components(
         np.column_stack([first.repeat(counts), triangles])[crossed], len(sheets.wall)
     )
-    inner = sheets.doubled & (sheets.count > 1) & np.isin(group[first], group[sheets.wall])
-    sheets.seam[inner], sheets.count[inner], sheets.pair[inner, 1] = True, 2, sheets.pair[inner, 0]
+    inner = sheets.doubled & (sheets.number > 1) & np.isin(group[first], group[sheets.wall])
+    sheets.seam[inner], sheets.number[inner], sheets.pair[inner, 1] = True, 2, sheets.pair[inner, 0]
 
 
 def _normals(mesh: Mesh, facets: Facets) -> np.ndarray:
@@ -148,7 +149,7 @@ def _find_sheets(
                 a, b, count, sheets.seam[edge] = front, back, 2, True
                 for use in firsts[:found]:
                     sheets.wall[side[use] // 3] |= use != a and use != b
-        sheets.count[edge], sheets.pair[edge, 0], sheets.pair[edge, 1] = count, a, b
+        sheets.number[edge], sheets.pair[edge, 0], sheets.pair[edge, 1] = count, a, b
 
 
 @inline
