@@ -134,7 +134,7 @@ SLIPS = [
     ("zbuffer", "depth-cleared-near", "FAR = 1.0", "FAR = 0.0"),
     ("zbuffer", "no-depth-test", "depth[x, y] = z", "stored = z"),
     ("zbuffer", "constant-depth", "z = polygon.depth_at(x, y)", "z = polygon.centre.z"),
-    ("zbuffer", "nothing-drawn", "yield from scan", "yield scan"),
+    ("zbuffer", "no-yield-from", "yield from scan", "yield scan"),
     (
         "zbuffer",
         "never-cleared",
@@ -160,4 +160,24 @@ SLIPS = [
     ("hidden-line", "piercing-missed", " + piercing)", ")"),
     ("hidden-line", "no-outline-test", "is_over(cutter, p) and behind", "behind"),
     ("hidden-line", "cutters-forgotten", "for a, b in before:", "for a, b in [(0, 1)]:"),
+    ("hidden-line", "hidden-kept", "and not (is_over", "and (is_over"),
+    ("backface", "culled-fronts", "camera.view_vector(polygon.centre)", "camera.forward"),
+    ("backface", "one-view-vector", "camera.view_vector(polygon.centre)", "camera.eye"),
+    ("zbuffer", "always-stored", "    depth[x, y] = z", "depth[x, y] = z"),
+    ("painter", "scene-z", "camera.distance_to(polygon.centre)", "polygon.centre.z"),
+    ("painter", "unsorted", "sort(key=depth.get, reverse=True)", "reverse()"),
+    ("raycast", "last-tested", "paint(x, y, nearest)", "paint(x, y, polygon)"),
+    ("scanline", "moved-backwards", "edge.x + edge.dx", "edge.x - edge.dx"),
+    ("scanline", "flags-unused", "[p for p, on in flags.items() if on]", "[edge.polygon]"),
+    (
+        "scanline",
+        "removed-in-loop",
+        "active = [edge for edge in active if y in edge.lines]",
+        "for edge in active: y in edge.lines or active.remove(edge)",
+    ),
+    ("scanline", "no-yield-from", "yield from fill(y, span", "fill(y, span"),
+    ("bsp", "no-yield-from", "yield from paint(sides[0]", "paint(sides[0]"),
+    # Each of these draws one scene just as a known mistake does.
+    ("backface", "unknown", "if dot > 0:", "if dot > 1:"),
+    ("scanline", "unknown", "[p for p, on in flags.items() if on]", "list(flags)"),
 ]

@@ -62,6 +62,19 @@ def test_a_slip_is_named_and_no_other(folder, slip):
     assert found[0] == cause and set(found) <= {cause, "unknown"}
 
 
+def test_two_slips_at_once_are_named_only_where_one_alone_gives_the_picture(folder):
+    uncut, lost = (slip[2:] for slip in SLIPS if slip[1] in ("not-cut", "coplanar-lost"))
+    found = causes(folder, answer("bsp", *lost, *uncut), "bsp")
+    assert found[0] == "coplanar-lost" and set(found) - {"unknown"} == {"coplanar-lost", "not-cut"}
+
+
+def test_an_error_for_want_of_yield_from_says_where(folder):
+    source = answer("bsp", "node.back = yield from build", "node.back = build")
+    line = 1 + source[: source.index("node.back = build")].count("\n")
+    first, *_ = grade(written(folder, source))
+    assert first.cause == "error" and f"missing at line {line} (build)" in first.message
+
+
 @pytest.mark.parametrize("method", methods())
 def test_the_known_mistakes_still_fit_the_textbook(method):
     for mistake in _mistakes(method):

@@ -77,7 +77,7 @@ def check_zbuffer(sheet):
     assert 100 * frame.depth == pytest.approx(np.array(final["depths"]), abs=0.05)
     assert frame.counters["writes"] == counts["passes"]
     backwards = viewer.render(sheet.with_objects([2, 1, 0]), size=(6, 5))
-    assert backwards.counters["writes"] == counts["passes_reversed"]
+    assert backwards.counters["writes"] == counts["passes_reversed"] != counts["passes"]
     for number, name in enumerate(sheet.names):
         alone = viewer.render(sheet.with_objects([number]), size=(6, 5))
         so_far = viewer.render(sheet.with_objects(range(number + 1)), size=(6, 5))
@@ -222,6 +222,15 @@ def test_no_text_is_cut_short_or_overprinted_and_all_fits_a_letter_page(method):
                 assert all(pages.CONTENT.inset(-2).holds(*point) for point in points), (seed, shape)
                 assert len(set(shape.color)) == 1
     assert (pages.CONTENT.bottom + 2) * pages.UNIT_MM < 279.4 - 6.35
+
+
+def test_no_name_of_a_corner_touches_a_pixels_centre():
+    for seed in SEEDS:
+        shapes = pages.page(sheet_of("scanline", seed), False)
+        names = [s.box for s in shapes if isinstance(s, Text) and s.text in set("ABCDEFG")]
+        dots = [np.mean(s.points, axis=0) for s in shapes if len(getattr(s, "points", ())) == 12]
+        assert len(dots) == 48
+        assert not any(name.inset(-1, 0).holds(*dot) for name in names for dot in dots), seed
 
 
 def test_warnock_on_the_blackboards_finer_grid_classes_the_areas_as_the_key_does():

@@ -116,8 +116,8 @@ class Application(Controller):
             panes.draw(self.compositor, self.scheduler, self.layout)
 
     def _update_title(self) -> None:
-        scene = self.settings.scene
-        title = f"{text_layout.printable(scene.name)} - hsr-viewer" if scene else "hsr-viewer"
+        name = text_layout.printable(self.settings.scene_name)
+        title = f"{name} - hsr-viewer" if self.settings.scene else "hsr-viewer"
         title = "* " * self.settings.has_unsaved_changes + title
         if title != self._title:
             self._title = title

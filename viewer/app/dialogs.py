@@ -233,14 +233,13 @@ class Dialogs:
 
         settings = self._settings
         assert settings.scene
-        setup, usual = settings.setup(), settings.method().checked_options({})
+        setup = settings.setup()
+        usual = settings.method_named(setup.method or "").checked_options({})
         options = {name: value for name, value in setup.options.items() if value != usual.get(name)}
         save_short(path, settings.scene, replace(setup, options=options))
-        settings.saved_scene, settings.notice, waiting = (
-            settings.scene,
-            f"Saved {path}",
-            settings.held_back,
-        )
+        settings.saved_scene, settings.saved_as = settings.scene, path.stem
+        settings.notice = "" if settings.is_editing else f"Saved {path}"  # its bar says so
+        waiting = settings.held_back
         self._sources.follow(path)
         self.close()
         if waiting:
@@ -250,7 +249,7 @@ class Dialogs:
         settings, suffix = self._settings, self._kinds[kind].suffix
         assert settings.scene
         self._kind, self._problem, self._replacing = kind, "", None
-        words = f"{settings.scene.name[:60]}-{kind.removesuffix('-pdf')}".removesuffix("-scene")
+        words = f"{settings.scene_name[:60]}-{kind.removesuffix('-pdf')}".removesuffix("-scene")
         stem = re.sub(r"[^\w-]+", "-", words)
         self._browser.show(self._browser.folder, (suffix,))
         self._browser.name = unused_path(self._browser.folder / f"{stem}{suffix}").name

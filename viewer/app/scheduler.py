@@ -146,6 +146,7 @@ class Scheduler:
                     worker.forget()
             self.moving = False
             if settings.editing:
+                self.blackboard.hide()
                 self.edit_page.update(self.blackboard.problem, (size[0], size[1]))
             else:
                 self.blackboard.update((size[0], size[1]), seconds)

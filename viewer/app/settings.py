@@ -120,6 +120,7 @@ class Settings:
 
     editing: bool = False  # on the blackboard
     saved_scene: Scene | None = None  # as it was opened or saved, once it has been edited
+    saved_as: str = ""  # the name that saving gave it
     # Something that would lose unsaved changes, and waits for the user: what it is, and the doing.
     held_back: tuple[str, Callable[[], None]] | None = None
 
@@ -148,9 +149,13 @@ class Settings:
     def has_unsaved_changes(self) -> bool:
         return self.saved_scene is not None and self.saved_scene is not self.scene
 
+    @property
+    def scene_name(self) -> str:
+        return self.saved_as or (self.scene.name if self.scene else "")
+
     def edit(self, scene: Scene) -> None:
         self.saved_scene = self.saved_scene or self.scene
-        self.scene, self.time, self.applied = scene, 0.0, []
+        self.scene, self.time, self.applied, self.notice = scene, 0.0, [], ""
 
     def unless_unsaved(self, what: str, act: Callable[[], None]) -> None:
         if self.has_unsaved_changes:
@@ -297,7 +302,7 @@ class Settings:
         self.state = setup.state or self.state
         if name:
             self.methods[RIGHT], self.options[name] = name, options
-        self.applied, self.finding, self.saved_scene = [], None, None
+        self.applied, self.finding, self.saved_scene, self.saved_as = [], None, None, ""
         self.editing &= not setup.lesson
         self.lesson, self.error, self.notice = setup.lesson, "", ""
         self.methods[LEFT] = shown.pop("left", self.methods[LEFT])

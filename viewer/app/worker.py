@@ -60,6 +60,11 @@ class Worker(Generic[T]):
         return not self.idle.is_set()
 
     @property
+    def has_failed(self) -> bool:
+        """Whether the latest task ended in an error, so that `result` would mislead."""
+        return self.failure not in ("", CANCELLED)
+
+    @property
     def current(self) -> T | None:
         """The result, if it is that of the latest task."""
         with self._lock:

@@ -57,31 +57,36 @@ def make_edit_page(
     left, right = parts.cut_left(max(parts.width - 836, 0.35 * parts.width), GAP)
     picture, advice = left.cut_top(min(0.75 * left.width + 28, left.height - 150), GAP)
     plan, structure = right.cut_top(right.height - GAP - _STRUCTURE_HEIGHT, GAP)
-    picture = panel(whole, picture, f"The picture by {problem.method.name}").inset(4, 2)
+    author = problem.method.name if run.is_built_in else problem.method.title
+    picture = panel(whole, picture, f"The picture by {author}").inset(4, 2)
     plan = panel(whole, plan, "The plan, from above")
     row = run.row_for(run.diagram.focus(moment) if moment else None, None)
     board = Board(
         problem,
         theme,
         PictureSheet(picture, theme, problem.camera),
-        sheet := PlanSheet(plan, theme, problem.camera, view, row),
+        PlanSheet(plan, theme, problem.camera, view, row),
         Sheet(plan, theme),
         Sheet(panel(whole, structure, run.diagram.title, "after the last step"), theme),
         list(problem.polygons),
     )
     if moment:
         run.diagram.draw(moment, board)
+    sheet = board.slice  # a user's diagram draws on copies
+    assert isinstance(sheet, PlanSheet)
     _keep_only_the_result(board)
     with board.slice_floor.beneath():
         sheet.draw_grid()
         sheet.draw_frustum()
         board.slice_floor.shapes, sheet.shapes = sheet.shapes, []
     handles = _handles(board, sheet, [p for p in problem.polygons if p.face in selected], tool)
-    ending = draw_ending(board, run)
+    for handle in handles:
+        (sheet if handle.in_plan else board.picture).taken.append(Rect.about(*handle.at, 14, 14))
+    ending = draw_ending(board, run) if not run.error and run.wrong_pixels else "What to do"
     draw_scene_beneath(board, run.result, None)
     _draw_handles(board, handles)
 
-    advice = panel(whole, advice, ending if run.wrong_pixels else "What to do").inset(10, 2)
+    advice = panel(whole, advice, ending).inset(10, 2)
     for words in _ADVICE[tool]:
         advice = whole.paragraph(advice, words, theme.dim, 14).cut_top(6)[1]
     draw_key(key_sheet := Sheet(key._replace(height=KEY_HEIGHT), theme), board)
@@ -138,8 +143,6 @@ def _handles(board: Board, plan: PlanSheet, selected: list[Polygon], tool: str) 
             )
             sheet.line([(x, y), (x, (min(ys) + max(ys)) / 2)], color, 1, dashed=True)
             handles.append(Handle("turn", sheet is plan, (x, y)))
-    for handle in handles:
-        (plan if handle.in_plan else picture).taken.append(Rect.about(*handle.at, 14, 14))
     return handles
 
 

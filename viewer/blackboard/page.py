@@ -116,20 +116,20 @@ def make_page(
     board.highlights = True
     if prompt and asked:
         mark_question(board, asked, prompt.ticked)
+    ending = draw_ending(board, run) if moment.index == run.total - 1 and not run.error else ""
     draw_scene_beneath(board, moment.picture, row)
     if picked:
         color = board.key(theme.dim, "your pixel", "outline")
         board.picture.box(board.picture.cells(*picked).inset(1), border=color, width=2)
-    ending = draw_ending(board, run) if moment.index == run.total - 1 and not run.error else ""
 
     panel(whole, source, "")
     sentence, code = source.cut_top(_SENTENCE)
-    for line, words in enumerate((f"{Path(moment.file).parent.name}/", Path(moment.file).name)):
-        width = whole.text(
-            code.right - 8, code.y - 28 + 15 * line, words, theme.dim, SMALL, "right"
-        )
+    width = max(
+        whole.text(code.right - 8, code.y - 28 + 15 * k, words, theme.dim, SMALL, "right", most=150)
+        for k, words in enumerate((f"{Path(moment.file).parent.name}/", Path(moment.file).name))
+    )
     sentence = sentence.cut_left(sentence.width - max(width, 60))[0]
-    fit_text(whole, sentence.inset(10, 3), f"{'Last step: ' * bool(asked)}{moment.text} {ending}")
+    fit_text(whole, sentence.inset(10, 3), f"{'Just now: ' * bool(asked)}{moment.text} {ending}")
     whole.line([(code.x, code.y), (code.right, code.y)], theme.rule)
     targets = draw_prompt(whole, code, prompt) if prompt else []
     if prompt is None:

@@ -38,6 +38,7 @@ def usual_pixels(scene: Scene, method: Entry) -> tuple[int, int]:
 class Run:
     """Each method that may take long has a `check`, which raises to stop it."""
 
+    is_built_in = True
     error: SceneError | None = None  # what a user's method ended in; its last step shows that
 
     def __init__(self, problem: Problem, theme: Theme, check: Callable[[], None]) -> None:

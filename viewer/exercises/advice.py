@@ -76,6 +76,8 @@ TEXTBOOK_ADVICE = {
     "Smaller z is nearer: paint if z < depth[x, y].",
     "depth-cleared-near": ADVICE["depth-cleared-near"],
     "never-cleared": _NEVER_CLEARED,
+    "no-yield-from": "A function that takes steps runs only with yield from before its call. "
+    "That is missing at {}.",
     "unknown": "This matches no common mistake. "
     "Step through your file on the blackboard, and click a pixel that ends up wrong.",
 }

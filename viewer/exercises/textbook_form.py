@@ -110,6 +110,8 @@ def faces_drawn(
 class OwnRun(Run):
     """The steps are taken in the user's process, and each that is shown is copied from there."""
 
+    is_built_in = False
+
     def __init__(self, problem: OwnProblem, theme: Theme, check: Check) -> None:
         self.problem, self.theme, self._own = problem, theme, problem
         self.diagram = own_diagram(problem.program.form.method)

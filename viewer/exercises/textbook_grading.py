@@ -1,7 +1,7 @@
 """Grade `draw(polygons, camera, picture)`.
 
 A mistake is named only if the textbook file, with that mistake made in it, draws the user's picture
-of this scene, and spoils no scene that the user passed.
+of every scene: alone, or else together with one other mistake.
 """
 
 import sys
@@ -22,9 +22,11 @@ from viewer.exercises.exercise import Exercise
 from viewer.exercises.form import textbook_source
 from viewer.exercises.grade import Grade
 from viewer.exercises.ideals import ideals
+from viewer.exercises.idle_calls import with_yield_from
 from viewer.exercises.process import Program, ProgramError
 from viewer.exercises.scenes import SIZE
 from viewer.exercises.textbook_form import OwnProblem, faces_drawn, own_problem
+from viewer.text import listed
 from viewer.textbook.geometry import Picture
 from viewer.tracing import naming
 from viewer.tracing.catalogue import ENTRIES
@@ -39,7 +41,17 @@ class Mistake(NamedTuple):
     cause: str
     advice: str
     method: str
-    source: str
+    edits: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def source(self) -> str | None:
+        """The textbook's file with the edits made, unless one has taken away another's place."""
+        source = textbook_source(self.method)
+        for old, new in self.edits:
+            if source.count(old) != 1:
+                return None
+            source = source.replace(old, new)
+        return source
 
 
 class TextbookGrader:
@@ -79,7 +91,7 @@ class TextbookGrader:
         """The right picture that is most like this one, and where this one is wrong."""
         method = self._exercise.method
         if self._draws_lines:
-            right = self._imitation(Mistake("", "", method, textbook_source(method)), number)
+            right = self._imitation(Mistake("", "", method), number)
             return right, self._differing(right, faces)
         answers = [(each, each.wrong_in(faces, _TIE)) for each in self._ideals(number)]
         fragments, wrong = min(answers, key=lambda answer: answer[1].sum())
@@ -93,7 +105,9 @@ class TextbookGrader:
 
     def diagnosed(self, grades: list[Grade]) -> Iterator[Grade]:
         for number, result in enumerate(grades):
-            if result.wrong is not None and not result.passed:
+            if result.cause == "error" and (advice := self._idle_calls(number, result)):
+                result = replace(result, message=f"{result.message}\n{advice}")
+            elif result.wrong is not None and not result.passed:
                 cause, advice = self._diagnose(number, grades)
                 example = self._example(number, result.wrong)
                 result = replace(result, cause=cause, message=f"{example}\n{advice}")
@@ -109,6 +123,8 @@ class TextbookGrader:
             allowed = LEFT_OVER * min(grades[scene].wrong_pixels or 0, (faces >= 0).sum())
             return bool(self._differing(imitation, faces).sum() <= allowed)
 
+        if advice := self._idle_calls(number, grades[number]):
+            return "no-yield-from", advice
         if not any((faces >= 0).any() for faces in self._drawn.values()):
             cause = self._why_empty
             hint = f" {description(method)['if_empty']}" if cause == "nothing-drawn" else ""
@@ -117,17 +133,32 @@ class TextbookGrader:
         best = [each for each in mistakes if all(fits(each, scene) for scene in self._drawn)]
         if not best and number and self._outlives(number):
             return "never-cleared", TEXTBOOK_ADVICE["never-cleared"]
-        if not best:  # there may be several mistakes, which show in different scenes
-            scenes = [number, *(scene for scene in self._drawn if grades[scene].passed)]
-            fitting = [each for each in mistakes if all(fits(each, scene) for scene in scenes)]
-            scores = {each: sum(fits(each, scene) for scene in self._drawn) for each in fitting}
-            best = [each for each in fitting if scores[each] == max(scores.values())]
+        if not best:  # one scene's likeness may be chance, unless a second mistake gives the rest
+            best = [
+                each
+                for each in mistakes
+                if fits(each, number)
+                and any(
+                    all(fits(both, scene) for scene in self._drawn)
+                    for both in _with_another(each, mistakes)
+                )
+            ]
         if len({each.cause for each in best}) == 1:
             return best[0].cause, best[0].advice
         if best:
             either = "\n".join(dict.fromkeys(f"- {each.advice}" for each in best))
             return "unknown", f"These scenes cannot tell which of these it is:\n{either}"
         return "unknown", TEXTBOOK_ADVICE["unknown"]
+
+    def _idle_calls(self, number: int, result: Grade) -> str | None:
+        """Advice, if adding `yield from` to the user's own file makes this scene better."""
+        mended = with_yield_from(self._problems[number].program.source)
+        if not mended or (faces := self._afresh(number, source=mended.source)) is None:
+            return None
+        if self._judged(number, faces)[1].sum() >= (result.wrong_pixels or 1):
+            return None
+        places = listed([f"line {line} ({name})" for line, name in mended.calls])
+        return TEXTBOOK_ADVICE["no-yield-from"].format(places)
 
     @cached_property
     def _why_empty(self) -> str:
@@ -143,8 +174,9 @@ class TextbookGrader:
         faces = self._afresh(number)
         return faces is not None and not self._judged(number, faces)[1].any()
 
-    def _afresh(self, number: int, shift: float = 0.0) -> np.ndarray | None:
-        with closing(self._problems[number].program.afresh()) as program, suppress(ProgramError):
+    def _afresh(self, number: int, shift: float = 0.0, source: bytes = b"") -> np.ndarray | None:
+        own = self._problems[number].program
+        with closing(Program(own.path, source or own.source)) as program, suppress(ProgramError):
             problem = replace(self._problems[number], program=program)
             return faces_drawn(problem, seconds=self._limits[number], depth_shift=shift)
         return None
@@ -153,7 +185,8 @@ class TextbookGrader:
         problem = self._problems[number]
         picture, options = Picture(*problem.size), ENTRIES[mistake.method].usable(problem.options)
         faces = np.full(problem.size[::-1], -1)
-        with suppress(ArithmeticError, RecursionError):  # then it draws nothing that is like it
+        # A mistake that ends in an error draws nothing that is like the user's picture.
+        with suppress(ArithmeticError, LookupError, ValueError, RecursionError):
             for _ in _draw_of(mistake.source)(problem.polygons, problem.camera, picture, **options):
                 pass
             for (x, y), polygon in picture.shown.items():
@@ -175,11 +208,15 @@ def _mistakes(method: str) -> Iterator[Mistake]:
     for entry in description(method)["mistake"]:
         own = entry.get("method", method)
         for value in entry.get("values", [""]):
-            source = textbook_source(own)
-            for old, new in entry.get("edits", []):
-                assert source.count(old) == 1, f"{own}.py has changed: {old}"
-                source = source.replace(old, new.replace("VALUE", value))
-            yield Mistake(entry["cause"], entry["advice"], own, source)
+            edits = ((old, new.replace("VALUE", value)) for old, new in entry.get("edits", []))
+            yield Mistake(entry["cause"], entry["advice"], own, tuple(edits))
+
+
+def _with_another(mistake: Mistake, mistakes: list[Mistake]) -> Iterator[Mistake]:
+    for other in mistakes:
+        both = mistake._replace(edits=mistake.edits + other.edits)
+        if other.cause != mistake.cause and other.method == mistake.method and both.source:
+            yield both
 
 
 @cache

@@ -8,6 +8,7 @@ from viewer.app.panel.method_controls import edit_option, method_choice
 from viewer.app.progress_bar import progress_bar
 from viewer.app.settings import RIGHT, Settings
 from viewer.app.sources import Sources
+from viewer.blackboard.run import Run
 from viewer.tracing.problem import Problem
 
 _GRIDS = ((8, 6), (12, 9), (16, 12), (24, 18), (32, 24), (64, 48), (128, 96))
@@ -40,9 +41,9 @@ def transport(player: Player, rect: Rect) -> None:
         if not (shown := player.shown):
             progress_bar(player.worker, "blackboard")
             return
-        _predict_button(player)
+        _predict_button(player, shown.run)
         _step_buttons(player, "question" if player.questions else shown.run.diagram.unit)
-        _options(player, shown.wanted.problem)
+        options(player.settings, shown.wanted.problem)
         if player.worker.age > _SLOW and progress_bar(player.worker, "blackboard"):
             return
         if player.total and widgets.free_width() > widgets.scaled(_SHORTEST_SCRUBBER):
@@ -52,11 +53,15 @@ def transport(player: Player, rect: Rect) -> None:
                 player.go_to(scrubbed)
 
 
-def _predict_button(player: Player) -> None:
-    is_on = player.round is not None
+def _predict_button(player: Player, run: Run) -> None:
+    """Questions are about the built-in methods, so a user's gives way to the one it follows."""
+    is_on, name = player.round is not None, run.problem.method.name
     if widgets.button("Predict", selected=is_on):
         player.predict(not is_on)
-    widgets.hint("Stop asking" if is_on else "Be asked what the method does, before it does it")
+        if not run.is_built_in:
+            player.settings.methods[RIGHT] = name
+    subject = "the method" if run.is_built_in else f"the built-in {name}"
+    widgets.hint("Stop asking" if is_on else f"Be asked what {subject} does, before it does it")
     widgets.same_line()
 
 
@@ -84,8 +89,9 @@ def _step_buttons(player: Player, unit: str) -> None:
     widgets.same_line()
 
 
-def _options(player: Player, problem: Problem) -> None:
-    settings, method = player.settings, problem.method
+def options(settings: Settings, problem: Problem) -> None:
+    """The grid, and the method's own."""
+    method = problem.method
     widgets.label(" pixels", theme.DIM)
     widgets.same_line()
     width = widgets.scaled(88)

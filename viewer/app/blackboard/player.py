@@ -183,7 +183,8 @@ class Player:
         subject = (problem.scene, problem.method, problem.size, problem.options)
         if subject != self._subject:  # but a new camera keeps the place
             self._subject, self.playback, self.hovered = subject, Playback(), None
-            self.predict(self.round is not None)
+            is_own = self.settings.method() is self.settings.user_method
+            self.predict(self.round is not None and not is_own)
             self.worker.forget()
         self.playback.chosen_speed = self.speed
         if self.shown:

@@ -20,7 +20,8 @@ _REACH = 9.0
 _TURN_STEP = 5  # degrees
 _RADIANS_A_UNIT = 0.008
 _WALL_HEIGHTS = (7, 5, 9, 4)  # in steps, above and below the target; they differ so that all show
-_PLANK_WIDTH, _PLANK_TILT, _PLANK_OVERHANG = 0.11, 0.07, 0.07  # of the picture's height
+_PLANK_WIDTH, _PLANK_TILT, _PLANK_OVERHANG = 0.11, 0.12, 0.07  # of the picture's height
+_PLANK_SHIFTS = (0, -0.045, 0.045)  # in depth, so that a sort of three has no ties
 
 
 class Press:
@@ -161,8 +162,7 @@ class Press:
         a, b = self._on_grid(self.at, level), self._on_grid(at, level)
         if np.cross(b - a, up) @ np.array(self.picture.camera.view_vector(Point(*a))) < 0:
             a, b = b, a
-        others = len(self.editor.items) - self.editor.is_within(self)
-        half = up * self.step * _WALL_HEIGHTS[others % len(_WALL_HEIGHTS)]
+        half = up * self.step * self._in_turn(_WALL_HEIGHTS)
         if (a != b).any():
             self._add([a - half, b - half, b + half, a + half])
 
@@ -173,16 +173,21 @@ class Press:
             return
         along, middle = (end - start) / length * camera.height, camera.distance_to(camera.target)
         height = camera.pixel_size * camera.height * (middle if camera.perspective else 1)
+        shift = self._in_turn(_PLANK_SHIFTS)
         a, b = (
             np.array(camera.ray(*(place - side * _PLANK_OVERHANG * along)).at(ahead))
             for place, side in ((start, 1), (end, -1))
-            for ahead in [middle + side * _PLANK_TILT * min(height, 2 * middle)]
+            for ahead in [middle + (side * _PLANK_TILT + shift) * min(height, 2 * middle)]
         )
         across = np.cross(b - a, camera.forward)
         across *= _PLANK_WIDTH / 2 * height / np.linalg.norm(across)
         a, b, across = (editing.snapped(part, self.step / 2) for part in (a, b, across))
         if across.any():
             self._add([a - across, b - across, b + across, a + across])
+
+    def _in_turn(self, values: tuple[float, ...]) -> float:
+        """The one for the polygon that is being drawn."""
+        return values[(len(self.editor.items) - self.editor.is_within(self)) % len(values)]
 
     def _add(self, corners: list[np.ndarray]) -> None:
         self.editor.add(solids.polygon(editing.rounded_polygon(np.array(corners), self.step)), self)

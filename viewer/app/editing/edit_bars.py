@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from viewer.app.blackboard import controls, page_view
 from viewer.app.controller import Controller
 from viewer.app.editing.editor import SHAPES, Editor, Selection
 from viewer.app.editing.page_worker import PageWorker
@@ -24,14 +25,16 @@ def draw(app: Controller) -> None:
     page = app.scheduler.edit_page
     _tools(app, page.editor, app.layout.lesson)
     with widgets.window("edit properties", app.layout.verdict):
-        if problem := page.refusal or page.worker.failure:
-            widgets.label(
-                f"{problem.rstrip('.')}. Press New scene to draw your own.", theme.WARNING
-            )
-        else:
+        if not (page.refusal or page.worker.failure):
             _properties(page.editor)
             widgets.same_line()
             progress_bar(page.worker, "edit page")
+    if page.refusal:
+        with page_view.notice("This cannot be edited", page.refusal, app.layout.pictures):
+            if widgets.button("draw new scene", "Draw a new scene", selected=True):
+                app.start_afresh()
+    else:
+        page_view.draw_failure(page.worker, app.layout.pictures)
 
 
 def draw_page(compositor: Compositor, page: PageWorker, rect: Rect) -> None:
@@ -64,9 +67,13 @@ def _tools(app: Controller, editor: Editor, rect: Rect) -> None:
         widgets.same_line()
         if widgets.button("Done", "Done: step through it"):
             settings.editing = False
+        widgets.same_line()
+        if problem := app.scheduler.edit_page.problem:
+            controls.options(settings, problem)
         if settings.has_unsaved_changes:
-            widgets.same_line()
             widgets.label("  not saved yet", theme.WARNING)
+        else:
+            widgets.label("  saved" * bool(settings.saved_as), theme.GOOD)
 
 
 def _properties(editor: Editor) -> None:

@@ -88,7 +88,8 @@ class Editor:
         settings = self.settings
         settings.scene = replace(editing.NOTHING, name="untitled", setup=Setup())
         settings.camera, settings.time, settings.lesson = _NEW_CAMERA, 0.0, None
-        settings.saved_scene, settings.applied, self.tool = None, [], "draw"
+        settings.saved_scene, settings.saved_as, settings.notice = None, "", ""
+        settings.applied, self.tool = [], "draw"
 
     def is_within(self, gesture: object) -> bool:
         return gesture is not None and gesture == self._gesture
@@ -133,8 +134,13 @@ class Editor:
             self.commit(items, Selection(place + later_by))
 
     def move_camera(self, camera: Camera, gesture: object) -> None:
+        """The camera is saved with the scene, so this is a change too."""
+        settings, items = self.settings, self.items
+        assert settings.scene
         self._remember(gesture, moves_camera=True)
-        self.settings.move_camera(camera)
+        settings.move_camera(camera)
+        settings.edit(replace(settings.scene))
+        self._known = settings.scene, items
         self._free_planes()
 
     def commit(

@@ -7,6 +7,7 @@ import numpy as np
 
 from viewer.analysis.batch import Batch
 from viewer.app import orbit
+from viewer.app.blackboard.own_method import run_of
 from viewer.app.editing.dragging import Press
 from viewer.app.editing.editor import Editor
 from viewer.app.settings import Settings
@@ -14,7 +15,6 @@ from viewer.app.worker import Worker
 from viewer.blackboard.edit_page import EditPage, make_edit_page
 from viewer.blackboard.page import page_size
 from viewer.blackboard.raster import rasterise
-from viewer.blackboard.run import Run
 from viewer.blackboard.shapes import XY
 from viewer.blackboard.themes import THEMES
 from viewer.errors import SceneError
@@ -35,17 +35,19 @@ class PageWorker:
         self.editor = Editor(settings)
         self.worker: Worker[Drawn] = Worker(wake)
         self.refusal = ""
+        self.problem: Problem | None = None
 
     @property
     def drawn(self) -> Drawn | None:
-        return None if self.refusal else self.worker.result
+        return None if self.refusal or self.worker.has_failed else self.worker.result
 
     def update(self, make_problem: Callable[[], Problem], size: tuple[int, int]) -> None:
         editor, settings = self.editor, self.editor.settings
         try:
-            problem, self.refusal = make_problem(), ""
+            problem = self.problem = make_problem()
+            self.refusal = ""
         except SceneError as error:
-            self.refusal = str(error)
+            self.problem, self.refusal = None, str(error)
             return self.worker.forget()
         scene, theme, view = (
             settings.scene,
@@ -55,7 +57,7 @@ class PageWorker:
 
         def draw(batch: Batch) -> Drawn:
             check = batch.budget().check
-            run = Run(problem, THEMES[theme], check)
+            run = run_of(problem, THEMES[theme], check)
             moment = run.moment(run.total - 1, check) if run.total else None
             page = make_edit_page(run, moment, page_size(size), *view)
             return Drawn(scene, page, np.asarray(rasterise(page.page, size).convert("RGBA")))

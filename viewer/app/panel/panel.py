@@ -83,7 +83,7 @@ def _draw_beside_blackboard(app: Controller) -> None:
 def _scene_row(app: Controller) -> None:
     scene, button_width = app.settings.scene, widgets.scaled(58)
     width = (widgets.free_width() - 2 * button_width - widgets.scaled(18)) / 2
-    shown = scene.name if scene else ""
+    shown = app.settings.scene_name
     if app.sources.source in lessons():
         shown = "Gallery"
     chosen = widgets.choice(

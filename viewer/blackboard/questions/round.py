@@ -7,8 +7,8 @@ from viewer.blackboard.questions.question import Question
 from viewer.text import counted
 
 _NOTHING_TO_ASK = (
-    "Predict asks about a built-in method's decisions, unless they are foregone or too close to "
-    "read. Turn the view, or open the method's lesson."
+    "Here every decision is foregone, or too close to read from the page. "
+    "Turn the view, or open the method's lesson."
 )
 
 

@@ -2,16 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
-from pathlib import Path
 
 from viewer.blackboard.questions import areas, buffers, ordering, overlaps, rays, scanline
 from viewer.blackboard.questions.question import Asker, Question, Questions
 from viewer.blackboard.run import Run
-from viewer.textbook import geometry
 from viewer.tracing.catalogue import ENTRIES
 
 MOST_QUESTIONS = 16
-_TEXTBOOK = Path(geometry.__file__).parent
 _MOST_ALIKE = 4  # with one topic and answer, but for the topics in _ONCE_EACH
 _MOST_KEPT = 256  # of those, to choose from
 
@@ -33,11 +30,6 @@ _ASKERS: dict[str, Asker] = {
 _ONCE_EACH = {"painted next", "active edges"}  # topics whose answer is new every time
 
 
-def _is_built_in(run: Run, check: Callable[[], None]) -> bool:
-    """Only the built-in methods are known to keep the variables that questions read."""
-    return run.total > 0 and Path(run.moment(0, check).file).parent == _TEXTBOOK
-
-
 def candidates(run: Run, check: Callable[[], None]) -> Questions:
     """All that could be asked. The first step has no page before it."""
     name = run.problem.method.name
@@ -47,9 +39,13 @@ def candidates(run: Run, check: Callable[[], None]) -> Questions:
 
 
 def choose_questions(run: Run, check: Callable[[], None]) -> list[Question]:
-    """In the order of their steps, with at most one for each."""
+    """In the order of their steps, with at most one for each.
+
+    A user's method gets none: it need not keep the variables that they read, and if it is faulty,
+    its steps would contradict their reasons.
+    """
     groups: dict[Hashable, _Sample] = defaultdict(_Sample)
-    for question in candidates(run, check) if _is_built_in(run, check) else ():
+    for question in candidates(run, check) if run.is_built_in else ():
         groups[question.topic, question.topic in _ONCE_EACH or question.right].add(question)
     queues = [_spread(group.distinct()) for group in groups.values()]
     queues.sort(key=len)  # a rare kind has the first claim to a step

@@ -69,7 +69,7 @@ def attempt(dice: Dice) -> Worksheet | None:
         440,
         "The figure is the plan of five upright walls. Each wall's arrow points to its front. "
         "The dots are two places of the eye.",
-        drawing.data_table(("", "(x, z)", "to (x, z)"), (1.3, 2, 2), rows),
+        drawing.data_table(("", "from (x, z)", "to (x, z)"), (1.3, 2, 2), rows),
         _RULES,
         _questions(runs),
         "It looks from eye 1. For eye 2, add the flag --eye {},{},{}".format(

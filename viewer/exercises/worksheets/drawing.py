@@ -99,8 +99,21 @@ class Grid(NamedTuple):
         sheet.text(right + 12, level, axes[0], None, FINE, typeface="bold")
         sheet.text(left, end + (-15 if self.upwards else 15), axes[1], None, FINE, "right", "bold")
 
-    def name_corner(self, corner: Sequence[float], away_from: Sequence[float], name: str) -> None:
-        tag(self.sheet, beyond(self.at(corner), self.at(away_from), 13), name)
+    def name_corner(
+        self,
+        corner: Sequence[float],
+        away_from: Sequence[float],
+        name: str,
+        dots: Sequence[XY] = (),
+    ) -> None:
+        """As straight outwards as it can be without touching a dot."""
+        wanted = beyond(self.at(corner), self.at(away_from), 13)
+        free = (
+            at
+            for at in (wanted, *circle(self.at(corner), 13))
+            if not any(Rect.about(*at, 17, 21).holds(*dot) for dot in dots)
+        )
+        tag(self.sheet, min(free, key=lambda at: round(math.dist(at, wanted), 4)), name)
 
 
 def beyond(point: XY, start: XY, distance: float) -> XY:

@@ -55,7 +55,10 @@ def page(worksheet: Worksheet, solved: bool) -> list[Shape]:
         commands = f"{make} --scene s.toml; hsr-viewer s.toml"
         width = sheet.text(foot.x, foot.y + 12, "On the blackboard:", DARK, FINE)
         sheet.text(foot.x + width + 8, foot.y + 12, commands, None, FINE, typeface="code")
-        sheet.paragraph(foot.cut_top(20)[1], worksheet.on_blackboard, DARK, FINE)
+        words, dashes, flag = worksheet.on_blackboard.partition("--")  # they merge in Roboto
+        width = sheet.text(foot.x, foot.y + 28, words, DARK, FINE)
+        if flag:
+            sheet.text(foot.x + width + 4, foot.y + 28, dashes + flag, None, FINE, typeface="code")
     return [_snapped(shape) for shape in sheet.shapes]
 
 

@@ -207,13 +207,14 @@ def _draw_picture(
     grid.write_numbers("xy")
     for facet in facets:
         sheet.fill(grid.path(facet.corners), drawing.BLACK, 0.07)
+    dots = [grid.square(x, line.y).centre for line in asked for x in range(_SIZE[0])]
     for facet, width in zip(facets, (2.0, 1.1)):
         for label, corner in zip(facet.labels, facet.corners):
-            grid.name_corner(corner, drawing.middle(facet.corners), label)
+            grid.name_corner(corner, drawing.middle(facet.corners), label, dots)
         sheet.line(grid.path(facet.corners), drawing.BLACK, width, closed=True)
     for line in asked:
         ends = grid.path([(0, line.y + 0.5), (_SIZE[0], line.y + 0.5)])
         sheet.line(ends, drawing.DARK, 0.6)
         sheet.text(ends[1][0] + 5, ends[1][1], f"line {line.y}", None, drawing.FINE)
-        for x in range(_SIZE[0]):
-            sheet.dot(grid.square(x, line.y).centre, drawing.BLACK, 1.9)
+    for dot in dots:
+        sheet.dot(dot, drawing.BLACK, 1.9)

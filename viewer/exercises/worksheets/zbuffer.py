@@ -45,6 +45,9 @@ def attempt(dice: Dice) -> Worksheet | None:
     fragments = _run(scene)
     if not _is_instructive(fragments):
         return None
+    backwards = _run(scene._replace(objects=objects[::-1]))
+    if _passes(backwards) == _passes(fragments):  # the order must be seen to change the work
+        return None
     rows = []
     for facet in facets:
         (left, top), _, (right, bottom), _ = facet.corners
@@ -62,7 +65,7 @@ def attempt(dice: Dice) -> Worksheet | None:
         "cover.".format(*_SIZE),
         drawing.data_table(("polygon", "columns x", "rows y", "depth"), (1, 1.2, 1.2, 2), rows),
         _RULES,
-        _questions(facets, fragments, _run(scene._replace(objects=objects[::-1]))),
+        _questions(facets, fragments, backwards),
         f"It divides depths by {FAR_DEPTH}.",
     )
 
@@ -106,6 +109,10 @@ def _is_instructive(fragments: list[Fragment]) -> bool:
     )
 
 
+def _passes(fragments: list[Fragment]) -> int:
+    return sum(fragment.passed for fragment in fragments)
+
+
 def _buffer(fragments: list[Fragment]) -> dict[Spot, Fragment]:
     return {fragment.pixel: fragment for fragment in fragments if fragment.passed}
 
@@ -116,7 +123,7 @@ def _questions(
     own = {f.name: [each for each in fragments if each.polygon == f.name] for f in facets}
     final = _buffer(fragments)
     rows = [[final.get((x, y)) for x in range(_SIZE[0])] for y in range(_SIZE[1])]
-    passes, other = (sum(each.passed for each in run) for run in (fragments, backwards))
+    passes, other = _passes(fragments), _passes(backwards)
     shares = (
         listed(sum(each.passed for each in run if each.polygon == name) for name in names)
         for run, names in ((fragments, "ABC"), (backwards, "CBA"))
