@@ -59,7 +59,7 @@ def save(window, name):
 def test_a_cycle_from_nothing_defeats_the_painter(launch, tmp_path):
     with launch("--blackboard", "--method", "painter") as window:
         window.click("Edit")
-        window.click("New scene")
+        window.click("draw new scene")  # as the opening scene is too large
         points = [in_picture(window, *at) for at in ((0.25, 0.75), (0.75, 0.75), (0.5, 0.2))]
         for start, end in zip(points, points[1:] + points[:1]):
             drag(window, start, end)
@@ -67,7 +67,11 @@ def test_a_cycle_from_nothing_defeats_the_painter(launch, tmp_path):
         assert any("wrong pixels" in text for text in texts)
         window.click("Save scene")
         save(window, "cycle.toml")
+        assert window.ask("[settings.scene_name, settings.notice]") == ["cycle", ""]
         window.click("Done")
+        window.settle()
+        window.click("Predict")
+        window.wait_for("len(scheduler.blackboard.questions) == 2")
         window.click("Side by side")
         assert "painter has" in window.verdict()
     text, scene = (tmp_path / "cycle.toml").read_text(), viewer.load(tmp_path / "cycle.toml")
@@ -87,9 +91,11 @@ def test_the_order_follows_walls_and_the_eye_as_they_are_dragged(launch):
         after = texts[next(k for k, t in enumerate(texts) if t.startswith("Painted so far")) + 1 :]
         return after[: after.index("Polygons")]
 
-    with launch("--blackboard", "--method", "bsp", "--root", "first") as window:
+    with launch("--blackboard", "--method", "bsp") as window:
         window.click("Edit")
         window.click("New scene")
+        window.settle()
+        window.choose("bsp.root", "first")
         drag(window, in_plan(window, -2, 0), in_plan(window, 2, 0))
         drag(window, in_plan(window, 3, 2), in_plan(window, 5, 2))
         assert [corner[::2] for corner in corners(window)[:2]] == [[-2, 0], [2, 0]]
@@ -173,6 +179,21 @@ def test_one_polygon_of_an_object_is_a_second_click_away(launch):
         window.click("Delete")
         assert window.ask("settings.scene.face_count") == 11
         window.click("Undo")
+
+
+def test_a_dragged_eye_is_a_change_and_editing_stops_the_playback(launch, tmp_path):
+    (tmp_path / "a.toml").write_text(ONE_WALL)
+    with launch("a.toml", "--blackboard") as window:
+        window.settle()
+        window.click("Play")
+        window.click("Edit")
+        assert not window.ask("app.is_playing")
+        drag(window, in_plan(window, 0, 8), in_plan(window, 3, 6))
+        window.press("ctrl+q")
+        window.place("keep changes")
+        window.click("keep changes")
+        window.click("Undo")
+        assert not window.ask("settings.has_unsaved_changes")
 
 
 def test_unsaved_changes_are_never_lost_silently(launch, tmp_path):

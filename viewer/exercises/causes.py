@@ -9,12 +9,11 @@ from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
-from viewer.exercises.evidence import LEFT_OVER, Evidence
+from viewer.exercises.evidence import LEFT_OVER, STRAY, Evidence
 from viewer.exercises.fragments import rasterise
 from viewer.exercises.imitations import imitations
 
 Misses = Callable[[], dict[str, int]]  # `misses_of` a scene, worked out when it is first needed
-_STRAY = 16  # pixels by which a mistake's picture may differ from one that passed
 
 
 def diagnose(
@@ -85,7 +84,7 @@ def _best_imitation(
     fitting = [cause for cause in misses if misses[cause] <= allowed]
     suspects = {"plain-sort" if cause == "constant-depth" else cause for cause in suspects}
     for earlier in passed:
-        fitting = [cause for cause in fitting if cause in suspects or earlier()[cause] <= _STRAY]
+        fitting = [cause for cause in fitting if cause in suspects or earlier()[cause] <= STRAY]
     return min(fitting, key=lambda cause: (cause not in suspects, misses[cause]), default=None)
 
 

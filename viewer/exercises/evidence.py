@@ -10,6 +10,7 @@ from viewer.exercises.fragments import Fragments, rasterise
 from viewer.exercises.triangle_form import Drawing
 
 LEFT_OVER = 0.1  # the share of the wrong pixels that a cause may leave unexplained
+STRAY = 16  # pixels by which its picture of another scene may differ all the same
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ import numpy as np
 from viewer.errors import SceneError
 from viewer.exercises.advice import TEXTBOOK_ADVICE
 from viewer.exercises.catalogue import description
-from viewer.exercises.evidence import LEFT_OVER
+from viewer.exercises.evidence import LEFT_OVER, STRAY
 from viewer.exercises.exercise import Exercise
 from viewer.exercises.form import textbook_source
 from viewer.exercises.grade import Grade
@@ -121,7 +121,8 @@ class TextbookGrader:
             if grades[scene].passed:
                 return not self._judged(scene, imitation)[1].any()
             allowed = LEFT_OVER * min(grades[scene].wrong_pixels or 0, (faces >= 0).sum())
-            return bool(self._differing(imitation, faces).sum() <= allowed)
+            stray = STRAY * (scene != number)
+            return bool(self._differing(imitation, faces).sum() <= max(allowed, stray))
 
         if advice := self._idle_calls(number, grades[number]):
             return "no-yield-from", advice
