@@ -30,6 +30,7 @@ from viewer.exercises.textbook_grading import _mistakes
 CULLER = changed(
     "    for y in between", "    if area > 0:\n        return\n    for y in between", source=PAINTER
 )
+ALWAYS_STORING = changed("= triangle.id", "= triangle.id\n            frame.depth[y, x] = z")
 ONE_SCENE = 'method = "zbuffer"\n[[scene]]\nname = "one-triangle"'
 
 
@@ -104,6 +105,8 @@ def test_a_starter_says_what_is_left_to_write(folder, capsys, method):
         ("painter", textbook_source("zbuffer"), "compares-depths"),
         ("painter", PAINTER, "unsorted"),
         ("painter", sorted_by("max(p.z for p in t.corners)"), "reversed-sort"),
+        ("painter", sorted_by("-min(p.y for p in t.corners)"), "unknown"),
+        ("zbuffer", ALWAYS_STORING, "always-stored"),
         ("backface", CULLER, None),
         ("backface", ZBUFFER, "compares-depths"),
         ("backface", textbook_source("zbuffer"), "compares-depths"),

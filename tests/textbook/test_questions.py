@@ -272,6 +272,7 @@ def test_how_much_of_a_piece_is_hidden_agrees_with_sampling():
             amount(over & (points[:, 2] > plane_depths(cutter, points)))
         )
         assert ("not overlap" in question.answer[0]) == (not over.any())
+        assert all("overlap" in c.label for c in question.choices if c.label.startswith("None"))
 
 
 def test_how_much_of_an_edge_is_hidden_agrees_with_sampling():

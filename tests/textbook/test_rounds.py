@@ -112,3 +112,13 @@ def test_the_score_leaves_out_what_was_skipped():
     assert round_._replace(reviewing=None).prompt(questions, skipped.step, run.total).asked
     ending = round_.prompt(questions, run.total - 1, run.total)
     assert ending.words == "You got 1 of 2 right, and skipped 2."
+
+
+def test_wrong_pixels_cover_no_name():
+    run = run_of("painter")
+    page = make_page(run, run.moment(run.total - 1, carry_on), PAGE)
+    crossed = [page.picture.cells(*pixel) for pixel in run.wrong_pixels]
+    last_cross = max(k for k, s in enumerate(page.picture.shapes) if s.color == run.theme.bad)
+    names = [s for s in page.picture.shapes[:last_cross] if isinstance(s, Text)]
+    assert crossed and not any(name.box.overlap(cell) for name in names for cell in crossed)
+    assert not {s.text for s in names} & {polygon.name for polygon in run.problem.polygons}

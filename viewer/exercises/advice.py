@@ -40,6 +40,8 @@ ADVICE = {
     "reversed-sort": "Whole triangles are painted from near to far, so the farthest ends on top. "
     "Larger z is farther, and must come first.",
     "constant-depth": "Each triangle has one depth all over. Interpolate z for every pixel.",
+    "always-stored": "A depth is stored even when it fails the test, so the buffer holds the last "
+    "depth and not the nearest. Store it only where you set frame.id.",
     "wrong-depth": "The stored depths are not those of the triangles. "
     "z is linear in x and y, and each corner's weight comes from the edge opposite it.",
     "only-outlines": "Only the outlines are drawn. Fill each span from one end to the other.",

@@ -32,7 +32,9 @@ def diagnose(
     if (ids < 0).all():
         return _why_empty(evidence, suspects, passed)
     if cause in ("flipped-depth-test", "reversed-sort"):
-        return "flipped-depth-test" if _decides_by_pixel(evidence) else "reversed-sort"
+        if _decides_by_pixel(evidence):
+            return "flipped-depth-test"
+        return "reversed-sort" if _shows_the_farther(evidence) else "unknown"
     if cause in ("plain-sort", None) and _stores_one_depth_each(evidence):
         return "constant-depth"
     if cause and cause in suspects:
@@ -68,9 +70,20 @@ def _why_empty(evidence: Evidence, suspects: Collection[str], passed: Sequence[M
 
 def _decides_by_pixel(evidence: Evidence) -> bool:
     """Of two triangles with one outline that pass through each other, does it show both?"""
+    return _shown_of_two(evidence, (0.2, 0.2, 0.8), (0.7, 0.7, 0.3)) == {0, 1}
+
+
+def _shows_the_farther(evidence: Evidence) -> bool:
+    """In either order of the list. A sort by anything but depth may be backwards by chance."""
+    near, far = (0.2, 0.2, 0.2), (0.7, 0.7, 0.7)
+    return _shown_of_two(evidence, near, far) == {1} and _shown_of_two(evidence, far, near) == {0}
+
+
+def _shown_of_two(evidence: Evidence, *depths: tuple[float, float, float]) -> set[int]:
+    """The ids that show of two triangles with one outline, given their corners' depths."""
     outline = [(5.3, 5.4), (5.6, 60.7), (70.2, 30.3)]
-    ids = evidence.redraw(np.dstack([[outline, outline], [(0.2, 0.2, 0.8), (0.7, 0.7, 0.3)]]))
-    return ids is not None and bool(np.isin((0, 1), ids).all())
+    ids = evidence.redraw(np.dstack([[outline, outline], depths]))
+    return set() if ids is None else set(ids[ids >= 0].tolist())
 
 
 def _best_imitation(

@@ -53,6 +53,8 @@ def _depth_testing(evidence: Evidence) -> Iterator[tuple[str, np.ndarray]]:
     for line in np.divmod(true.pixel, true.shape[1]):
         for slack in (-1e-12, 1e-12):
             yield "shared-rows", _with_one_line_of_depths(true, line, slack)
+    if evidence.drawing.keeps_depth:
+        yield "always-stored", _against_the_last_depth(true)
 
 
 def _sorting(evidence: Evidence) -> Iterator[tuple[str, np.ndarray]]:
@@ -82,6 +84,14 @@ def _culling(evidence: Evidence) -> Iterator[tuple[str, np.ndarray]]:
 def _sorted(cause: str, true: Fragments, key: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
     for ties in (1e-12 * true.id, -1e-12 * true.id):
         yield cause, true.least(key[true.id] + ties)
+
+
+def _against_the_last_depth(true: Fragments) -> np.ndarray:
+    """Each fragment is tested against the one before it at its pixel, whether or not that passed."""
+    ordered = true.only(np.lexsort((true.id, true.pixel)))
+    is_first = np.diff(ordered.pixel, prepend=-1) != 0
+    passed = ordered.only(is_first | (np.diff(ordered.z, prepend=0) < 0))
+    return passed.least(-passed.id)
 
 
 def _with_one_line_of_depths(true: Fragments, line: np.ndarray, slack: float) -> np.ndarray:

@@ -59,7 +59,7 @@ def _depth_test(moment: Moment, how: str, digits: int) -> Question:
         YES_NO,
         not passed,
         f"A depth passes if it is less than the stored one, and {z} {'<' if passed else '>'} "
-        f"{stored}. The order of drawing does not matter.",
+        f"{stored}.",
         marks.pixel(x, y),
         focus=y,
         likeness=(polygon.name, z, stored),

@@ -19,10 +19,10 @@ _MOST_CORNERS = 6
 _AXES = (Point(1, 0, 0), Point(0, 1, 0))
 _CLIPPINGS = {
     "outside": (0, "Their outlines are apart, so their depths do not matter."),
-    "in front": (1, "The dots are the extremes of the overlap, and at both {0} is the nearer."),
+    "in front": (1, "The dots are the extremes of the overlap, and at neither is {0} behind."),
     "cut": (2, "{1} is the nearer all over the overlap, but {0} reaches beyond its outline."),
     "pierce": (2, "Each is the nearer at one dot, so they pass through each other in between."),
-    "hidden": (3, "{1} is the nearer at both dots, and its outline holds all of {0}."),
+    "hidden": (3, "At neither dot is {0} in front, and the outline of {1} holds all of it."),
 }
 
 
@@ -66,7 +66,7 @@ def _newell_test(moment: Moment, run: Run) -> Questions:
         depths, planes = (listed([f"{z:.{digits}f}" for z in side]) for side in zip(*pairs))
         numbers = f" The corners of {own} have depths {depths}; there the plane has {planes}."
         reason = (
-            f"Every corner must be {'farther' if number == 2 else 'nearer'} than the plane. The "
+            f"No corner may be {'nearer' if number == 2 else 'farther'} than the plane. The "
             f"worst has {worst[0]:.{digits}f} against {worst[1]:.{digits}f}."
         )
     yield one_of(
@@ -99,7 +99,7 @@ def object_space(moment: Moment, run: Run) -> Questions:
             moment,
             "clip",
             f"{depths} How much of {piece} does {cutter} hide?",
-            ("None: they do not overlap", f"None: {piece} is in front", "A part", "All"),
+            ("None: they do not overlap", "None, though they overlap", "A part", "All"),
             right,
             reason.format(piece, cutter),
             marks.second_polygon(cutter),
