@@ -87,7 +87,7 @@ def _sorted(cause: str, true: Fragments, key: np.ndarray) -> Iterator[tuple[str,
 
 
 def _against_the_last_depth(true: Fragments) -> np.ndarray:
-    """Each fragment is tested against the one before it at its pixel, whether or not that passed."""
+    """Each fragment is tested against the one before it at its pixel, even if that failed."""
     ordered = true.only(np.lexsort((true.id, true.pixel)))
     is_first = np.diff(ordered.pixel, prepend=-1) != 0
     passed = ordered.only(is_first | (np.diff(ordered.z, prepend=0) < 0))
