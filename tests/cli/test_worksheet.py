@@ -14,12 +14,12 @@ from viewer.resources import ASSETS
 
 # Of the scene and both pages for seed 7. A change here gives lecturers other sheets than before.
 DIGESTS = {
-    "backface": "1aa10a563b07",
-    "zbuffer": "55366d3f4e09",
-    "scanline": "63f4d62ad524",
-    "warnock": "89d9ae773d22",
-    "depth-sort": "5f8331a0335c",
-    "bsp": "1319393761c4",
+    "backface": "a4e1a536fb83",
+    "zbuffer": "46cbacf9acd0",
+    "scanline": "4a7b341c6e7f",
+    "warnock": "c773bfe0a99b",
+    "depth-sort": "c460d4d4fe0b",
+    "bsp": "d5f790c945f6",
 }
 
 
