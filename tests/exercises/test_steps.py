@@ -70,6 +70,14 @@ def test_a_copy_of_the_textbook_gets_the_textbooks_pages(tmp_path, method):
             assert len(differing) == 3  # the title, the folder and the file's name
 
 
+def test_a_long_folders_name_keeps_off_the_sentence(tmp_path):
+    (folder := tmp_path / "computer-graphics-exercises-week-three").mkdir()
+    with running(folder, answer("bsp", "becomes a node", "becomes a node" * 7)) as run:
+        texts = [shape for shape in page(run, 0).shapes if isinstance(shape, Text)]
+    (name,) = (text for text in texts if text.text.startswith("comp"))
+    assert [text for text in texts if text.box.overlap(name.box)] == [name]
+
+
 @pytest.mark.parametrize("method", methods())
 def test_an_answer_that_follows_the_hints_gets_its_diagram(tmp_path, method):
     with running(tmp_path, answer(method)) as run:

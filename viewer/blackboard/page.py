@@ -124,11 +124,10 @@ def make_page(
 
     panel(whole, source, "")
     sentence, code = source.cut_top(_SENTENCE)
-    width = max(
-        whole.text(code.right - 8, code.y - 28 + 15 * k, words, theme.dim, SMALL, "right", most=150)
-        for k, words in enumerate((f"{Path(moment.file).parent.name}/", Path(moment.file).name))
-    )
-    sentence = sentence.cut_left(sentence.width - max(width, 60))[0]
+    file, x = Path(moment.file), code.right - 8
+    width = max(whole.text(x, code.y - 13, file.name, theme.dim, SMALL, "right", most=200), 60)
+    whole.text(x, code.y - 28, f"{file.parent.name}/", theme.dim, SMALL, "right", most=width)
+    sentence = sentence.cut_left(sentence.width - width)[0]
     fit_text(whole, sentence.inset(10, 3), f"{'Just now: ' * bool(asked)}{moment.text} {ending}")
     whole.line([(code.x, code.y), (code.right, code.y)], theme.rule)
     targets = draw_prompt(whole, code, prompt) if prompt else []
