@@ -115,7 +115,9 @@ class Settings:
     zoom: float = 1.0  # of the interface
     sorting: tuple[int | None, bool] = (None, False)  # the survey's column, and if descending
 
-    finding: tuple[int, str] | None = None  # the side and cause whose pixels are marked
+    finding: tuple[tuple[int, ...], str] | None = (
+        None  # the sides and cause whose pixels are marked
+    )
     applied: list[Applied] = field(default_factory=list)
 
     editing: bool = False  # on the blackboard

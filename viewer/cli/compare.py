@@ -6,7 +6,7 @@ from typing import Any
 
 from viewer.analysis.survey import COLUMNS, TIME_LIMIT, Entry, survey
 from viewer.analysis.verdict.findings import Finding
-from viewer.analysis.verdict.summary import beside_opengl, pane_name
+from viewer.analysis.verdict.summary import beside_opengl
 from viewer.cli import flags
 from viewer.cli.console import print_json, table
 from viewer.cli.overrides import request_from
@@ -20,7 +20,7 @@ from viewer.export.output import check_output
 from viewer.hardware import context
 from viewer.methods import registry
 from viewer.pipeline.request import Request
-from viewer.text import counted, printable
+from viewer.text import printable
 
 
 def add_arguments(parser: Parser) -> None:
@@ -87,16 +87,10 @@ def _compare_one(arguments: Namespace) -> tuple[dict[str, Any], str]:
     lines = [heading, found.text]
     for note in found.driver_notes:
         lines += ["", note.text]
-    for finding, entry in zip(found.findings, findings):
-        pane, pixels = (
-            pane_name(found.pictures[finding.side].request),
-            counted(finding.pixels, "pixel"),
-        )
-        lines += ["", f"{pane}: {finding.cause}, {pixels}", f"  {finding.message}"]
-        lines += [
-            f"  {finding.remedy_text}",
-            *[f"  Add: {shlex.join(entry['remedy'])}"] * bool(finding.remedy),
-        ]
+    for title, _, finding in found.entries:
+        lines += ["", title, f"  {finding.message}", f"  {finding.remedy_text}"]
+        if finding.remedy:
+            lines.append(f"  Add: {shlex.join(remedy_flags(finding.remedy.change, arguments))}")
     return report, "\n".join(map(printable, lines))
 
 

@@ -74,8 +74,9 @@ class Change:
                 yield "float depth" if value == 32 else f"{value} depth bits"
             else:
                 yield "culling off" if value == "none" else call_text(name, value)
-        for which in self.decals:
-            yield f"a polygon offset on {'polygon ' * which[:1].isdigit()}{which}"
+        if self.decals:
+            names = (f"polygon {d}" if d[:1].isdigit() else f'"{d}"' for d in self.decals)
+            yield f"a polygon offset on {', then on '.join(names)}"
 
 
 def call_text(name: str, value: Any) -> str:

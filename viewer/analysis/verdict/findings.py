@@ -70,33 +70,31 @@ def findings_of(judgements: Sequence[Judgement | None]) -> list[Finding]:
 
 
 def _message(judgement: Judgement, cause: str) -> str:
-    request, case = judgement.picture.request, _example(judgement, cause)
-    nearest, ahead, scale = case.nearest, number_text(case.ahead), request.scene.mesh.scale
+    layer = judgement.showing(cause)
+    request, case = judgement.picture.request, _example(layer, cause)
+    nearest, scale = case.nearest, request.scene.mesh.scale
     match cause:
         case "z-fighting":
             words = _z_fighting(request, case)
         case "coplanar":
             words = f"{nearest} and {case.shown} are in one place, so no depth can tell them apart"
-        case "near-plane":
-            plane = number_text(request.view.near / scale)
-            words = (
-                f"{nearest} is {ahead} ahead of the eye, and the near plane at {plane} cuts it away"
-            )
-        case "far-plane":
-            plane = number_text(request.view.far / scale)
-            words = (
-                f"{nearest} is {ahead} ahead of the eye, and the far plane at {plane} cuts it away"
-            )
+        case "near-plane" | "far-plane":
+            which = cause.removesuffix("-plane")
+            plane = f"the {which} plane at {number_text(getattr(request.view, which) / scale)}"
+            place = f"{number_text(abs(case.ahead))} {'behind' if case.ahead < 0 else 'ahead of'}"
+            words = f"{nearest} is {place} the eye, and {plane} cuts it away"
         case "depth-state":
             words = f"{_loses(case)}, because {_faulty_state(request, case)}"
         case "winding":
-            words = f"{nearest} is nearest, but is culled: {_why_culled(case.state)}"
+            words = f"{nearest} is nearest, but is culled: {_why_culled(request, case)}"
         case "blend-order":
             words = f"{nearest} is see-through, and what lies behind it was not all drawn before it"
         case _:
             limit = _LIMITS.get(request.method.name)
             doer = "the driver" if request.method.name == "gl" else request.method.name
             words = _loses(case) + (f": {limit}" if limit else f", by {doer}'s own doing")
+    if layer is not judgement:
+        words = f"behind the glass, {words}"
     return f"{words[0].upper()}{words[1:]}."
 
 
@@ -115,6 +113,8 @@ def _z_fighting(request: Request, case: _Example) -> str:
     if not has_depth_buffer(request):
         return f"{apart}, which at {there} is too little for {request.method.name}'s arithmetic"
     step = f"at {there} one step of {_buffer_name(request)} is {number_text(case.step)}"
+    if case.state.depth_range != (0, 1):
+        step += f" under {call_text('depth_range', case.state.depth_range)}"
     if gap < case.step:
         return f"{apart}, but {step}"
     return f"{apart}; {step}, and the rasteriser's own rounding is coarser still"
@@ -132,38 +132,55 @@ def _buffer_name(request: Request) -> str:
 
 
 def _faulty_state(request: Request, case: _Example) -> str:
-    for name, state in ((case.nearest, case.state), (case.shown, case.shown_state)):
-        own = "" if state == request.inputs.state else f" for {name}"
+    """The tests are in the order of the judge's rules."""
+    both = [(case.nearest, case.state), (case.shown, case.shown_state)][: 1 + bool(case.shown)]
+    for name, state in both:
         if not state.depth_test:
-            return f"the depth test is off{own}"
+            return f"the depth test is off{_whose(request, name, state, 'depth_test')}"
         if state.depth_range[0] == state.depth_range[1]:
-            return f"{call_text('depth_range', state.depth_range)}{own} gives everything one depth"
+            return f"{_call(request, name, state, 'depth_range')} gives everything one depth"
         if not keeps_nearest(state):
             nearer = "smaller" if nearer_is_less(state) else "greater"
-            function = call_text("depth_func", state.depth_func)
-            return f"{function}{own} does not favour the nearer surface, whose depth is {nearer}"
+            function = _call(request, name, state, "depth_func")
+            return f"{function} does not favour the nearer surface, whose depth is {nearer}"
     state = case.state
     depth = float(window_depth(request.view, state, case.ahead * request.scene.mesh.scale))
     if (depth > state.clear_depth) == nearer_is_less(state):
         return (
             f"its depth of {depth:.4g} fails against {call_text('clear_depth', state.clear_depth)}"
         )
-    if not (state.depth_mask and case.shown_state.depth_mask):
-        return "glDepthMask(GL_FALSE) keeps depths out of the buffer"
-    if state.depth_range != case.shown_state.depth_range:
-        return "the two are drawn with different depth ranges"
-    offset = max(
-        state.polygon_offset, case.shown_state.polygon_offset, key=lambda o: sum(map(abs, o))
-    )
-    return f"{call_text('polygon_offset', offset)} moves one past the other"
+    for name, state in both:
+        if not state.depth_mask:
+            whose = _whose(request, name, state, "depth_mask")
+            return f"glDepthMask(GL_FALSE){whose} keeps depths out of the buffer"
+    if len({state.depth_range for _, state in both}) > 1:
+        ranges = (call_text("depth_range", state.depth_range) for _, state in both)
+        return "the one is drawn with {} and the other with {}".format(*ranges)
+    name, state = max(both, key=lambda pair: sum(map(abs, pair[1].polygon_offset)))
+    effect = "moves one past the other" if case.shown else "pushes it behind the cleared depth"
+    return f"{_call(request, name, state, 'polygon_offset')} {effect}"
 
 
-def _why_culled(state: State) -> str:
-    if state.cull != "back":
-        return f"{call_text('cull', state.cull)} drops the faces that turn towards the eye"
+def _why_culled(request: Request, case: _Example) -> str:
+    name, state = case.nearest, case.state
+    if state.cull == "front_and_back":
+        return f"{_call(request, name, state, 'cull')} drops every face"
+    if state.cull == "front":
+        way = "anticlockwise" if state.front_face == "ccw" else "clockwise"
+        return f"it runs {way}, and {_call(request, name, state, 'cull')} drops such faces"
     if state.front_face == "cw":
-        return "it runs anticlockwise, and glFrontFace(GL_CW) makes that a back face"
-    return "it runs clockwise from here, so its mesh is mirrored, inside out or open"
+        call = _call(request, name, state, "front_face")
+        return f"it runs anticlockwise, and {call} makes that a back face"
+    return "it runs clockwise, so its mesh is mirrored, inside out, open or seen from inside"
+
+
+def _call(request: Request, name: str, state: State, field: str) -> str:
+    return call_text(field, getattr(state, field)) + _whose(request, name, state, field)
+
+
+def _whose(request: Request, name: str, state: State, field: str) -> str:
+    """Names the object if it sets this field itself."""
+    return "" if getattr(state, field) == getattr(request.inputs.state, field) else f" for {name}"
 
 
 def _example(judgement: Judgement, cause: str) -> _Example:

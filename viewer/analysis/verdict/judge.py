@@ -1,6 +1,7 @@
 """The one rule for a wrong pixel, and the cause of each."""
 
 import copy
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -19,9 +20,11 @@ from viewer.analysis.precision import (
 )
 from viewer.analysis.verdict.true_picture import NONE, TruePicture, true_picture
 from viewer.jit.time_limit import TooSlow
+from viewer.pipeline.frame import Frame
 from viewer.pipeline.request import Request
 from viewer.pipeline.styles import style_records
 from viewer.scene.compose import with_private_mesh
+from viewer.scene.scene import Scene
 from viewer.scene.state import State, nearer_is_less
 
 CAUSES = (
@@ -46,6 +49,7 @@ class Judgement:
     picture: Picture
     truth: TruePicture
     causes: np.ndarray  # (h, w) uint8: RIGHT, or 1 more than the cause's place in CAUSES
+    behind_glass: "Judgement | None" = None  # on the same view with the glass taken out
 
     @cached_property
     def wrong(self) -> int:
@@ -58,6 +62,11 @@ class Judgement:
 
     def pixels(self, cause: str) -> np.ndarray:
         return np.asarray(self.causes == CAUSES.index(cause) + 1)
+
+    def showing(self, cause: str) -> "Judgement":
+        """The judgement whose nearest and shown polygons are the ones that this cause is about."""
+        behind = self.behind_glass
+        return behind if behind and cause in behind.counts else self
 
 
 def why_not_judged(request: Request) -> str:
@@ -73,13 +82,13 @@ def meets_quadrics(request: Request) -> bool:
 def misfogged_faces(request: Request) -> np.ndarray:
     """For each polygon, whether OpenGL's driver fogs it by another distance than the true one."""
     mesh, view = request.scene.mesh, request.view
-    fogged = np.array([state.fog != "none" for state in request.states])
+    fogged = _of_faces(request, lambda state: state.fog != "none")
     if request.method.name != "gl" or not fogged.any() or not driver_probes.fogs_by_corners():
         return np.zeros(len(mesh.colors), bool)
     behind = np.einsum("ij,j->i", mesh.vertices - view.eye, np.array(view.forward)) < 0
     firsts = mesh.face_starts[:-1]
     reaches_behind = np.logical_or.reduceat(behind[mesh.triangles].any(axis=1), firsts)
-    return np.asarray(reaches_behind & fogged[mesh.style_of(firsts)])
+    return np.asarray(reaches_behind & fogged)
 
 
 def keeps_nearest(state: State) -> bool:
@@ -95,6 +104,7 @@ class Judge:
     def __init__(self, request: Request, batch: Batch, seconds: float | None = None) -> None:
         """`seconds` limits each further frame that judging needs."""
         self._request, self.batch, self.seconds = request, batch, seconds
+        self._opaque_truths: dict[bytes, TruePicture] = {}
 
     @cached_property
     def truth(self) -> TruePicture:
@@ -118,34 +128,52 @@ class Judge:
             return None
 
     def _judge(self, picture: Picture) -> Judgement | None:
-        request, shown = picture.request, picture.frame.face
+        request = picture.request
         if why_not_judged(request):
             return None
         if meets_quadrics(request):
             return self.draw(request)
-        truth, mesh = self.truth, request.scene.mesh
-        nearest = np.where(truth.triangle == NONE, NONE, mesh.face[truth.triangle])
-        ys, xs = np.nonzero(nearest != shown)
-        causes = np.zeros(shown.shape, np.uint8)
-        causes[ys, xs] = _causes(as_given(request), truth, ys, xs, shown[ys, xs])
-        self._judge_glass(picture, causes)
-        return Judgement(picture, truth, causes)
+        judgement, mesh = _by_polygons(picture, self.truth), request.scene.mesh
+        is_glass = _of_faces(request, lambda state: state.blend) & (mesh.colors[:, 3] < 1)
+        return self._with_glass(judgement, is_glass) if is_glass.any() else judgement
 
-    def _judge_glass(self, picture: Picture, causes: np.ndarray) -> None:
-        """Where the nearest surface is blended, the colour counts: it must be the A-buffer's."""
-        request, frame = picture
-        mesh, triangle = request.scene.mesh, self.truth.triangle
-        styles = mesh.style_of(mesh.face_starts[:-1])
-        is_glass = np.array([state.blend for state in request.states])[styles] & (
-            mesh.colors[:, 3] < 1
-        )
-        if not is_glass.any():
-            return
-        faces = mesh.face[triangle]
-        sound = np.array([keeps_nearest(s) or not s.depth_test for s in request.states])[styles]
-        glass = (triangle != NONE) & (is_glass & sound)[faces] & (frame.face != NONE)
-        glass &= is_glass[frame.face] & np.isin(causes, (RIGHT, DEPTH_STATE, METHOD))
+    def _with_glass(self, judgement: Judgement, is_glass: np.ndarray) -> Judgement:
+        """Where the nearest surface is blended, the colour counts, and so does what is behind."""
+        (request, frame), triangle = judgement.picture, self.truth.triangle
+        causes, nearest = judgement.causes.copy(), request.scene.mesh.face[triangle]
+        is_sound = _of_faces(request, lambda state: keeps_nearest(state) or not state.depth_test)
+        writes = _of_faces(request, lambda state: state.depth_test and state.depth_mask)
+        glass = (triangle != NONE) & (is_glass & is_sound)[nearest] & (frame.face != NONE)
+        # Glass rightly writes no depth. If something opaque then covers it, the order is at fault.
+        glass &= is_glass[frame.face] | (~writes[nearest] & (causes == DEPTH_STATE))
+        glass &= np.isin(causes, (RIGHT, DEPTH_STATE, METHOD))
+        if not glass.any():
+            return judgement
+        is_covered = ~is_glass[frame.face]
+        is_wrong = is_covered | self._misblended(request, frame, is_glass)
+        causes[glass] = np.where(is_wrong[glass], BLEND_ORDER, RIGHT)
+        if is_glass.all():
+            return replace(judgement, causes=causes)
+        behind = self._opaque_alone(request, is_glass)
+        # Another polygon behind the glass explains its colour, whether or not that one is excused.
+        explained = glass & ~is_covered & _shows_another(behind.picture, behind.truth)
+        causes[explained] = behind.causes[explained]
+        behind = replace(behind, causes=behind.causes * explained)
+        return replace(judgement, causes=causes, behind_glass=behind)
 
+    def _opaque_alone(self, request: Request, is_glass: np.ndarray) -> Judgement:
+        mesh, view, key = request.scene.mesh, request.view, np.packbits(is_glass).tobytes()
+        scene = mesh.kept((_without_faces, key), lambda: _without_faces(request.scene, is_glass))
+        camera = replace(request.camera, near=view.near / mesh.scale, far=view.far / mesh.scale)
+        request = replace(request, scene=scene, camera=camera, heat=False)
+        if key not in self._opaque_truths:
+            self._opaque_truths[key] = true_picture(scene.mesh, view, self.batch.budget())
+        picture = Picture(request, self.batch.frame(request, self.seconds))
+        return _by_polygons(picture, self._opaque_truths[key])
+
+    def _misblended(self, request: Request, frame: Frame, is_glass: np.ndarray) -> np.ndarray:
+        """The pixels whose colour is not the A-buffer's."""
+        mesh = request.scene.mesh
         if misfogged_faces(request).any():  # the driver's fog would pass for a wrong order
             request = _without_fog(request)
             frame = self.batch.frame(request, self.seconds)
@@ -156,8 +184,36 @@ class Judge:
         exact = replace(with_method(request, "abuffer"), scene=scene, options={"antialias": False})
         true = self.batch.frame(replace(exact, heat=False), self.seconds)
         differs = difference(request, frame, replace(true, face=frame.face)).kinds == COLOR
-        differs &= np.abs(frame.color.astype(np.int16) - true.color).max(axis=2) > _BLEND_LEVELS
-        causes[glass] = np.where(differs[glass], BLEND_ORDER, RIGHT)
+        gaps = np.abs(frame.color.astype(np.int16) - true.color).max(axis=2)
+        return np.asarray(differs & (gaps > _BLEND_LEVELS))
+
+
+def _by_polygons(picture: Picture, truth: TruePicture) -> Judgement:
+    request, shown = picture.request, picture.frame.face
+    ys, xs = np.nonzero(_shows_another(picture, truth))
+    causes = np.zeros(shown.shape, np.uint8)
+    causes[ys, xs] = _causes(as_given(request), truth, ys, xs, shown[ys, xs])
+    return Judgement(picture, truth, causes)
+
+
+def _shows_another(picture: Picture, truth: TruePicture) -> np.ndarray:
+    nearest = picture.request.scene.mesh.face[truth.triangle]
+    return np.asarray(np.where(truth.triangle == NONE, NONE, nearest) != picture.frame.face)
+
+
+def _of_faces(request: Request, holds: Callable[[State], bool]) -> np.ndarray:
+    """For each polygon, whether this holds of its state."""
+    mesh = request.scene.mesh
+    return np.take([holds(state) for state in request.states], mesh.style_of(mesh.face_starts[:-1]))
+
+
+def _without_faces(scene: Scene, dropped: np.ndarray) -> Scene:
+    """They shrink to points, so that the others keep their numbers."""
+    scene = with_private_mesh(scene)
+    mesh, kept = scene.mesh, ~dropped[scene.mesh.face, None]
+    mesh.triangles = np.where(kept, mesh.triangles, mesh.triangles[:, :1])
+    mesh.planes, mesh.face_normals = mesh.planes * kept, mesh.face_normals * ~dropped[:, None]
+    return scene
 
 
 def _without_fog(request: Request) -> Request:
@@ -181,7 +237,7 @@ def _causes(
     request: Request, truth: TruePicture, ys: np.ndarray, xs: np.ndarray, shown: np.ndarray
 ) -> np.ndarray:
     """For the pixels that do not show the nearest polygon. The first rule that fits decides."""
-    mesh, view, state = request.scene.mesh, request.view, request.inputs.state
+    mesh, view = request.scene.mesh, request.view
     edge = edge_pixels(subpixel_bits(request))
     met = truth.meetings(ys, xs, shown, edge)
     nearest, ahead, gap = truth.triangle[ys, xs], truth.ahead[ys, xs], met["gap"]
@@ -219,17 +275,23 @@ def _causes(
         ),
     ]
     if has_depth_buffer(request):
-        step = depth_step(view, state, ahead, has_clip_control(request))
-        noise = _NOISY_STEPS * depth_step(view, replace(state, depth_bits=24), ahead)
+        step, noise, past_clear = np.empty((3, len(ahead)))
+        for style in np.unique(own):  # each may have a depth range of its own
+            state, its = request.states[style], own == style
+            step[its] = depth_step(view, state, ahead[its], has_clip_control(request))
+            noise[its] = _NOISY_STEPS * depth_step(view, replace(state, depth_bits=24), ahead[its])
+            past_clear[its] = window_depth(view, state, ahead[its]) - state.clear_depth
+            past_clear[its] *= 1 if nearer_is_less(state) else -1
         unresolved = gap <= 2 * step + noise + edge * (met["slope"] + met["shown_slope"])
-        past_clear = (window_depth(view, state, ahead) - state.clear_depth) * (
-            1 if nearer_is_less(state) else -1
-        )
+        ranges = np.array([state.depth_range for state in request.states])
+        one_offset = offsets[other] == offsets[own]
+        is_offset = either([any(state.polygon_offset) for state in request.states])
         rules += [
             (either([not keeps_nearest(s) for s in request.states]), DEPTH_STATE),
             (either([not s.depth_mask for s in request.states]) | (past_clear > 0), DEPTH_STATE),
-            (met["coplanar"] & (offsets[other] == offsets[own]), COPLANAR),
-            (either([any(s.polygon_offset) for s in request.states]) & ~(gap <= step), DEPTH_STATE),
+            (is_shown & (ranges[own] != ranges[other]).any(axis=1), DEPTH_STATE),
+            (met["coplanar"] & one_offset, COPLANAR),
+            (is_offset & ~np.where(one_offset, unresolved, gap <= step), DEPTH_STATE),
             (met["coplanar"], COPLANAR),
             (unresolved | (~is_shown & (view.far - ahead <= 2 * step + noise)), Z_FIGHTING),
         ]

@@ -16,7 +16,7 @@ from viewer.pipeline.request import Request
 from viewer.scene.decals import as_numbers, faces_named
 from viewer.scene.state import REVERSED_Z, State, nearer_is_less
 
-_MOST_ROUNDS = 3  # mending one cause may uncover another
+_MOST_ROUNDS = 5  # mending one cause may uncover another
 _MOST_DECALS = 8
 _LONGEST_DECAL = 200  # letters
 _CLOSEST_EXACT = {"painter": "depth-sort"}
@@ -35,18 +35,18 @@ class Remedies:
         self._judge, self._requests = judge, requests
 
     def find(self, side: int, judgement: Judgement, cause: str) -> Remedy | None:
-        request, chosen, left = self._requests[side], Change(), judgement.wrong
-        found = None
+        """A change that gains nothing by itself is still followed up, as the next one may."""
+        request, chosen, causes = self._requests[side], Change(), [cause]
+        found, to_beat = None, judgement.wrong + 1
         for _ in range(_MOST_ROUNDS):
-            best = self._best(side, chosen, judgement, cause)
-            if best is None or best[1].wrong > left or (found and best[1].wrong == left):
+            tried = (self._best(side, chosen, judgement, each) for each in causes)
+            if (best := next(filter(None, tried), None)) is None:
                 break
             chosen, judgement = best
-            left = judgement.wrong
-            found = Remedy(chosen, chosen.text(request), left)
-            if left == 0:
-                break
-            cause = max(judgement.counts, key=judgement.counts.__getitem__)
+            if judgement.wrong < to_beat:
+                to_beat = judgement.wrong
+                found = Remedy(chosen, chosen.text(request), judgement.wrong)
+            causes = sorted(judgement.counts, key=judgement.counts.__getitem__, reverse=True)
         return found
 
     def _best(
@@ -105,6 +105,8 @@ def _proposals(judgement: Judgement, cause: str) -> Iterator[Change]:
             yield other_method
         if cause == "z-fighting":
             yield Change(method="raycast-bvh")
+        if cause == "coplanar" and "polygon_offset" in request.method.ignores:
+            yield other_method.then(_decals(judgement, cause))
 
 
 def _to_state(state: State, **wanted: Any) -> Change:
@@ -124,6 +126,9 @@ def _more_precision(judgement: Judgement) -> Iterator[Change]:
     if not has_depth_buffer(request):
         return
     formats = [_to_state(state, depth_bits=24)] if state.depth_bits == 16 else []
+    start, end = state.depth_range
+    if abs(end - start) < 1:
+        formats.insert(0, Change({"depth_range": (0.0, 1.0) if start < end else (1.0, 0.0)}))
     formats.append(_to_state(state, **REVERSED_Z))
     for change in formats:
         yield change
@@ -163,6 +168,7 @@ def _other_culling(request: Request) -> Iterator[Change]:
 
 def _decals(judgement: Judgement, cause: str) -> Change:
     """Those that should be on top, by their object's name unless they lie on that object."""
+    judgement = judgement.showing(cause)
     request, frame = judgement.picture
     scene, mesh, pixels = request.scene, request.scene.mesh, judgement.pixels(cause)
     pixels &= frame.face >= 0
@@ -184,7 +190,8 @@ def _decals(judgement: Judgement, cause: str) -> Change:
 
 def _extent(judgement: Judgement) -> tuple[float, float]:
     """How far ahead what is in view begins and ends, in the scene's units."""
-    ahead = judgement.truth.ahead[np.isfinite(judgement.truth.ahead)]
+    ahead = np.array([each.truth.ahead for each in (judgement, judgement.behind_glass) if each])
+    ahead = ahead[np.isfinite(ahead)]
     scale = judgement.picture.request.scene.mesh.scale
     return float(ahead.min()) / scale, float(ahead.max()) / scale
 

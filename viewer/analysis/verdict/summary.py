@@ -2,19 +2,25 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from viewer.analysis.batch import Batch
 from viewer.analysis.comparison import Picture, compare, opengl_counterpart
-from viewer.analysis.difference import TIE, WRONG, Difference
+from viewer.analysis.difference import COLOR, EDGE, TIE, WRONG, Difference
 from viewer.analysis.verdict.driver_notes import DriverNote, driver_notes
 from viewer.analysis.verdict.findings import Finding, findings_of
-from viewer.analysis.verdict.judge import Judge, Judgement, meets_quadrics, why_not_judged
+from viewer.analysis.verdict.judge import RIGHT, Judge, Judgement, meets_quadrics, why_not_judged
 from viewer.analysis.verdict.remedies import Remedies
 from viewer.pipeline.request import Request
 from viewer.text import counted
 
 TRIAL_SECONDS = 20.0  # the longest frame that judging or trying a remedy waits for
+
+
+class Entry(NamedTuple):
+    """A finding as it is listed: once, if it is the same for both pictures."""
+
+    title: str
+    sides: tuple[int, ...]
+    finding: Finding
 
 
 class Verdict(NamedTuple):
@@ -34,6 +40,20 @@ class Verdict(NamedTuple):
         on_driver = [f"This driver {note.brief}." for note in self.driver_notes[:1]]
         return " ".join([self._on_each(), self._on_both(), *on_driver])
 
+    @property
+    def entries(self) -> list[Entry]:
+        alike: dict[object, list[Finding]] = {}
+        for each in self.findings:
+            is_own = each.remedy and each.remedy.change.method  # that changes only one pane
+            key = each.pixels, each.message, each.remedy_text, each.side if is_own else None
+            alike.setdefault(key, []).append(each)
+        entries = []
+        for first, *twin in alike.values():
+            whose = "Both" if twin else _pane_name(self.pictures[first.side].request)
+            title = f"{whose}: {first.cause}, {counted(first.pixels, 'pixel')}"
+            entries.append(Entry(title, (0, 1) if twin else (first.side,), first))
+        return entries
+
     def with_remedies(self, batch: Batch) -> "Verdict":
         requests = [picture.request for picture in self.pictures]
         remedies, found = Remedies(self.judge.within(batch), requests), []
@@ -48,7 +68,7 @@ class Verdict(NamedTuple):
 
     def _on_each(self) -> str:
         a, b = self.judgements
-        names = [pane_name(picture.request) for picture in self.pictures]
+        names = [_pane_name(picture.request) for picture in self.pictures]
         if names[0] == names[1]:
             names = [
                 f"The {side} {names[0]}" if side == "left" else f"the {side} one"
@@ -76,7 +96,7 @@ class Verdict(NamedTuple):
         return f"They differ in {counted(counts['wrong'] + counts['color'], 'pixel')}{how}."
 
 
-def pane_name(request: Request) -> str:
+def _pane_name(request: Request) -> str:
     return "OpenGL" if request.method.name == "gl" else request.method.name
 
 
@@ -85,9 +105,13 @@ def verdict_on(a: Picture, b: Picture, batch: Batch) -> Verdict:
     judgements = judge.judge(a), judge.judge(b)
     difference = compare(a, b)
     for judged in judgements:
-        if difference and judged:  # a tie is no excuse for a wrong pixel
-            lost = (difference.kinds == TIE) & (judged.causes > 0)
-            difference = Difference(np.where(lost, np.uint8(WRONG), difference.kinds))
+        if difference and judged:  # neither a tie nor a mix of colours excuses a wrong pixel
+            kinds = difference.kinds.copy()
+            kinds[(kinds == TIE) & (judged.causes != RIGHT)] = WRONG
+            if behind := judged.behind_glass:
+                is_mixed = (kinds == EDGE) & (a.frame.face == b.frame.face)
+                kinds[is_mixed & (behind.causes != RIGHT)] = COLOR
+            difference = Difference(kinds)
     notes = driver_notes((a, b), judgements, difference)
     return Verdict((a, b), judge, judgements, difference, findings_of(judgements), notes)
 

@@ -20,6 +20,7 @@ NONE = -1
 _ONE_PLACE = 2.0**-22  # of a coordinate: 32-bit vertices cannot hold a smaller gap
 _PARALLEL = 1 - 1e-6  # cosine
 _CROSSING_PIXELS = 0.5
+_NOISE = 1e-12  # of a distance: planes that part by less than this in a pixel do not cross
 
 # How the polygon that a frame shows at a pixel lies to the nearest one there.
 MEETING = np.dtype(
@@ -169,7 +170,8 @@ def _meet_face(
         if inside_by > 0 and nearest != NONE and not gap >= meeting.gap:
             dx, dy = _slope(projected, x, y)
             meeting.shown, meeting.gap, meeting.shown_slope = triangle, gap, np.hypot(dx, dy)
-            meeting.crossing = abs(gap) <= _CROSSING_PIXELS * np.hypot(dx - slope[0], dy - slope[1])
+            parting = np.hypot(dx - slope[0], dy - slope[1]) - _NOISE * (1 + abs(truth.ahead[y, x]))
+            meeting.crossing = abs(gap) <= _CROSSING_PIXELS * parting
             meeting.coplanar = _in_one_place(geometry, nearest, triangle, gap, x, y)
 
 

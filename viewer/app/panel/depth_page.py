@@ -20,6 +20,7 @@ from viewer.app.settings import LEFT, RIGHT, Settings
 from viewer.hardware import context
 from viewer.pipeline.request import Request
 from viewer.scene.camera import distance
+from viewer.scene.objects import NO_NAMES
 from viewer.scene.state import REVERSED_Z
 from viewer.text import number_text
 
@@ -127,5 +128,6 @@ def _list(stairs: Staircase, surfaces: list[Surface], dots: dict[Surface, Dot]) 
     for surface in surfaces:
         dot = dots.get(surface)
         stored = f", {stored_text(stairs.state, dot.depth)}" if dot else ""
-        words = f"Polygon {surface.face} ({surface.object}): {surface.fate}{stored}"
+        owner = "" if surface.object in NO_NAMES else f" ({surface.object})"
+        words = f"Polygon {surface.face}{owner}: {surface.fate}{stored}"
         widgets.note(words, dot.color if dot else theme.DIM)

@@ -1,11 +1,10 @@
 """Why pixels are wrong: each cause, with its pixels and its remedy a click away."""
 
-from viewer.analysis.verdict.findings import Finding
-from viewer.analysis.verdict.summary import Verdict, pane_name
+from viewer.analysis.verdict.summary import Entry
 from viewer.app.gui import theme, widgets
 from viewer.app.progress_bar import progress_bar
 from viewer.app.scheduler import Scheduler
-from viewer.text import counted
+from viewer.app.settings import Settings
 
 
 def findings_page(scheduler: Scheduler) -> None:
@@ -24,19 +23,17 @@ def findings_page(scheduler: Scheduler) -> None:
         remedied = scheduler.remedies.current
         is_tried = remedied is not None and remedied.pictures == verdict.pictures
         with widgets.scrolling("findings"):
-            for finding in (remedied if remedied and is_tried else verdict).findings:
-                _finding(scheduler, verdict, finding, is_tried)
+            for entry in (remedied if remedied and is_tried else verdict).entries:
+                _entry(settings, entry, is_tried)
             if verdict.driver_notes:
                 widgets.heading("The OpenGL driver")
             for note in verdict.driver_notes:
                 widgets.text(note.text)
 
 
-def _finding(scheduler: Scheduler, verdict: Verdict, finding: Finding, is_tried: bool) -> None:
-    settings, key = scheduler.settings, (finding.side, finding.cause)
-    name = f"{finding.side} {finding.cause}"
-    pane = pane_name(verdict.pictures[finding.side].request)
-    title = f"{pane}: {finding.cause}, {counted(finding.pixels, 'pixel')}"
+def _entry(settings: Settings, entry: Entry, is_tried: bool) -> None:
+    title, sides, finding = entry
+    key, name = (sides, finding.cause), f"{finding.side} {finding.cause}"
     if widgets.button(f"finding {name}", title, widgets.free_width(), key == settings.finding):
         settings.finding = None if key == settings.finding else key
     widgets.hint("Show these pixels")

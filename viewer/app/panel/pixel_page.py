@@ -6,7 +6,8 @@ from viewer.analysis.precision import buffer_state, has_depth_buffer, stored_tex
 from viewer.app.gui import text_layout, theme, widgets
 from viewer.app.layout import Rect
 from viewer.app.scheduler import Scheduler
-from viewer.scene.state import State
+from viewer.pipeline.request import Request
+from viewer.scene.objects import NO_NAMES
 from viewer.text import depth_text, number_text
 
 _REACH = 5  # pixels to each side of the picked one
@@ -38,13 +39,13 @@ def pixel_page(scheduler: Scheduler) -> None:
         widgets.text(inspection.sentence, theme.MARKS["current"])
         titles = [picture.request.method.title for picture in inspection.pictures]
         a, b = inspection.histories
-        states = [buffer_state(picture.request) for picture in inspection.pictures]
+        requests = [picture.request for picture in inspection.pictures]
         if [(s.face, s.fate) for s in a] == [(s.face, s.fate) for s in b]:
             side = int(has_depth_buffer(inspection.pictures[1].request))
-            _surfaces("In both panes", inspection.histories[side], states[side])
+            _surfaces("In both panes", inspection.histories[side], requests[side])
         else:
-            _surfaces(titles[1], b, states[1])
-            _surfaces(titles[0], a, states[0])
+            _surfaces(titles[1], b, requests[1])
+            _surfaces(titles[0], a, requests[0])
 
 
 def held_text(picture: Picture, x: int, y: int) -> str:
@@ -69,7 +70,10 @@ def _magnifier(picture: Picture, x: int, y: int, first: Rect) -> None:
         widgets.fill(box, tint or tuple(color[y, x] / 255))
 
 
-def _surfaces(title: str, surfaces: list[Surface], state: State) -> None:
+def _surfaces(title: str, surfaces: list[Surface], request: Request) -> None:
+    state = buffer_state(request)
+    # The driver's own arithmetic may end a step away, and only the winner's value can be read back.
+    stored = "If exactly rounded" if request.method.name == "gl" else "As stored"
     widgets.gap()
     widgets.heading(f"{title}, nearest first")
     if not surfaces:
@@ -78,9 +82,10 @@ def _surfaces(title: str, surfaces: list[Surface], state: State) -> None:
         color = _FATE_COLORS.get(surface.fate, theme.DIM)
         widgets.text(f"Polygon {surface.face} {surface.why}.", color)
         depth = "" if surface.depth is None else f", depth {depth_text(surface.depth)}"
-        widgets.note(f"{surface.object}: {surface.distance:.6g} ahead{depth}")
+        owner = "" if surface.object in NO_NAMES else f"{surface.object}: "
+        widgets.note(f"{owner}{surface.distance:.6g} ahead{depth}")
         if surface.depth is not None and surface.step is not None:
             form = "a float" if state.depth_bits == 32 else stored_text(state, surface.depth)
-            widgets.note(f"As stored: {form}. One step here is {number_text(surface.step)}.")
+            widgets.note(f"{stored}: {form}. One step here is {number_text(surface.step)}.")
     if len(surfaces) > _MOST_SURFACES:
         widgets.note(f"… and {len(surfaces) - _MOST_SURFACES:,} more.")

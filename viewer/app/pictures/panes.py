@@ -42,9 +42,10 @@ def draw(compositor: Compositor, scheduler: Scheduler, layout: Layout) -> None:
         _draw_divider(window)
     _draw_pane(compositor, scheduler, RIGHT, right, window)
     _draw_legend(compositor, scheduler, layout)
-    if settings.page == "findings" and settings.finding and _marked(scheduler, settings.finding[0]):
-        side, cause = settings.finding
-        overlays.draw_key(layout.panes[side], {cause: views.DIFFERENCE_KEY["another polygon"]})
+    if settings.page == "findings" and settings.finding:
+        (side, *_), cause = settings.finding
+        if _marked(scheduler, side):
+            overlays.draw_key(layout.panes[side], {cause: views.DIFFERENCE_KEY["another polygon"]})
 
 
 def _draw_pane(
@@ -81,7 +82,7 @@ def _draw_pane(
 def _marked(scheduler: Scheduler, side: int) -> tuple[Frame, Difference] | None:
     """The pixels of the chosen finding, or of the Difference view, and their frame."""
     settings, verdict = scheduler.settings, scheduler.standing_verdict
-    if settings.page == "findings" and settings.finding and settings.finding[0] == side and verdict:
+    if settings.page == "findings" and settings.finding and side in settings.finding[0] and verdict:
         judgement, cause = verdict.judgements[side], settings.finding[1]
         if judgement and cause in judgement.counts:
             return verdict.pictures[side].frame, _pixels_of(judgement, cause)
@@ -91,7 +92,7 @@ def _marked(scheduler: Scheduler, side: int) -> tuple[Frame, Difference] | None:
     return None
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)
 def _pixels_of(judgement: Judgement, cause: str) -> Difference:
     return Difference(judgement.pixels(cause) * np.uint8(WRONG))
 
