@@ -66,6 +66,20 @@ def one_object(random):
     return "scene.toml"
 
 
+def square_on(more):
+    """The depths of the two are equal to the last bit."""
+    Path("scene.toml").write_text(
+        'version = 1\n[camera]\neye = [0, 0, 5]\n[[object]]\nshape = "square"\ncolor = "red"\n'
+        f'[[object]]\nshape = "square"\ncolor = "sky"\n{more}'
+    )
+    return "scene.toml"
+
+
+def behind_glass(random, height):
+    layers = ("wall", 1.5, 0, ""), ("poster", 0.6, height, ""), ("pane", 1.8, 0.2, "opacity = 0.5")
+    return sheets(random, *layers)
+
+
 def glass(random):
     panes = [(f"pane {k}", 1, height, "opacity = 0.5") for k, height in enumerate((0.6, -0.6, 0))]
     return sheets(random, *panes)
@@ -87,6 +101,15 @@ FAULTS = {
     ),
     "decal": ("coplanar", lambda r: poster(r, 0), "", '"poster" and "wall"'),
     "own decal": ("coplanar", one_object, "", "in one place"),
+    "square on": ("coplanar", lambda _: square_on("scale = 0.5"), "", "in one place"),
+    "duplicate": ("coplanar", lambda _: square_on(""), "--orthographic", "in one place"),
+    "one offset": (
+        "z-fighting",
+        lambda r: poster(r, 0.002),
+        "--near 0.0003 --polygon-offset 0 1",
+        "one step",
+    ),
+    "narrow": ("z-fighting", lambda r: poster(r, 0.002), "--depth-range .5 .50001", "glDepthRange"),
     "near": ("near-plane", lambda r: poster(r, 0.5), "--near 4.8", "near plane at 4.8"),
     "far": ("far-plane", lambda r: poster(r, 0.5), "--far 5", "far plane at 5"),
     "no test": ("depth-state", wall_last, "--no-depth-test", "depth test is off"),
@@ -101,6 +124,25 @@ FAULTS = {
         "",
         'off for "poster"',
     ),
+    "own mask": (
+        "depth-state",
+        lambda r: wall_last(r, "state = { depth_mask = false }"),
+        "",
+        'glDepthMask(GL_FALSE) for "poster"',
+    ),
+    "own range": (
+        "depth-state",
+        lambda r: wall_last(r, "state = { depth_range = [0.9, 1] }"),
+        "",
+        "glDepthRange(0.9, 1) and the other with glDepthRange(0, 1)",
+    ),
+    "own cull": (
+        "winding",
+        lambda r: wall_last(r, 'state = { cull = "front" }'),
+        "",
+        'glCullFace(GL_FRONT) for "poster"',
+    ),
+    "pushed out": ("depth-state", wall_last, "--polygon-offset 0 1e8", "behind the cleared depth"),
     "offset": (
         "depth-state",
         lambda r: poster(r, 0.05, "state = { polygon_offset = [0, 3e6] }"),
@@ -111,6 +153,12 @@ FAULTS = {
     "clockwise": ("winding", lambda r: f"concave {eye(r)}", "--cull back --front-face cw", "GL_CW"),
     "glass": ("blend-order", glass, "--blend", '"pane 0" is see-through'),
     "no writes": ("blend-order", glass, "--blend --no-depth-mask", "see-through"),
+    "glass first": (
+        "blend-order",
+        lambda r: wall_last(r, "opacity = 0.5\nstate = { blend = true, depth_mask = false }"),
+        "",
+        '"poster" is see-through',
+    ),
     "cycle": ("method", lambda r: f"cyclic-overlap {eye(r)}", "--method painter", "cycle"),
     "piercing": (
         "method",
@@ -195,9 +243,53 @@ def test_an_inside_out_mesh_is_cured_by_the_other_front_face(command):
 
 
 def test_one_cause_behind_another_is_cured_with_it(command):
-    line = ["still-life", "--near", 5, "--no-depth-test", "--cull", "front"]
-    for finding in command("compare", *line)["findings"]:
+    line = ["still-life", "--near", 5, "--no-depth-test", "--cull", "front", "--far", 6]
+    findings = command("compare", *line)["findings"]
+    assert len({finding["cause"] for finding in findings}) >= 3
+    for finding in findings:
         assert command("compare", *line, *finding["remedy"])["findings"] == []
+
+
+def test_a_method_that_ignores_offsets_is_offered_one_that_obeys_them(command):
+    report = command("compare", poster(np.random.default_rng(0), 0), "--method", "zbuffer-hier")
+    (finding,) = (f for f in report["findings"] if f["method"] == "zbuffer-hier")
+    assert finding["remedy"] == ["--method", "zbuffer", "--decal", "poster"]
+
+
+def test_a_remedy_may_begin_with_a_change_for_the_worse(command):
+    poster = "poster", 1, 0, "state = { polygon_offset = [-1, -4] }"
+    sign = "sign", 0.2, -0.3, "state = { depth_test = false }"
+    file = sheets(np.random.default_rng(0), ("wall", 1.5, 0, ""), poster, sign)
+    remedies = {tuple(finding["remedy"]) for finding in command("compare", file)["findings"]}
+    assert remedies == {("--no-object-state", "--decal", "poster")}
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("cause", "height", "flags"), [("z-fighting", 0.002, "--near 0.0001"), ("coplanar", 0, "")]
+)
+def test_a_fault_behind_glass_keeps_its_own_cause(command, cause, height, flags, seed):
+    line = f"{behind_glass(np.random.default_rng(seed), height)} --blend {flags}".split()
+    findings = command("compare", *line)["findings"]
+    assert {(f["cause"], f["pixels_left"]) for f in findings} == {(cause, 0)}
+    assert all(f["message"].startswith('Behind the glass, "poster"') for f in findings)
+    picture = "--method", findings[0]["method"], "--shading", "none", "--out", "a.npz"
+    command("render", *line, *findings[0]["remedy"], *picture)
+    _, poster, pane = viewer.load(line[0]).colors[:, :3]
+    middle = np.load("a.npz")["color"][55:65, 75:85, :3]
+    assert np.abs(middle - 255 * (poster + pane) / 2).max() <= 2
+
+
+def test_a_finding_that_both_pictures_share_is_printed_once(capsys):
+    main(["compare", str(CASES / "inside-out.obj"), "--cull", "back", *PICTURE])
+    out = capsys.readouterr().out
+    assert out.count("Both: winding") == out.count("Add: --front-face cw") == 1
+
+
+def test_a_plane_may_cut_what_is_behind_an_orthographic_eye(command):
+    file = sheets(np.random.default_rng(0), ("wall", 9, 3, ""), eye=(0, 0, 1))
+    (finding, *_) = command("compare", file, "--orthographic", "--near", 0)["findings"]
+    assert "behind the eye" in finding["message"] and finding["pixels_left"] == 0
 
 
 def test_compare_its_table_and_bench_count_alike(command):

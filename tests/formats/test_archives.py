@@ -123,3 +123,15 @@ def test_a_format_without_a_reader_is_named(refusal):
 
 def test_no_format_that_opens_is_said_not_to():
     assert not unread.UNREAD.keys() & set(SUFFIXES)
+
+
+def test_a_model_that_does_not_open_gives_way_to_the_next(opened, refusal):
+    cloud = b"v 0 0 0\n" * 99
+    scene = opened("a.zip", zipped({"cloud.obj": cloud, "mesh.obj": TRIANGLE}))
+    assert area(scene) == 0.5 and len(scene.notes) == 1 and noted(scene, "not open cloud.obj")
+    assert "cloud.obj" in refusal("a.zip", zipped({"cloud.obj": cloud, "b.obj": b"v 0 0 0"}))
+
+
+@pytest.mark.parametrize(("name", "words"), [("a.mtl", ".obj file"), ("a.bin", ".gltf file")])
+def test_a_companion_points_to_its_model(refusal, name, words):
+    assert words in refusal(name, RED)

@@ -47,7 +47,7 @@ def test_contents_outrank_the_suffix(opened, name):
     [
         (FIXTURES / "wedg.obj", "no such file; did you mean 'wedge.obj'"),
         (FIXTURES, "is a folder"),
-        (FIXTURES / "wedge.mtl", "unknown file type '.mtl'"),
+        (FIXTURES / "wedge.mtl", "only the materials"),
         ("scheme://a/b.obj", "nothing is ever fetched"),
         ("a\0/b.obj", "no such file"),
         ("x" * 5000 + ".obj", "no such file"),

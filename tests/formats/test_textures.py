@@ -207,3 +207,34 @@ def test_damage_raises_only_scene_errors(opened, tmp_path):
         refused += is_refused(opened, "a.obj", damaged(OBJ.encode(), chance))
         refused += is_refused(opened, "a.ply", damaged(WEDGES.encode(), chance))
     assert TRIALS / 5 < refused < 1.8 * TRIALS
+
+
+@pytest.mark.parametrize(
+    ("library", "written", "image"),
+    [
+        ("paints/a.mtl", "oak.png", "model/paints/oak.png"),
+        ("paints/a.mtl", "maps/oak.png", "model/paints/maps/oak.png"),
+        ("paints/a.mtl", "C:\\work\\oak.png", "model/paints/oak.png"),
+        ("a.mtl", "oak.png", "textures/oak.png"),
+        ("a.mtl", "oak.jpg", "textures/oak.jpeg"),
+        ("a.mtl", "maps/oak.tga", "model/maps/oak.png"),
+    ],
+)
+def test_an_image_is_found_where_downloads_put_it(tmp_path, library, written, image):
+    files = {
+        "model/a.obj": OBJ.replace("a.mtl", library).encode(),
+        f"model/{library}": f"newmtl m\nmap_Kd {written}".encode(),
+        image: image_file([[GREEN]]),
+    }
+    for name, data in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_bytes(data)
+    scene = viewer.load(tmp_path / "model/a.obj")
+    assert scene.colors[0] == pytest.approx([0, 1, 0, 1], abs=1e-3)
+    assert len(scene.notes) == (written[-4:] != image[-4:])
+
+
+def test_a_grey_image_of_floats_is_not_black():
+    Image.new("F", (2, 2), 0.6).save(file := io.BytesIO(), "tiff")
+    texture = textures.from_bytes(Source(Path("a.obj")), file.getvalue(), "a.tif")
+    assert texture.texels[0, 0] == pytest.approx([153, 153, 153, 255], abs=1)

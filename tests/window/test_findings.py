@@ -63,3 +63,13 @@ def test_a_drivers_choice_is_named_and_explained(launch):
         assert window.verdict().endswith("in colour only. This driver only approximates fog.")
         window.click("findings")
         assert window.ask("settings.page") == "findings"
+
+
+def test_a_finding_of_both_panes_is_listed_once_and_marked_in_both(launch):
+    with launch(CASES / "inside-out.obj", "--cull", "back") as window:
+        window.settle()
+        window.click("findings")
+        window.settle()
+        window.click("finding 0 winding")
+        left, right = ((pane[40:] == (255, 106, 0)).all(axis=2).sum() for pane in window.panes())
+        assert left == right > 1000 and not window.ask("'finding 1 winding' in widgets.places")

@@ -155,10 +155,13 @@ class Judge:
         if is_glass.all():
             return replace(judgement, causes=causes)
         behind = self._opaque_alone(request, is_glass)
-        # Another polygon behind the glass explains its colour, whether or not that one is excused.
-        explained = glass & ~is_covered & _shows_another(behind.picture, behind.truth)
-        causes[explained] = behind.causes[explained]
-        behind = replace(behind, causes=behind.causes * explained)
+        through = glass & ~is_covered
+        if (causes[through] == BLEND_ORDER).any():
+            # Over another polygon, as at a decal, the A-buffer's colour tells nothing of the order.
+            reference = self._by_abuffer(behind.picture.request)
+            causes[through & (reference.face != behind.picture.frame.face)] = RIGHT
+        behind = replace(behind, causes=behind.causes * through)
+        causes = np.where(behind.causes == RIGHT, causes, behind.causes)
         return replace(judgement, causes=causes, behind_glass=behind)
 
     def _opaque_alone(self, request: Request, is_glass: np.ndarray) -> Judgement:
@@ -181,24 +184,23 @@ class Judge:
         scene.mesh.colors = np.column_stack(
             [mesh.colors[:, :3], np.where(is_glass, mesh.colors[:, 3], 1)]
         )
-        exact = replace(with_method(request, "abuffer"), scene=scene, options={"antialias": False})
-        true = self.batch.frame(replace(exact, heat=False), self.seconds)
+        true = self._by_abuffer(replace(request, scene=scene))
         differs = difference(request, frame, replace(true, face=frame.face)).kinds == COLOR
         gaps = np.abs(frame.color.astype(np.int16) - true.color).max(axis=2)
         return np.asarray(differs & (gaps > _BLEND_LEVELS))
 
+    def _by_abuffer(self, request: Request) -> Frame:
+        exact = replace(with_method(request, "abuffer"), options={"antialias": False}, heat=False)
+        return self.batch.frame(exact, self.seconds)
+
 
 def _by_polygons(picture: Picture, truth: TruePicture) -> Judgement:
     request, shown = picture.request, picture.frame.face
-    ys, xs = np.nonzero(_shows_another(picture, truth))
+    nearest = np.where(truth.triangle == NONE, NONE, request.scene.mesh.face[truth.triangle])
+    ys, xs = np.nonzero(nearest != shown)
     causes = np.zeros(shown.shape, np.uint8)
     causes[ys, xs] = _causes(as_given(request), truth, ys, xs, shown[ys, xs])
     return Judgement(picture, truth, causes)
-
-
-def _shows_another(picture: Picture, truth: TruePicture) -> np.ndarray:
-    nearest = picture.request.scene.mesh.face[truth.triangle]
-    return np.asarray(np.where(truth.triangle == NONE, NONE, nearest) != picture.frame.face)
 
 
 def _of_faces(request: Request, holds: Callable[[State], bool]) -> np.ndarray:

@@ -101,7 +101,7 @@ class ZipSource(Source):
         self._root, self._archive, self._outer = outer.path, archive, outer
         self._names = {self._root / name: name}
         super().__init__(self._root / name)
-        self.files, self.notes = outer.files, outer.notes
+        self.files, self.notes = outer.files, dict(outer.notes)
 
     def find(self, name: str) -> Path | None:
         folder = posixpath.dirname(self.path.relative_to(self._root).as_posix())

@@ -13,7 +13,7 @@ from viewer.scene.formats.archives import GZIP, ZIP, Zip, ZipSource, gunzipped
 from viewer.scene.formats.extras import EXTRAS
 from viewer.scene.formats.source import Source, quoted, within
 from viewer.scene.formats.text import plain_text
-from viewer.scene.formats.unread import UNREAD, refuse_impostors
+from viewer.scene.formats.unread import COMPANIONS, UNREAD, refuse_impostors
 from viewer.scene.scene import Scene
 from viewer.text import counted
 
@@ -46,6 +46,7 @@ _SIGNATURES: dict[bytes, Reader] = {
     rb"\s*ISO-10303-21\s*;": step.read,
 }
 _MOST_LAYERS = 3  # of archives inside archives
+_MOST_TRIED = 3  # of the models in a zip file
 
 
 def read_model(path: Path) -> Scene:
@@ -80,7 +81,8 @@ def _read(data: bytes, source: Source, layers: int) -> Scene:
     if suffix == ".toml":
         raise SceneError("a scene file must be unpacked first")
     if suffix not in READERS:
-        raise SceneError(f"unknown file type {suffix!r}; valid: {', '.join([*READERS, '.toml'])}")
+        valid = ", ".join([*READERS, ".toml", ".gz", ".zip"])
+        raise SceneError(COMPANIONS.get(suffix, f"unknown file type {suffix!r}; valid: {valid}"))
     return READERS[suffix](data, source)
 
 
@@ -88,26 +90,37 @@ def _read_zip(data: bytes, source: Source, layers: int) -> Scene:
     archive = Zip(data)
     if source.path.suffix.lower() == ".3mf" or threemf.is_package(archive):
         return threemf.read(data, source)
-    inner = ZipSource(source, archive, name := _chosen_model(archive, source))
-    with within(name):
-        return _read(archive.read(name), inner, layers)
+    names, failures = _models_in(archive), list[SceneError]()
+    for name in names[:_MOST_TRIED]:
+        inner = ZipSource(source, archive, name)
+        for failure in failures:
+            inner.note(f"could not open {failure}")
+        if others := [other for other in names[len(failures) + 1 :] if _is_model(other)]:
+            skipped = f"{counted(len(others), 'other model')}, such as {quoted(others[0])}"
+            inner.note(f"opened {quoted(name)} and skipped {skipped}: unpack the file to choose")
+        try:
+            with within(name):
+                return _read(archive.read(name), inner, layers)
+        except SceneError as error:
+            failures.append(error)
+    raise failures[0]
 
 
-def _chosen_model(archive: Zip, source: Source) -> str:
-    """The largest of those that can be read."""
+def _models_in(archive: Zip) -> list[str]:
+    """The largest that has a reader comes first. Failing those, one whose message will help."""
     names = sorted(archive.sizes, key=lambda name: (-archive.sizes[name], name))
-    models = [name for name in names if _suffix(name.lower().removesuffix(".gz")) in READERS]
     lacking = [suffix for extra in EXTRAS if not extra.is_installed() for suffix in extra.suffixes]
-    models.sort(key=lambda name: _suffix(name) in lacking)
-    if len(models) > 1:
-        others = f"{counted(len(models) - 1, 'other model')}, such as {quoted(models[1])}"
-        source.note(f"opened {quoted(models[0])} and skipped {others}: unpack the file to choose")
+    if models := sorted(filter(_is_model, names), key=lambda name: _suffix(name) in lacking):
+        return models
     for kinds in (PACKED, UNREAD, [".toml"]):
-        models += [name for name in names if _suffix(name) in kinds]
-    if not models:
-        example = f", such as {quoted(names[0])}" if names else ""
-        raise SceneError(f"there is no model among its {counted(len(names), 'file')}{example}")
-    return models[0]
+        if models := [name for name in names if _suffix(name) in kinds]:
+            return models[:1]
+    example = f", such as {quoted(names[0])}" if names else ""
+    raise SceneError(f"there is no model among its {counted(len(names), 'file')}{example}")
+
+
+def _is_model(name: str) -> bool:
+    return _suffix(name.lower().removesuffix(".gz")) in READERS
 
 
 def _suffix(name: str) -> str:

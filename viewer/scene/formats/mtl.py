@@ -1,13 +1,15 @@
 """Wavefront material libraries, of which the diffuse colour, the opacity and their maps matter."""
 
 import math
+import os
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from itertools import islice
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
 import numpy as np
@@ -146,12 +148,23 @@ def _read_library(source: Source, path: Path) -> dict[str, _Material]:
             elif keyword == "tr":
                 material.transparency = _fractions(line)[0]
             elif keyword == "map_kd":
-                material.diffuse_map = _read_map(line)
+                material.diffuse_map = _beside(path, _read_map(line), source)
             elif keyword == "map_d":
-                material.dissolve_map = _read_map(line)
+                material.dissolve_map = _beside(path, _read_map(line), source)
         except SceneError as error:
             source.note(f"skipped line {line_number} of {path.name}: {error}")
     return materials
+
+
+def _beside(library: Path, placing: _Map | None, source: Source) -> _Map | None:
+    """A map's path starts from its library, which need not be in the model's folder."""
+    if placing and library.parent != source.path.parent:
+        with suppress(ValueError):  # on another drive
+            folder = os.path.relpath(library.parent, source.path.parent)
+            for name in (placing.file, PureWindowsPath(placing.file).name):
+                if source.find(file := f"{folder}/{name}"):
+                    return placing._replace(file=file)
+    return placing
 
 
 def _read_map(line: bytes) -> _Map | None:

@@ -6,7 +6,7 @@ A reader gets a `Texture` from `from_file` or `from_bytes`, and gives it to `fac
 import io
 import warnings
 from collections.abc import Iterator, Sequence
-from pathlib import PureWindowsPath
+from pathlib import Path, PureWindowsPath
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -26,6 +26,8 @@ IMAGES_KEPT = 16  # by a reader, for the materials that share them
 _LONGEST_SIDE = 2048  # larger images are averaged down
 # Not all that Pillow knows: some of its readers start other programs.
 _IMAGE_FORMATS = ("PNG", "JPEG", "WEBP", "AVIF", "BMP", "GIF", "TIFF", "DDS", "PPM", "TGA")
+_USUAL_FOLDERS = ("textures", "../textures")
+_USUAL_SUFFIXES = (".png", ".jpg", ".jpeg")
 _MOST_SAMPLES = 1 << 14  # of one triangle
 _USUAL_SAMPLES = 32  # of a triangle on average, if there are many
 _SAMPLE_BUDGET = 1 << 22  # for one call; beyond it, triangles get fewer, down to one
@@ -52,8 +54,7 @@ _LINEAR_OF_BYTE = to_linear(np.arange(256) / 255).astype(np.float32)
 
 def from_file(source: Source, name: str) -> Texture | None:
     """The image that a model names, or None and a note."""
-    path = source.find(name) or source.find(f"textures/{PureWindowsPath(name).name}")
-    if not path:
+    if not (path := _find(source, name)):
         why = "is not local, and nothing is ever fetched" if is_remote(name) else "is missing"
         source.note(f"the texture {quoted(name)} {why}: its faces are plain")
         return None
@@ -62,6 +63,20 @@ def from_file(source: Source, name: str) -> Texture | None:
     except SceneError as error:
         note_unreadable(source, name, error)
         return None
+
+
+def _find(source: Source, name: str) -> Path | None:
+    """Download sites move images into a folder of their own, and save them in other formats."""
+    if path := source.find(name):
+        return path
+    written = PureWindowsPath(name)
+    for file in (written.name, *(written.stem + suffix for suffix in _USUAL_SUFFIXES)):
+        for folder in (written.parent, *_USUAL_FOLDERS):
+            if path := source.find(f"{folder}/{file}"):
+                if file != written.name:
+                    source.note(f"took {quoted(path.name)} for the missing texture {quoted(name)}")
+                return path
+    return None
 
 
 def from_bytes(source: Source, data: bytes, name: str) -> Texture | None:
@@ -224,6 +239,8 @@ def _texels(image: Image.Image) -> np.ndarray:
     image.draft(None, (_LONGEST_SIDE, _LONGEST_SIDE))
     if image.mode.startswith("I"):  # 16-bit grey, which `convert` would clip
         image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
+    elif image.mode == "F":  # grey from 0 to 1, which it would make black
+        image = image.point(lambda value: value * 255)
     factors = -(-image.width // _LONGEST_SIDE), -(-image.height // _LONGEST_SIDE)
     image = image.convert("RGBA")
     if factors != (1, 1):  # band by band, or the colours of clear texels would be lost

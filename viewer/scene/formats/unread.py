@@ -57,6 +57,12 @@ UNREAD = {
     for suffixes, name, remedy in _FORMATS
     for suffix in suffixes.split()
 }
+_TEXTURE = "this is an image, perhaps a model's texture: open the model"
+COMPANIONS = {
+    ".mtl": "this holds only the materials of an .obj file: open that one",
+    ".bin": "this may hold the data of a .gltf file: open that one",
+    **dict.fromkeys((".png", ".jpg", ".jpeg"), _TEXTURE),
+}
 
 
 def refuse_impostors(data: bytes) -> None:
