@@ -89,7 +89,7 @@ def test_softpipe_z_fights_at_16_bits_by_rounding_down(tmp_path):
         ["render", *city.split(), "--method", "gl", "--size", "200x150", "--out", str(out)],
     )
     assert causes(report) == {"z-fighting"}
-    assert report["verdict"].endswith("This driver rounds depths down.")
+    assert report["verdict"].endswith("This driver rounds down.")
     assert "subpixel bits" in report["driver_notes"][1]
     cpu = viewer.render(viewer.load("city"), None, "zbuffer", (200, 150), State(depth_bits=16))
     with np.load(out) as gl:

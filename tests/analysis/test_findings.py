@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from numpy.lib.stride_tricks import sliding_window_view
 
 import viewer
 from tests.oracle import Oracle
@@ -254,6 +255,26 @@ def test_a_method_that_ignores_offsets_is_offered_one_that_obeys_them(command):
     report = command("compare", poster(np.random.default_rng(0), 0), "--method", "zbuffer-hier")
     (finding,) = (f for f in report["findings"] if f["method"] == "zbuffer-hier")
     assert finding["remedy"] == ["--method", "zbuffer", "--decal", "poster"]
+
+
+def test_edges_excuse_nothing_inside_an_area_that_is_wrong():
+    request = make_request(viewer.load("knot"), None, "zbuffer", SIZE, viewer.State(cull="front"))
+    judgement = Judge(request, Batch()).draw(request)
+    right = judgement.causes == 0
+    is_alone = right[1:-1, 1:-1] & (sliding_window_view(right, (3, 3)).sum(axis=(2, 3)) == 1)
+    mesh, nearest = request.scene.mesh, judgement.truth.triangle[1:-1, 1:-1][is_alone]
+    is_culled = mesh.planes[nearest] @ (*request.view.eye, 1) > 0
+    assert judgement.wrong > 1000 and not (is_culled & (nearest >= 0)).any()
+
+
+def test_shadows_are_named_as_the_difference(command):
+    report = command("compare", "still-life", "--method", "raycast-bvh", "--shadows")
+    assert report["verdict"].endswith("as only one has shadows.")
+
+
+def test_a_ground_that_the_drivers_clipping_loses_has_a_remedy(command):
+    findings = command("compare", CASES / "ground.toml", "--near", 1e-5)["findings"]
+    assert {(f["remedy"][0], f["pixels_left"]) for f in findings} == {("--near", 0)}
 
 
 def test_a_remedy_may_begin_with_a_change_for_the_worse(command):

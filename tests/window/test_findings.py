@@ -73,3 +73,9 @@ def test_a_finding_of_both_panes_is_listed_once_and_marked_in_both(launch):
         window.click("finding 0 winding")
         left, right = ((pane[40:] == (255, 106, 0)).all(axis=2).sum() for pane in window.panes())
         assert left == right > 1000 and not window.ask("'finding 1 winding' in widgets.places")
+
+
+def test_compare_all_reassures_only_once_a_method_is_judged(launch):
+    with launch("convex", "--polygon-mode", "line") as window:
+        window.click("Compare all")
+        assert window.ask("verdict.verdict_line(scheduler)[0]") == "No method has been judged."

@@ -91,7 +91,7 @@ def _on_rounding(request: Request) -> Iterator[DriverNote]:
         yield DriverNote("has no glClipControl", note)
     if driver_probes.truncates_depth(state.depth_bits):
         yield DriverNote(
-            "rounds depths down",
+            "rounds down",
             "This driver rounds each depth down to a step of the buffer, and the CPU methods to "
             "the nearest. Both have steps of one size, but they z-fight in different pixels.",
         )

@@ -41,6 +41,7 @@ RIGHT = 0
 Z_FIGHTING, COPLANAR, NEAR_PLANE, FAR_PLANE, DEPTH_STATE, WINDING, BLEND_ORDER, METHOD = range(1, 9)
 
 _BLEND_LEVELS = 4  # of 255: each layer of glass is rounded to 8 bits
+_MOST_NEIGHBOURS = 5  # of 8
 _NOISY_STEPS = 16  # a rasteriser's 32-bit arithmetic may be off by this many steps of 24 bits
 
 
@@ -198,8 +199,13 @@ def _by_polygons(picture: Picture, truth: TruePicture) -> Judgement:
     request, shown = picture.request, picture.frame.face
     nearest = np.where(truth.triangle == NONE, NONE, request.scene.mesh.face[truth.triangle])
     ys, xs = np.nonzero(nearest != shown)
+    found, on_edge = _causes(as_given(request), truth, ys, xs, shown[ys, xs])
     causes = np.zeros(shown.shape, np.uint8)
-    causes[ys, xs] = _causes(as_given(request), truth, ys, xs, shown[ys, xs])
+    causes[ys, xs] = np.where(on_edge, RIGHT, found)
+    # An edge excuses a pixel, but not one in the midst of others that are wrong in the same way.
+    ys, xs, found, padded = ys[on_edge], xs[on_edge], found[on_edge], np.pad(causes, 1)
+    alike = np.sum([padded[ys + dy, xs + dx] == found for dy, dx in np.ndindex(3, 3)], axis=0)
+    causes[ys, xs] = np.where(alike >= _MOST_NEIGHBOURS, found, RIGHT)
     return Judgement(picture, truth, causes)
 
 
@@ -237,8 +243,11 @@ def _on_polygons(request: Request) -> Request:
 
 def _causes(
     request: Request, truth: TruePicture, ys: np.ndarray, xs: np.ndarray, shown: np.ndarray
-) -> np.ndarray:
-    """For the pixels that do not show the nearest polygon. The first rule that fits decides."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """For pixels that do not show the nearest polygon: the cause, and whether they are on an edge.
+
+    The first rule that fits decides.
+    """
     mesh, view = request.scene.mesh, request.view
     edge = edge_pixels(subpixel_bits(request))
     met = truth.meetings(ys, xs, shown, edge)
@@ -260,7 +269,6 @@ def _causes(
     one_color = (mesh.colors[shown] == mesh.colors[mesh.face[nearest]]).all(axis=1)
     is_close = np.abs(gap) <= TIE_SHARE * np.abs(ahead)
     rules = [
-        (met["on_edge"], RIGHT),
         (~is_there, METHOD),
         (
             np.minimum(np.abs(ahead - view.near), np.abs(ahead - view.far)) <= edge * met["slope"],
@@ -288,15 +296,19 @@ def _causes(
         ranges = np.array([state.depth_range for state in request.states])
         one_offset = offsets[other] == offsets[own]
         is_offset = either([any(state.polygon_offset) for state in request.states])
+        factors = np.array([state.polygon_offset[0] for state in request.states])
+        # One offset moves both alike, but for the part that grows with the slope.
+        is_kept = unresolved & (np.abs(factors[own] * (met["slope"] - met["shown_slope"])) <= gap)
         rules += [
             (either([not keeps_nearest(s) for s in request.states]), DEPTH_STATE),
             (either([not s.depth_mask for s in request.states]) | (past_clear > 0), DEPTH_STATE),
             (is_shown & (ranges[own] != ranges[other]).any(axis=1), DEPTH_STATE),
             (met["coplanar"] & one_offset, COPLANAR),
-            (is_offset & ~np.where(one_offset, unresolved, gap <= step), DEPTH_STATE),
+            (is_offset & ~(gap <= step) & ~(one_offset & is_kept), DEPTH_STATE),
             (met["coplanar"], COPLANAR),
             (unresolved | (~is_shown & (view.far - ahead <= 2 * step + noise)), Z_FIGHTING),
         ]
     else:  # with no depth to round, any of the polygons in one place will do
         rules += [(met["coplanar"], RIGHT), (is_close & request.method.exact, Z_FIGHTING)]
-    return np.select([fits for fits, _ in rules], [cause for _, cause in rules], METHOD)
+    causes = np.select([fits for fits, _ in rules], [cause for _, cause in rules], METHOD)
+    return causes, met["on_edge"]

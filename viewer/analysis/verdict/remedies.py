@@ -87,6 +87,8 @@ def _proposals(judgement: Judgement, cause: str) -> Iterator[Change]:
             yield Change(camera={"far": _far_plane(judgement)})
         case "z-fighting":
             yield from _more_precision(judgement)
+        case "method" if request.method.name == "gl":  # such as clipping in 32-bit floats
+            yield Change(camera={"near": _near_plane(judgement, 0.5)})
         case "coplanar":
             yield _to_state(
                 request.state, depth_func="lequal" if nearer_is_less(request.state) else "gequal"

@@ -93,7 +93,13 @@ class Verdict(NamedTuple):
         how = "" if counts["wrong"] else ", in colour only"
         if not self.findings and any(meets_quadrics(each.request) for each in self.pictures):
             how = ", as rays meet the true curved surfaces"
+        if not self.findings and len({_casts_shadows(each.request) for each in self.pictures}) > 1:
+            how = ", as only one has shadows"
         return f"They differ in {counted(counts['wrong'] + counts['color'], 'pixel')}{how}."
+
+
+def _casts_shadows(request: Request) -> bool:
+    return bool(request.options.get("shadows"))
 
 
 def _pane_name(request: Request) -> str:

@@ -93,6 +93,6 @@ def table(scheduler: Scheduler) -> None:
     if column is not None:
         order = f"Sorted by {COLUMNS[column]}, {'largest' if descending else 'smallest'} first."
     widgets.note(
-        f"{order} Work counts each method's own fragments or tests. Wrong pixels are judged by "
-        "OpenGL, by polygon and not by colour. Click a picture to open that method."
+        f"{order} Work counts each method's own fragments or tests. A pixel is wrong if it "
+        "does not show the nearest surface. Click a picture to open that method."
     )
