@@ -41,7 +41,7 @@ RIGHT = 0
 Z_FIGHTING, COPLANAR, NEAR_PLANE, FAR_PLANE, DEPTH_STATE, WINDING, BLEND_ORDER, METHOD = range(1, 9)
 
 _BLEND_LEVELS = 4  # of 255: each layer of glass is rounded to 8 bits
-_MOST_NEIGHBOURS = 5  # of 8
+_SURROUNDING = 5  # of a pixel's 8 neighbours
 _NOISY_STEPS = 16  # a rasteriser's 32-bit arithmetic may be off by this many steps of 24 bits
 
 
@@ -205,7 +205,7 @@ def _by_polygons(picture: Picture, truth: TruePicture) -> Judgement:
     # An edge excuses a pixel, but not one in the midst of others that are wrong in the same way.
     ys, xs, found, padded = ys[on_edge], xs[on_edge], found[on_edge], np.pad(causes, 1)
     alike = np.sum([padded[ys + dy, xs + dx] == found for dy, dx in np.ndindex(3, 3)], axis=0)
-    causes[ys, xs] = np.where(alike >= _MOST_NEIGHBOURS, found, RIGHT)
+    causes[ys, xs] = np.where(alike >= _SURROUNDING, found, RIGHT)
     return Judgement(picture, truth, causes)
 
 

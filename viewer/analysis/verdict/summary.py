@@ -2,12 +2,21 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from viewer.analysis.batch import Batch
 from viewer.analysis.comparison import Picture, compare, opengl_counterpart
 from viewer.analysis.difference import COLOR, EDGE, TIE, WRONG, Difference
 from viewer.analysis.verdict.driver_notes import DriverNote, driver_notes
 from viewer.analysis.verdict.findings import Finding, findings_of
-from viewer.analysis.verdict.judge import RIGHT, Judge, Judgement, meets_quadrics, why_not_judged
+from viewer.analysis.verdict.judge import (
+    BLEND_ORDER,
+    RIGHT,
+    Judge,
+    Judgement,
+    meets_quadrics,
+    why_not_judged,
+)
 from viewer.analysis.verdict.remedies import Remedies
 from viewer.pipeline.request import Request
 from viewer.text import counted
@@ -110,14 +119,9 @@ def verdict_on(a: Picture, b: Picture, batch: Batch) -> Verdict:
     judge = Judge(a.request, batch, TRIAL_SECONDS)
     judgements = judge.judge(a), judge.judge(b)
     difference = compare(a, b)
-    for judged in judgements:
-        if difference and judged:  # neither a tie nor a mix of colours excuses a wrong pixel
-            kinds = difference.kinds.copy()
-            kinds[(kinds == TIE) & (judged.causes != RIGHT)] = WRONG
-            if behind := judged.behind_glass:
-                is_mixed = (kinds == EDGE) & (a.frame.face == b.frame.face)
-                kinds[is_mixed & (behind.causes != RIGHT)] = COLOR
-            difference = Difference(kinds)
+    for judged, other in zip(judgements, (b, a)):
+        if difference and judged:
+            difference = _without_excuses(difference, judged, other)
     notes = driver_notes((a, b), judgements, difference)
     return Verdict((a, b), judge, judgements, difference, findings_of(judgements), notes)
 
@@ -125,6 +129,15 @@ def verdict_on(a: Picture, b: Picture, batch: Batch) -> Verdict:
 def beside_opengl(request: Request, batch: Batch) -> Verdict:
     a, b = (Picture(each, batch.frame(each)) for each in (opengl_counterpart(request), request))
     return verdict_on(a, b, batch)
+
+
+def _without_excuses(difference: Difference, judged: Judgement, other: Picture) -> Difference:
+    """A tie does not excuse a wrong pixel, nor does an edge if the other shows the nearest."""
+    kinds, shown, nearest = difference.kinds, other.frame.face, judged.truth.triangle
+    is_nearest = (nearest >= 0) & (other.request.scene.mesh.face[nearest] == shown)
+    is_lost = (kinds == TIE) | ((kinds == EDGE) & is_nearest & (judged.causes != BLEND_ORDER))
+    kind = np.where(judged.picture.frame.face == shown, np.uint8(COLOR), np.uint8(WRONG))
+    return Difference(np.where(is_lost & (judged.causes != RIGHT), kind, kinds))
 
 
 def _on_one(name: str, judgement: Judgement | None, reason: str) -> str:
