@@ -80,7 +80,7 @@ def test_list_shows_everything_that_can_be_named(cli):
     report, text = cli("list --json").report, cli("list").out
     named = {
         "methods": viewer.methods(),
-        "scenes": list(gallery.SCENES),
+        "scenes": list(gallery.ALL_SCENES),
         "lessons": list(lessons()),
     }
     assert {topic: [item["name"] for item in report[topic]] for topic in report} == named
