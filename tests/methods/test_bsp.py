@@ -7,10 +7,13 @@ import pytest
 
 import viewer
 from tests import scenes
+from tests.methods.awkward_shapes import CAMERA, PROFILES, leaves, turned
 from tests.oracle import Oracle
-from viewer import Camera, State
+from viewer import Camera, SceneError, State, limits
 from viewer.jit.budget import Budget, Cancelled
-from viewer.methods.bsp import METHOD
+from viewer.methods.bsp import METHOD, forecast
+from viewer.methods.bsp.build_arrays import BYTES_PER_CUT
+from viewer.methods.pieces import cutting
 from viewer.pipeline.run import prepared, run
 from viewer.rendering import make_request
 from viewer.scene import solids
@@ -56,9 +59,9 @@ def test_every_choice_of_root_gives_the_true_picture(options):
 
 def test_more_candidates_cut_less():
     scene = scenes.random_triangles(9, 300, 0.3)
-    choices = ({"root": "random"}, {}, {"candidates": 50})
-    random, five, fifty = (render(scene, **options).counters["splits"] for options in choices)
-    assert random > five > fifty > 0
+    choices = ({"root": "random"}, {"candidates": 2}, {})
+    random, two, five = (render(scene, **options).counters["splits"] for options in choices)
+    assert random > two > five > 0
 
 
 def test_the_first_polygon_may_be_a_poor_root():
@@ -80,12 +83,74 @@ def test_coplanar_polygons_share_a_node_even_when_turned_over():
     assert (counters["nodes"], counters["pieces"], counters["nodes_visited"]) == (1, 3, 1)
 
 
-def test_a_large_convex_mesh_gives_a_chain_and_still_draws():
+def test_without_free_planes_a_large_convex_mesh_gives_a_chain_and_still_draws():
     scene = with_objects(solids.sphere(200), quadric=None)
-    frame = render(scene)
+    frame = render(scene, free_planes=False)
     assert (frame.counters["levels"], frame.counters["splits"]) == (scene.face_count, 0)
     assert Oracle(scene, None, SIZE).wrong(frame.face) == []
-    assert len(METHOD.structure(tree_of(scene), scene.mesh, scene.face_count - 1)) >= 3
+    tree = tree_of(scene, free_planes=False)
+    assert len(METHOD.structure(tree, scene.mesh, scene.face_count - 1)) >= 3
+
+
+def sides_found(tree):
+    """How often the build had to find a piece's side: once for each node above the piece."""
+    nodes, level, total = np.zeros(1, int), 1, 0
+    while len(nodes):
+        found = tree.nodes[nodes]
+        total += level * int((found["stop"] - found["first"]).sum())
+        nodes = np.concatenate([found["back"], found["front"]])
+        nodes, level = nodes[nodes >= 0], level + 1
+    return total
+
+
+@pytest.mark.parametrize("tilted", [False, True])
+@pytest.mark.parametrize("name", PROFILES)
+def test_ten_times_the_slivers_take_little_over_ten_times_the_work(name, tilted):
+    scene = turned(name, 30_000, tilted)
+    small, large = tree_of(turned(name, 3000, tilted)), tree_of(scene)
+    assert sides_found(large) < 20 * sides_found(small)
+    assert large.held < 3 * scene.face_count
+    assert large.levels < 300
+    assert Oracle(scene, CAMERA, SIZE).wrong(render(scene, CAMERA).face) == []
+
+
+def test_only_a_long_list_takes_a_free_plane():
+    assert render(turned("cone", 500)).counters["free_planes"] == 0  # 250 triangles
+    assert render(turned("cone", 2000)).counters["free_planes"] > 0
+    for root in ("first", "random"):
+        assert render(turned("cone", 2000), root=root).counters["free_planes"] == 0
+
+
+def test_a_free_plane_is_explained_and_drawn():
+    scene = turned("ball", 3000)
+    step = render(scene, steps=1).explanation
+    assert "a free plane" in step.summary
+    assert len(METHOD.structure(tree_of(scene), scene.mesh, 0)) >= 3
+
+
+def test_a_tree_far_too_large_is_refused_after_a_small_share_of_its_cuts(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_STRUCTURE_BYTES", 2**27)
+    lengths, resized = [], cutting.resized
+
+    def watched(array, length):
+        lengths.append(length * (array.dtype == cutting.PIECE))
+        return resized(array, length)
+
+    monkeypatch.setattr(cutting, "resized", watched)
+    with pytest.raises(SceneError, match=r"memory limit.*16,000 polygons.*zbuffer"):
+        tree_of(leaves(8000))
+    assert max(lengths) / 2 * BYTES_PER_CUT < 2**27 / 4
+
+
+@pytest.mark.parametrize("make", [lambda: leaves(1500), lambda: scenes.random_triangles(1, 1000)])
+def test_a_forecast_neither_refuses_nor_changes_a_tree_that_fits(make, monkeypatch):
+    expected, forecasts, check = tree_of(make()), [], forecast.refuse_if_too_large
+    monkeypatch.setattr(limits, "MAX_STRUCTURE_BYTES", int(1.7 * expected.held * BYTES_PER_CUT))
+    monkeypatch.setattr(forecast, "refuse_if_too_large", lambda *a: forecasts.append(check(*a)))
+    tree = tree_of(make())
+    assert len(forecasts) == 1
+    assert np.array_equal(tree.nodes, expected.nodes)
+    assert np.array_equal(tree.pieces, expected.pieces)
 
 
 def test_culled_polygons_are_in_the_tree_but_not_painted():
@@ -123,7 +188,8 @@ def test_each_level_shows_its_planes_within_their_cells():
 
 
 def test_a_build_shows_progress_and_can_be_cancelled():
-    request = make_request(with_objects(solids.sphere(300), quadric=None), method="bsp")
+    scene = with_objects(solids.sphere(300), quadric=None)
+    request = make_request(scene, method="bsp", options={"free_planes": False})
     budget, over = Budget(), threading.Event()
 
     def cancel_when_under_way():

@@ -5,14 +5,15 @@ Idea   Nothing beyond a plane can hide anything on the eye's side of it. So divi
        the far side, then the polygon, then the near side.
 Cost   Building is slow and multiplies the polygons, but is done once. A frame then takes one side
        test for each polygon, walks every node and paints every piece, with no sort or depth buffer.
-Fails  When anything moves, the tree must be built again. No plane of a convex solid divides it, so
-       its tree is a chain, and the time to build it grows with the square of its polygons.
+Fails  When anything moves, the tree must be built again. No face of a convex solid divides it, so
+       its tree is a chain, whose cost grows with the square of its length, unless free planes help.
 
-`building` makes the tree, in the arrays of `arrays`, and `walking` orders its pieces.
+`choosing` and `dividing` make the nodes, and `walking` orders their pieces.
 """
 
 from viewer.jit.budget import Budget
 from viewer.methods.bsp.building import Tree, build
+from viewer.methods.bsp.choosing import LONG_LIST
 from viewer.methods.bsp.explain import explain, planes_at
 from viewer.methods.bsp.walking import walk
 from viewer.methods.pieces.lines import paint_list
@@ -29,6 +30,7 @@ COUNTERS = {
     "builds": "trees built for this arrangement of the objects; moving the camera adds none",
     "nodes": "nodes in the tree; polygons in one plane share a node",
     "levels": "nodes on the longest path from the root",
+    "free_planes": "nodes whose plane is no polygon's own",
     "splits": "cuts made in building the tree",
     "pieces": "polygons and parts of polygons in the tree",
     "nodes_visited": "nodes walked, each looking up the eye's side of its plane",
@@ -53,7 +55,8 @@ def draw(job: Job) -> None:
         builds=job.mesh.derived[Tree],
         nodes=len(tree.nodes),
         levels=tree.levels,
-        splits=tree.held - len(tree.polygons.planes),
+        splits=tree.held - tree.polygons.total,
+        free_planes=len(tree.polygons.planes) - tree.polygons.total,
         pieces=tree.held,
     )
     job.count_memory(tree.nodes, tree.pieces, tree.polygons, state)
@@ -89,6 +92,13 @@ METHOD = Method(
             5,
             "How many polygons fewest-splits tries for each node.",
             limits=(1, 100),
+            rebuilds=True,
+        ),
+        Option(
+            "free_planes",
+            True,
+            f"Let fewest-splits divide a list of over {LONG_LIST} by a plane that is no polygon's. "
+            "Without them, a convex solid makes a chain.",
             rebuilds=True,
         ),
     ),

@@ -10,6 +10,7 @@ from viewer.jit.decorators import routine
 from viewer.methods.pieces.cutting import (
     BEHIND,
     Pool,
+    at_least,
     capacity_for,
     corner_count,
     corners_of,
@@ -22,7 +23,7 @@ from viewer.scene.mesh import Mesh
 
 NODE = np.dtype(
     [
-        ("polygon", np.int32),  # whose plane it is
+        ("plane", np.int32),  # the number of a polygon, or beyond those of a free plane
         ("back", np.int32),  # a node, or NONE
         ("front", np.int32),
         ("first", np.int32),  # it holds pieces[first:stop]
@@ -30,13 +31,20 @@ NODE = np.dtype(
     ]
 )
 # A list of pieces that is to become a subtree. It ends where the next one starts.
-_LIST = np.dtype([(name, np.int32) for name in ("start", "parent", "side", "level")])
+_LIST = np.dtype(
+    [
+        *((name, np.int32) for name in ("start", "parent", "side", "level")),
+        ("weight", np.float32),  # how many lists it stands for: 1, except in a forecast
+    ]
+)
+BYTES_PER_CUT = 210  # in all of these arrays, for a cut that leaves a triangle and a quadrilateral
 _BALL_SLACK = 1e-6  # covers a plane's thickness, and rounding to 32 bits
 
 
 class BuildArrays(NamedTuple):
     pool: Pool
-    planes: np.ndarray
+    polygons: int
+    planes: np.ndarray  # those of the polygons, then the free ones
     balls: np.ndarray  # (pieces, 4): a centre and radius, which settle most tests against a plane
     nodes: np.ndarray
     held: np.ndarray  # the pieces of each node in turn
@@ -52,11 +60,12 @@ def new_arrays(mesh: Mesh, polygons: FlatPolygons) -> BuildArrays:
     count = len(polygons.planes)
     return BuildArrays(
         new_pool(mesh.vertices, polygons, np.arange(count)),
+        count,
         polygons.planes,
         np.empty((0, 4), np.float32),
         np.empty(0, NODE),
         np.empty(0, np.int32),
-        np.array([(0, NONE, BEHIND, 1)], _LIST),
+        np.array([(0, NONE, BEHIND, 1, 1.0)], _LIST),
         np.arange(count, dtype=np.int32),
         np.empty(0, np.int32),
         np.empty(0, np.uint8),
@@ -64,13 +73,21 @@ def new_arrays(mesh: Mesh, polygons: FlatPolygons) -> BuildArrays:
     )
 
 
-def enlarged(arrays: BuildArrays, cuts: int, corners: int) -> BuildArrays:
-    capacity = capacity_for(arrays.pool, cuts, corners)
-    # A cut takes two places in the pool and gives one more piece. No list or node is empty.
-    most = (capacity.pieces + len(arrays.planes)) // 2
-    others = (arrays.balls, capacity.pieces), *((array, most) for array in arrays[3:])
-    pool, rest = grown(arrays.pool, capacity, others, "the pieces that bsp cuts")
-    return BuildArrays(pool, arrays.planes, *rest)
+def enlarged(arrays: BuildArrays, work: Work) -> BuildArrays:
+    """The arrays, with room for the next node."""
+    capacity = capacity_for(arrays.pool, int(work["cuts_next"]), int(work["corners_next"]))
+    planes = at_least(arrays.planes, int(work["planes"]) + 1)
+    # A cut takes two places in the pool and gives one more piece. No list is empty, nor any node
+    # but that of a free plane.
+    most = (capacity.pieces + arrays.polygons) // 2
+    others = (
+        (arrays.planes, planes),
+        (arrays.balls, capacity.pieces),
+        (arrays.nodes, most + planes - arrays.polygons),
+        *((array, most) for array in arrays[5:]),
+    )
+    pool, rest = grown(arrays.pool, capacity, others, "bsp")
+    return BuildArrays(pool, arrays.polygons, *rest)
 
 
 @routine

@@ -23,7 +23,7 @@ def explain(job: Job, walk: Walk, work: Work) -> Explanation:
     names = PieceNames(job.mesh, tree.polygons, tree.pieces)
     index = int(work["node"])
     node = tree.nodes[index]
-    polygon = node["polygon"]
+    number = node["plane"]
     plane = Mark("context", _plane_outlines(tree, job.mesh, np.array([index])))
     if work["painting"]:
         piece = walk.order[-1]
@@ -36,12 +36,15 @@ def explain(job: Job, walk: Walk, work: Work) -> Explanation:
             f"{kind} {names.name(piece)} is painted: all beyond its plane is done.",
             [plane, siblings, names.mark("current", [piece])],
         )
-    side, far = ("in front of", "back") if walk.eye_in_front[polygon] else ("behind", "front")
+    side, far = ("in front of", "back") if walk.eye_in_front[number] else ("behind", "front")
     then = ", but is empty" if node[far] == NONE else ""
-    a, b, c, d = tree.polygons.planes[polygon]
+    a, b, c, d = tree.polygons.planes[number]
     at_eye = eye_side(job.view, (a, b, c), d) / (job.mesh.scale if job.view.perspective else 1)
+    which = "a free plane that divides a long list"
+    if number < tree.polygons.total:
+        which = f"the plane of polygon {polygon_name(job.mesh, tree.polygons, number)}"
     return Explanation(
-        f"The eye is {side} the plane of polygon {polygon_name(job.mesh, tree.polygons, polygon)} "
+        f"The eye is {side} {which} "
         f"(Ax + By + Cz + D = {at_eye:.3g}), so the {far} side goes first{then}.",
         [plane, names.mark("current", range(node["first"], node["stop"])[:_MOST_MARKED])],
     )
@@ -63,7 +66,7 @@ def _plane_outlines(tree: Tree, mesh: Mesh, nodes: np.ndarray) -> np.ndarray:
     parents[tree.nodes["back"]] = parents[tree.nodes["front"]] = np.arange(len(tree.nodes))
     outlines = [np.empty((0, 2, 3))]
     for node in nodes:
-        plane = tree.polygons.planes[tree.nodes[node]["polygon"]]
+        plane = tree.polygons.planes[tree.nodes[node]["plane"]]
         walls = _cell_walls(tree, parents, node)
         outlines.append(plane_in_cell(plane, walls, np.array([low, high])))
     return np.concatenate(outlines)
@@ -76,4 +79,4 @@ def _cell_walls(tree: Tree, parents: np.ndarray, node: int) -> np.ndarray:
         path.append(parents[path[-1]])
     above = tree.nodes[path[1:]]
     sides = np.where(above["front"] == path[:-1], 1, -1)
-    return tree.polygons.planes[above["polygon"]] * sides[:, None]
+    return tree.polygons.planes[above["plane"]] * sides[:, None]

@@ -1,6 +1,6 @@
 """Walk the tree from back to front: the far side of each plane, the plane, then the near side.
 
-The eye is tested against every polygon's plane beforehand, which is faster than at each node.
+The eye is tested against every plane beforehand, which is faster than at each node.
 """
 
 from typing import NamedTuple
@@ -20,7 +20,7 @@ _WORK = work_type(("nodes_visited", "painted"), node=np.int64, painting=np.bool_
 
 
 class Walk(NamedTuple):
-    eye_in_front: np.ndarray  # of each polygon's plane
+    eye_in_front: np.ndarray  # of each plane
     on_screen: np.ndarray  # for each polygon: it is neither culled nor outside
     stack: np.ndarray  # the nodes whose far side is being walked
     order: np.ndarray  # the pieces to paint
@@ -64,7 +64,7 @@ def _back_to_front(tree: Tree, walk: Walk, work: Work) -> None:
 def _far_and_near(tree: Tree, walk: Walk, index: int) -> tuple[int, int]:
     node = tree.nodes[unsigned(index)]
     back, front = node.back, node.front
-    return (back, front) if walk.eye_in_front[unsigned(node.polygon)] else (front, back)
+    return (back, front) if walk.eye_in_front[unsigned(node.plane)] else (front, back)
 
 
 @inline

@@ -68,7 +68,7 @@ def enlarged(listing: Listing, corners: int) -> Listing:
     """The listing, with room to cut a piece of this many corners."""
     capacity = capacity_for(listing.pool, 1, corners)
     others = (listing.seen, capacity.points), (listing.entries, capacity.pieces)
-    pool, (seen, entries) = grown(listing.pool, capacity, others, "the pieces that depth-sort cuts")
+    pool, (seen, entries) = grown(listing.pool, capacity, others, "depth-sort")
     return listing._replace(pool=pool, seen=seen, entries=entries)
 
 

@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from viewer import limits
 from viewer.geometry.vectors import Vec, dot, mix, row
-from viewer.jit.buffers import check_memory
 from viewer.jit.casts import unsigned
 from viewer.jit.decorators import inline, routine
 from viewer.methods.pieces.polygons import NONE, FlatPolygons
+from viewer.methods.pieces.refusal import too_many_pieces
 from viewer.scene.polygons import offsets, runs
 
 THICKNESS = 1e-9  # a corner this near to a plane, in mesh coordinates, lies in it
@@ -26,7 +27,7 @@ PIECE = np.dtype(
     [
         ("polygon", np.int32),
         ("parent", np.int32),
-        ("cutter", np.int32),  # the polygon whose plane cut it from its parent; NONE if whole
+        ("cutter", np.int32),  # the plane that cut it from its parent; NONE if whole
         ("side", np.int32),  # of that plane: 1 in front, -1 behind
     ]
 )
@@ -78,25 +79,29 @@ def has_capacity(pool: Pool, cuts: int, corners: int) -> bool:
 def capacity_for(pool: Pool, cuts: int, corners: int) -> Capacity:
     """How long the pool's arrays must be for `has_capacity` to hold."""
     piece_count, point_count = pool.used[0].tolist()
-    pieces = _at_least(pool.pieces, piece_count + 2 * cuts)
+    pieces = at_least(pool.pieces, piece_count + 2 * cuts)
     return Capacity(
         pieces,
         pieces + 1,
-        _at_least(pool.corners, int(pool.starts[piece_count]) + 4 * corners),
-        _at_least(pool.points, point_count + corners),
+        at_least(pool.corners, int(pool.starts[piece_count]) + 4 * corners),
+        at_least(pool.points, point_count + corners),
     )
 
 
-def _at_least(array: np.ndarray, length: int) -> int:
+def at_least(array: np.ndarray, length: int) -> int:
     return len(array) if len(array) >= length else length + length // 4 + 64
 
 
 def grown(
-    pool: Pool, capacity: Capacity, others: Iterable[tuple[np.ndarray, int]], what: str
+    pool: Pool, capacity: Capacity, others: Iterable[tuple[np.ndarray, int]], method: str
 ) -> tuple[Pool, list[np.ndarray]]:
     """The pool with this room, and the `others` that grow with it, each at its given length."""
     wanted = [*zip(pool, capacity), *others]
-    check_memory(sum(n * array.itemsize * math.prod(array.shape[1:]) for array, n in wanted), what)
+    size = sum(n * array.itemsize * math.prod(array.shape[1:]) for array, n in wanted)
+    if size > limits.MAX_STRUCTURE_BYTES:
+        parents = pool.pieces["parent"][: pool.used[0]["pieces"]]
+        wholes = int(np.count_nonzero(parents == NONE))
+        raise too_many_pieces(method, wholes, (wholes + len(parents)) // 2)
     pieces, starts, corners, points, *rest = (resized(array, n) for array, n in wanted)
     return Pool(pieces, starts, corners, points, pool.used), rest
 

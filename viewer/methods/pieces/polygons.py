@@ -26,6 +26,10 @@ class FlatPolygons(NamedTuple):
     planes: np.ndarray  # (n, 4), each with a normal of length 1
     first_triangles: np.ndarray  # of each polygon in the mesh, and then the number of triangles
 
+    @property
+    def total(self) -> int:
+        return len(self.starts) - 1
+
 
 def flat_polygons(mesh: Mesh, budget: Budget) -> FlatPolygons:
     return mesh.kept(flat_polygons, lambda: _find_polygons(mesh, budget))
