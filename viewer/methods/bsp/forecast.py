@@ -9,27 +9,25 @@ import math
 
 import numpy as np
 
-from viewer import limits
 from viewer.jit.budget import Budget, Work
 from viewer.methods.bsp.build_arrays import BYTES_PER_CUT, BuildArrays, enlarged
 from viewer.methods.bsp.choosing import Choice
 from viewer.methods.bsp.dividing import divide_lists
-from viewer.methods.pieces.refusal import too_many_pieces
+from viewer.methods.pieces.refusal import most_cuts, too_many_pieces
 
 _SHARE_SEEN_FIRST = 1 / 64  # of the cuts that would fit
-_SHARE_IN_USE = 0.83  # of arrays that have just grown
 
 
 def is_due(arrays: BuildArrays, work: Work) -> bool:
     """Whether the cuts are many, and would come near the limit at their rate so far."""
-    polygons, cuts, most = arrays.polygons, int(work["cuts"]), _most_cuts(arrays)
-    share_done = 1 - work["waiting"] / polygons
+    cuts, most = int(work["cuts"]), most_cuts(arrays.polygons, BYTES_PER_CUT)
+    share_done = 1 - work["waiting"] / arrays.polygons
     return bool(cuts > _SHARE_SEEN_FIRST * most and cuts > share_done * most / 4)
 
 
 def refuse_if_too_large(arrays: BuildArrays, choice: Choice, work: Work, budget: Budget) -> None:
     """Leaves the build as it was. The sample's pieces lie beyond those that are in use."""
-    most, saved = _most_cuts(arrays), work.copy()
+    most, saved = most_cuts(arrays.polygons, BYTES_PER_CUT), work.copy()
     arrays = arrays._replace(
         pool=arrays.pool._replace(used=arrays.pool.used.copy()),
         nodes=arrays.nodes.copy(),
@@ -45,9 +43,3 @@ def refuse_if_too_large(arrays: BuildArrays, choice: Choice, work: Work, budget:
             raise too_many_pieces("bsp", arrays.polygons, arrays.polygons + most)
     for name in np.setdiff1d(work.dtype.names, ["limit"]):  # another thread may have lowered that
         work[name] = saved[name]
-
-
-def _most_cuts(arrays: BuildArrays) -> int:
-    """About how many fit. A whole polygon takes at least half the room of a cut."""
-    room = _SHARE_IN_USE * limits.MAX_STRUCTURE_BYTES
-    return max(int(room / BYTES_PER_CUT - arrays.polygons / 2), 0)

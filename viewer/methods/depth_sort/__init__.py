@@ -5,17 +5,21 @@ Idea   Sort by farthest depth, as the painter does. But before painting the head
        where no order is right, cut a polygon by another's plane.
 Cost   One sort, and a few tests for each pair that overlaps in depth. Every piece is painted, with
        no depth buffer. It suits polygons that are spread out in depth. Where they are not, the
-       pairs grow with the square of their number, unless a grid keeps distant ones apart.
+       pairs grow with the square of their number, unless a grid or windows keep them apart.
 Fails  Only in speed: where many polygons pierce each other, the pieces multiply, in every frame.
 
-`ordering` holds the loop and `overlap` the tests. The other files keep and search the list.
+`ordering` holds the loop and `overlap` the tests. `single_list` runs them on the whole picture, and
+`by_windows` on each part of a crowded one. The other files keep and search the list.
 """
 
 import numpy as np
 
 from viewer.methods.depth_sort import ordering
+from viewer.methods.depth_sort.by_windows import draw_by_windows
+from viewer.methods.depth_sort.crowding import needs_windows
 from viewer.methods.depth_sort.entries import new_listing
 from viewer.methods.depth_sort.explain import explain
+from viewer.methods.depth_sort.single_list import back_to_front
 from viewer.methods.depth_sort.sorting import farthest_first
 from viewer.methods.pieces.lines import PaintList, paint_list
 from viewer.methods.pieces.outlines import piece_shapes
@@ -32,6 +36,7 @@ COUNTERS = {
     "sorted": "polygons in the sorted list; a face that is not flat and convex gives its triangles",
     "out_of_order": "pairs that the sort found the wrong way round; few with `reuse_order`",
     "sort_comparisons": "comparisons made by the sort",
+    "windows": "windows looked at: halved, or given a list of their own; 0 if one list serves",
     **ordering.COUNTERS,
     **PAINT_COUNTERS,
 }
@@ -39,25 +44,15 @@ COUNTERS = {
 
 def draw(job: Job) -> None:
     screen = job.project()
-    paint_pieces(job, screen, _back_to_front(job, screen))
+    if needs_windows(job, screen):
+        draw_by_windows(job, screen)
+    else:
+        paint_pieces(job, screen, back_to_front(job, screen))
 
 
 def shapes(job: Job) -> Shapes:
     screen = job.project(keep_corners=True)
-    return piece_shapes(job, screen, _back_to_front(job, screen))
-
-
-def _back_to_front(job: Job, screen: Screen) -> PaintList:
-    polygons: FlatPolygons = job.prepared
-    by_depth = farthest_first(job, polygons, np.diff(screen_starts(polygons, screen)) > 0)
-    listing = new_listing(job.view, job.mesh.vertices, polygons, by_depth)
-    state, work = ordering.find_order(job, listing)
-
-    job.counters["sorted"] = len(by_depth)
-    job.count_memory(polygons)
-    if job.stepping:
-        job.explanation = explain(job, state, work)
-    return paint_list(job.view, screen, polygons, state.listing.pool.pieces, state.order)
+    return piece_shapes(job, screen, back_to_front(job, screen))
 
 
 METHOD = Method(
@@ -67,12 +62,18 @@ METHOD = Method(
     draw=draw,
     prepare=lambda mesh, options, budget: flat_polygons(mesh, budget),
     options=(
-        Option("reuse_order", False, "Start the sort from the last frame's order."),
+        Option("reuse_order", False, "Start a single list's sort from the last frame's order."),
         Option(
             "grid",
             True,
             "Test only pairs that share a cell of a grid over the picture. "
             "Without it, the pairs grow with the square of the polygons.",
+        ),
+        Option(
+            "windows",
+            "if-crowded",
+            "When to divide the picture into windows, each with a list of its own.",
+            ("if-crowded", "always", "never"),
         ),
     ),
     counters=COUNTERS,

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from viewer.jit.budget import Work
 from viewer.jit.casts import unsigned, wide
 from viewer.jit.decorators import Record, inline, kernel
 from viewer.methods.depth_sort.entries import CUT, PAINTED, Entry, Listing
@@ -47,6 +48,11 @@ def new_grid(listing: Listing, divided: bool) -> Grid:
     return grid
 
 
+def no_grid() -> Grid:
+    """For the list of a window, which is short enough to search whole."""
+    return Grid(np.empty(0, np.int32), np.empty(0, np.int64), np.empty(0, np.int64), 0, 0.0)
+
+
 def _cell_size(listing: Listing) -> float:
     entries = listing.entries[: listing.wholes]
     widths, heights = entries["right"] - entries["left"], entries["bottom"] - entries["top"]
@@ -77,12 +83,16 @@ def begin_search(entries: np.ndarray, grid: Grid, piece: int, search: Search) ->
 
 
 @inline
-def current_candidate(entries: np.ndarray, grid: Grid, search: Search) -> int:
+def current_candidate(listing: Listing, grid: Grid, search: Search, work: Work) -> int:
     """The candidate that S must be tested against now, or NONE if it has passed them all."""
+    entries = listing.entries
     s, piece = entries[unsigned(search.piece)], wide(search.candidate)
     while True:
         if piece == NONE:
-            piece = _next_polygon(entries, grid, s, search)
+            if grid.columns:
+                piece = _next_polygon(entries, grid, s, search)
+            else:
+                piece = _next_in_window(listing, s, search, work)
             if piece == NONE:
                 break
         t = entries[unsigned(piece)]
@@ -124,6 +134,27 @@ def _next_polygon(entries: np.ndarray, grid: Grid, s: Entry, search: Search) -> 
             (column + 1, row) if column < last_column else (first_column, row + 1)
         )
     return NONE
+
+
+@inline
+def _next_in_window(listing: Listing, s: Entry, search: Search, work: Work) -> int:
+    """Most pairs are settled here, by their rectangles. They count, but take no step."""
+    entries, found, passed = listing.entries, wide(NONE), 0
+    if search.place == NONE:
+        while entries[unsigned(work.unpainted)].status == PAINTED:
+            work.unpainted += 1
+        search.place = work.unpainted
+    for polygon in range(search.place, listing.wholes):
+        t = entries[unsigned(polygon)]
+        if not reaches_beyond(t, s):
+            break
+        is_pair = (t.status != PAINTED) & (polygon != s.whole)
+        if is_pair > rectangles_apart(s, t):
+            found, search.place = polygon, polygon + 1
+            break
+        passed += is_pair
+    work.pairs, work.rectangles_apart = work.pairs + passed, work.rectangles_apart + passed
+    return found
 
 
 @inline

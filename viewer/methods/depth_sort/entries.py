@@ -11,9 +11,12 @@ import numpy as np
 from viewer.geometry.vectors import dot, row
 from viewer.jit.casts import wide
 from viewer.jit.decorators import Record, inline, kernel, routine
+from viewer.jit.intrinsics import prefetch
 from viewer.methods.pieces.cutting import (
     Plane,
     Pool,
+    add_copy,
+    add_part,
     capacity_for,
     corners_of,
     cut,
@@ -33,6 +36,7 @@ ENTRY = np.dtype(
         ("nearest", np.float64),  # distance ahead of the eye
         ("farthest", np.float64),
         # Its bounding rectangle, within the picture. The first pixel's centre is at (1, 1).
+        # In a listing with a margin, it is an `Area` of whole pixels instead.
         *((side, np.float32) for side in ("left", "top", "right", "bottom")),
         ("status", np.int32),
         ("whole", np.int32),  # the entry of the polygon that it is part of
@@ -48,14 +52,16 @@ class Listing(NamedTuple):
     pool: Pool
     seen: np.ndarray  # (n, 3) for each of the pool's points: screen x and y, and distance ahead
     entries: np.ndarray  # ENTRY, for each of the pool's pieces
-    wholes: int  # how many entries are whole polygons
+    wholes: int  # the entries before this are whole polygons
+    margin: float  # if not 0, a rectangle is that of the pixel centres this near to the piece
 
 
 def new_listing(
-    view: View, vertices: np.ndarray, polygons: FlatPolygons, order: np.ndarray
+    view: View, vertices: np.ndarray, polygons: FlatPolygons, order: np.ndarray, margin: float = 0.0
 ) -> Listing:
     pool = new_pool(vertices, polygons, order)
-    listing = Listing(view, polygons.planes, pool, np.empty((0, 3)), np.empty(0, ENTRY), len(order))
+    seen, entries = np.empty((0, 3)), np.empty(0, ENTRY)
+    listing = Listing(view, polygons.planes, pool, seen, entries, len(order), margin)
     entered, corners = 0, 16
     while True:
         listing = enlarged(listing, corners)
@@ -70,6 +76,10 @@ def enlarged(listing: Listing, corners: int) -> Listing:
     others = (listing.seen, capacity.points), (listing.entries, capacity.pieces)
     pool, (seen, entries) = grown(listing.pool, capacity, others, "depth-sort")
     return listing._replace(pool=pool, seen=seen, entries=entries)
+
+
+def most_corners(listing: Listing) -> int:
+    return int(np.diff(listing.pool.starts[: listing.pool.used[0]["pieces"] + 1]).max(initial=0))
 
 
 @kernel
@@ -103,6 +113,31 @@ def cut_by_plane_of(listing: Listing, piece: int, other: int) -> int:
 
 
 @inline
+def clip_entry(listing: Listing, piece: int, plane: Plane) -> int:
+    """Add the part of a whole polygon that lies in front of a plane, and return it."""
+    first_new_point = listing.pool.used[0].points
+    part = add_part(listing.pool, piece, wide(NONE), plane, 1)
+    _project_points(listing, first_new_point)
+    _enter(listing, part, wide(listing.entries[piece].whole), wide(NONE))
+    return part
+
+
+@inline
+def copy_entry(listing: Listing, piece: int) -> int:
+    """Add a copy of a whole polygon, and return it."""
+    copy = add_copy(listing.pool, piece)
+    prefetch(listing.planes, 4 * listing.pool.pieces[copy].polygon)  # for the tests that follow
+    listing.entries[copy] = listing.entries[piece]
+    listing.entries[copy].whole, listing.entries[copy].next = copy, NONE
+    return copy
+
+
+@inline
+def holds_no_pixel(entry: Entry) -> bool:
+    return (entry.right <= entry.left) | (entry.bottom <= entry.top)
+
+
+@inline
 def faces_eye(listing: Listing, plane: Plane) -> bool:
     return eye_side(listing.lens, (plane[0], plane[1], plane[2]), plane[3]) > 0.0
 
@@ -129,11 +164,14 @@ def _cut_entry(listing: Listing, piece: int, cutter: int, plane: Plane) -> int:
     far, near = (behind, in_front) if front_is_near else (in_front, behind)
     _enter(listing, far, wide(entry.whole), near)
     _enter(listing, near, wide(entry.whole), wide(entry.next))
+    for part in (far, near):
+        if cutter != NONE and listing.margin and holds_no_pixel(listing.entries[part]):
+            listing.entries[part].nearest = np.inf  # it can hide nothing, so it needs no test
     entry.status, entry.far_part = CUT, far
     return far
 
 
-@routine
+@inline
 def _project_points(listing: Listing, first: int) -> None:
     view = listing.lens
     for point in range(first, listing.pool.used[0].points):
@@ -144,7 +182,7 @@ def _project_points(listing: Listing, first: int) -> None:
         seen[0], seen[1], seen[2] = x, y, dot(place, view.forward) - dot(view.eye, view.forward)
 
 
-@routine
+@inline
 def _enter(listing: Listing, piece: int, whole: int, following: int) -> None:
     left = top = nearest = np.inf
     right = bottom = farthest = -np.inf
@@ -153,12 +191,18 @@ def _enter(listing: Listing, piece: int, whole: int, following: int) -> None:
         left, top, nearest = min(left, x), min(top, y), min(nearest, ahead)
         right, bottom, farthest = max(right, x), max(bottom, y), max(farthest, ahead)
     entry, view = listing.entries[piece], listing.lens
-    entry.left, entry.right = _within(left, view.width), _within(right, view.width)
-    entry.top, entry.bottom = _within(top, view.height), _within(bottom, view.height)
+    entry.left, entry.right = _within(left, right, view.width, listing.margin)
+    entry.top, entry.bottom = _within(top, bottom, view.height, listing.margin)
+    if listing.margin and holds_no_pixel(entry):
+        entry.left = entry.right = 0.0  # which is apart from every rectangle
     entry.nearest, entry.farthest = nearest, farthest
     entry.status, entry.whole, entry.next = WAITING, whole, following
 
 
 @inline
-def _within(coordinate: float, pixels: int) -> float:
-    return min(max(coordinate + 1.0, 0.0), pixels + 1.0)
+def _within(low: float, high: float, pixels: int, margin: float) -> tuple[float, float]:
+    if margin:
+        low, high, last = np.ceil(low - margin), np.floor(high + margin) + 1.0, pixels + 0.0
+    else:
+        low, high, last = low + 1.0, high + 1.0, pixels + 1.0
+    return min(max(low, 0.0), last), min(max(high, 0.0), last)

@@ -7,6 +7,7 @@ from viewer.methods.depth_sort import ordering, overlap
 from viewer.methods.depth_sort.queue import Ordering
 from viewer.methods.pieces.outlines import PieceNames
 from viewer.methods.pieces.polygons import NONE
+from viewer.pipeline.coverage import Area
 from viewer.pipeline.explanation import Explanation, area_mark
 from viewer.pipeline.job import Job
 
@@ -21,15 +22,29 @@ _SENTENCES = {
     ordering.SWAP: "{s} hides part of {t}, so {t} moves to the head of the list.",
     ordering.PAINT: "{s} can hide nothing that is left, so it is painted.",
 }
+_WINDOW_SENTENCES = {
+    ordering.HALVE: "This window's list of {:,} is crowded in depth, so the window is halved.",
+    ordering.TAKE_WINDOW: "This window's list of {:,} is clipped to it and sorted, farthest first.",
+}
 
 
 def explain(job: Job, state: Ordering, work: Work) -> Explanation:
-    entries = state.listing.entries
-    names = PieceNames(job.mesh, job.prepared, state.listing.pool.pieces)
+    if not work["windows"]:
+        return _explain_in_list(job, state, work)
+    window = area_mark("context", np.array([[work[side] for side in Area._fields]], float))
+    if work["action"] in _WINDOW_SENTENCES:
+        return Explanation(_WINDOW_SENTENCES[work["action"]].format(work["listed"]), [window])
+    step = _explain_in_list(job, state, work)
+    return Explanation(step.summary, [window, *step.marks])
+
+
+def _explain_in_list(job: Job, state: Ordering, work: Work) -> Explanation:
+    entries, pieces = state.listing.entries, state.listing.pool.pieces
+    names = PieceNames(job.mesh, job.prepared, pieces)
     action, s, t = int(work["action"]), int(work["s"]), int(work["t"])
 
     def called(piece: int) -> str:
-        return f"{'polygon' if piece < state.listing.wholes else 'piece'} {names.name(piece)}"
+        return f"{'polygon' if pieces[piece]['cutter'] == NONE else 'piece'} {names.name(piece)}"
 
     words, marks = {"s": called(s)}, [names.mark("current", [s])]
     if t != NONE:
@@ -37,7 +52,7 @@ def explain(job: Job, state: Ordering, work: Work) -> Explanation:
         marks.insert(0, names.mark("other", [t]))
     if action == overlap.RECTANGLES:
         boxes = [entries[k][["left", "top", "right", "bottom"]].tolist() for k in (s, t)]
-        marks.insert(0, area_mark("context", np.subtract(boxes, 0.5)))
+        marks.insert(0, area_mark("context", np.subtract(boxes, 0.0 if work["windows"] else 0.5)))
     if action in (ordering.CUT_PAIR, ordering.CUT_CYCLE):
         far = entries[work["was_cut"]]["far_part"]
         near = entries[far]["next"]

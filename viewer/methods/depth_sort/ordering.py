@@ -4,22 +4,17 @@ It always ends. Between cuts, each swap moves a piece that is not yet marked as 
 leaves parts that never lie across that plane again, and there are only so many planes.
 """
 
-import numpy as np
-
 from viewer.jit.budget import Work, take_step, work_type
 from viewer.jit.casts import wide
 from viewer.jit.decorators import inline, kernel, routine
 from viewer.methods.depth_sort.candidates import (
-    SEARCH,
     current_candidate,
-    new_grid,
     pass_candidate,
 )
 from viewer.methods.depth_sort.entries import (
     MOVED,
     Listing,
     cut_by_plane_of,
-    enlarged,
     mark_painted,
 )
 from viewer.methods.depth_sort.overlap import (
@@ -41,12 +36,13 @@ from viewer.methods.depth_sort.queue import (
     move_back,
     move_to_front,
 )
-from viewer.methods.pieces.cutting import ACROSS, corner_count, has_capacity, resized
+from viewer.methods.pieces.cutting import ACROSS, corner_count, has_capacity
 from viewer.methods.pieces.polygons import NONE
-from viewer.pipeline.job import Job
+from viewer.pipeline.coverage import Area
 
 # What a step did, if it was not one of the tests in `overlap` that let S pass T.
 PAINT, SWAP, CUT_PAIR, CUT_CYCLE, LEAVE_CYCLE = range(NO_TEST, NO_TEST + 5)
+HALVE, TAKE_WINDOW = range(LEAVE_CYCLE + 1, LEAVE_CYCLE + 3)
 
 COUNTERS = {
     "pairs": "pairs tested: those that overlap in depth and, with `grid`, share a cell",
@@ -58,41 +54,19 @@ COUNTERS = {
     "splits": "cuts, for cycles and for polygons that lie across each other's planes",
     "painted": "polygons and parts of polygons painted",
 }
-_WATCHED = ("action", "s", "t", "was_cut", "cutter")
-_WORK = work_type((*COUNTERS, *_WATCHED, *QUEUE_FIELDS, "most_corners"))
-
-
-def find_order(job: Job, listing: Listing) -> tuple[Ordering, Work]:
-    """Each pair that is tested is a step, and so is each piece that is painted."""
-    empty = np.empty(0, np.int32)
-    grid = new_grid(listing, job.options["grid"])
-    state = Ordering(listing, grid, np.empty(0, SEARCH), empty, empty)
-    starts = listing.pool.starts[: listing.pool.used[0]["pieces"] + 1]
-
-    def order_all(_: None, work: Work) -> None:
-        nonlocal state
-        work["most_corners"] = np.diff(starts).max(initial=0)
-        finished = False
-        while not finished:
-            larger = enlarged(state.listing, int(work["most_corners"]))
-            state = Ordering(
-                larger, state.grid, *(resized(a, len(larger.entries)) for a in state[2:])
-            )
-            finished = _newell(state, work)
-
-    works = job.budget.run(order_all, [None], _WORK, stage="Ordering")
-    job.count(works)
-    job.count_memory(state.listing.pool, state.listing.seen, state.listing.entries, state[1:])
-    return state._replace(order=state.order[: works[0]["painted"]]), works[0]
+_WATCHED = ("action", "s", "t", "was_cut", "cutter", "listed", *Area._fields)
+# One record serves a single list and a window's, so that the loop is compiled once.
+_FOR_WINDOWS = ("windows", "sort_comparisons", "out_of_order", "writes", "waiting", "wholes")
+WORK = work_type((*COUNTERS, *_WATCHED, *QUEUE_FIELDS, *_FOR_WINDOWS, "most_corners"))
 
 
 @kernel
-def _newell(state: Ordering, work: Work) -> bool:
+def newell(state: Ordering, work: Work) -> bool:
     """Returns False if it needs more room to go on."""
     listing = state.listing
     while find_head(state, work):
         search = head(state, work)
-        s, t = wide(search.piece), current_candidate(listing.entries, state.grid, search)
+        s, t = wide(search.piece), current_candidate(listing, state.grid, search, work)
         if not take_step(work):
             break
         work.s, work.t = s, t
@@ -123,7 +97,7 @@ def _may_paint_before(listing: Listing, s: int, t: int, work: Work) -> bool:
 @inline
 def _paint(state: Ordering, s: int, work: Work) -> None:
     mark_painted(state.listing, s)
-    state.order[work.painted] = s
+    state.order[work.ordered], work.ordered = s, work.ordered + 1
     work.action, work.painted = PAINT, work.painted + 1
     drop_head(work)
 

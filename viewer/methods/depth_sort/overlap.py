@@ -22,7 +22,7 @@ def deciding_test(listing: Listing, s: int, t: int) -> int:
         return S_BEHIND
     if _wholly_in_front(listing, t, s):
         return T_IN_FRONT
-    return PROJECTIONS if _projections_apart(listing, s, t) else NO_TEST
+    return PROJECTIONS if projections_apart(listing, s, t) else NO_TEST
 
 
 @inline
@@ -64,7 +64,7 @@ def _wholly_in_front(listing: Listing, piece: int, other: int) -> bool:
 
 
 @inline
-def _projections_apart(listing: Listing, s: int, t: int) -> bool:
+def projections_apart(listing: Listing, s: int, t: int) -> bool:
     """Two convex shapes are apart just if a line along a side of one of them parts them."""
     return _some_side_parts(listing, s, t) or _some_side_parts(listing, t, s)
 

@@ -6,12 +6,14 @@ import numpy as np
 
 from viewer.jit.budget import Work
 from viewer.jit.decorators import inline
-from viewer.methods.depth_sort.candidates import Grid, Search, begin_search
-from viewer.methods.depth_sort.entries import MOVED, WAITING, Listing
+from viewer.methods.depth_sort.candidates import SEARCH, Grid, Search, begin_search
+from viewer.methods.depth_sort.entries import MOVED, WAITING, Listing, enlarged
 from viewer.methods.depth_sort.heap import drop_top, push
+from viewer.methods.pieces.cutting import resized
 from viewer.methods.pieces.polygons import NONE
 
-QUEUE_FIELDS = ("height", "place", "parts", "parts_seen")  # what it keeps in the `work` record
+# What it keeps in the `work` record.
+QUEUE_FIELDS = ("height", "place", "parts", "parts_seen", "ordered", "unpainted")
 
 
 class Ordering(NamedTuple):
@@ -21,7 +23,26 @@ class Ordering(NamedTuple):
     grid: Grid
     moved: np.ndarray  # a stack of `work.height` searches: each swap puts a new head on top
     parts: np.ndarray  # a heap of `work.parts` pieces
-    order: np.ndarray  # the first `work.painted` are the pieces to paint
+    order: np.ndarray  # the first `work.ordered` are the pieces to paint
+
+
+def new_ordering(listing: Listing, grid: Grid) -> Ordering:
+    return Ordering(
+        listing, grid, np.empty(0, SEARCH), np.empty(0, np.int32), np.empty(0, np.int32)
+    )
+
+
+def with_room(state: Ordering, corners: int) -> Ordering:
+    """The state, with room to cut a piece of this many corners."""
+    larger = enlarged(state.listing, corners)
+    return Ordering(larger, state.grid, *(resized(a, len(larger.entries)) for a in state[2:]))
+
+
+@inline
+def restart(first: int, work: Work) -> None:
+    """Begin a new list, at this entry."""
+    work.height = work.parts = work.parts_seen = work.ordered = 0
+    work.place = work.unpainted = first
 
 
 @inline

@@ -6,10 +6,13 @@ input's order, so the last frame changes the counters and never the picture.
 
 import numpy as np
 
+from viewer.geometry.vectors import dot
 from viewer.jit.budget import Work, take_step, work_type
+from viewer.jit.casts import unsigned
 from viewer.jit.decorators import inline, kernel
 from viewer.methods.pieces.polygons import FlatPolygons
 from viewer.pipeline.job import Job
+from viewer.pipeline.view import View
 
 _WORK = work_type(("sort_comparisons", "out_of_order"))
 
@@ -48,16 +51,49 @@ def _merge_sort(keys: np.ndarray, work: Work) -> None:
     """Each pass merges sorted runs from one row of `keys` into the other."""
     count, length, source = keys.shape[1], 1, 0
     while length < count and take_step(work):
-        for start in range(0, count, 2 * length):
-            middle, stop = min(start + length, count), min(start + 2 * length, count)
-            _merge(keys[source], start, middle, stop, keys[1 - source], work)
+        work.out_of_order += _merge_runs(keys[source], keys[1 - source], count, length, work)
         length, source = 2 * length, 1 - source
+
+
+@inline
+def sort_pieces(
+    entries: np.ndarray, pieces: np.ndarray, keys: np.ndarray, view: View, work: Work
+) -> None:
+    """Sort a window's list, and leave it in the first row of `keys`.
+
+    Clipped polygons in one plane often end at one depth. Their depths when whole then decide, so
+    that the same one shows in each window.
+    """
+    count, bits = len(pieces), 0
+    while 1 << bits < count:
+        bits += 1
+    beyond_all = 1.05 - dot(view.eye, view.forward)  # not round, so no round depth is on a step
+    per_depth = float(1 << 31 - bits)
+    for place in range(count):
+        entry = entries[unsigned(pieces[place])]
+        own, whole = beyond_all - entry.farthest, beyond_all - entries[entry.whole].farthest
+        keys[0, place] = int(own * 2.0**28) << 33 | int(whole * per_depth) << bits | place
+    for done in range(bits):
+        source, out = keys[done % 2], keys[1 - done % 2]
+        work.out_of_order += _merge_runs(source, out, count, 1 << done, work)
+    for place in range(count):
+        keys[0, place] = pieces[keys[bits % 2, place] & (1 << bits) - 1]
+
+
+@inline
+def _merge_runs(keys: np.ndarray, out: np.ndarray, count: int, length: int, work: Work) -> int:
+    """Returns how many pairs it turned round."""
+    overtaken = 0
+    for start in range(0, count, 2 * length):
+        middle, stop = min(start + length, count), min(start + 2 * length, count)
+        overtaken += _merge(keys, start, middle, stop, out, work)
+    return overtaken
 
 
 @inline
 def _merge(
     keys: np.ndarray, start: int, middle: int, stop: int, out: np.ndarray, work: Work
-) -> None:
+) -> int:
     a, b, overtaken = start, middle, 0
     checked = middle - start > 1 and middle < stop  # one look may show that they are in order
     if not (checked and keys[middle - 1] < keys[middle]):
@@ -67,8 +103,8 @@ def _merge(
             overtaken += (second < first) * (middle - a)
             a, b = a + (first < second), b + (second < first)
     work.sort_comparisons += checked + (a - start) + (b - middle)
-    work.out_of_order += overtaken
     for k in range(a, middle):
         out[k + b - middle] = keys[k]
     for k in range(b, stop):
         out[k] = keys[k]
+    return overtaken

@@ -152,25 +152,49 @@ def side_of(pool: Pool, piece: int, plane: Plane) -> int:
 def cut(pool: Pool, piece: int, cutter: int, plane: Plane) -> tuple[int, int]:
     """Cut a piece that lies across `cutter`'s plane. Returns the parts behind and in front."""
     used = pool.used[0]
-    first, stop, first_new_point = pool.starts[piece], pool.starts[piece + 1], used.points
+    first_new_point = used.points
     for side in (-1, 1):
-        size, used.points = pool.starts[used.pieces], first_new_point  # both parts share these
-        a = position(pool, stop - 1)
-        for corner in range(first, stop):
-            b = position(pool, corner)
-            a_height, b_height = height_above(plane, a), height_above(plane, b)
-            if a_height * b_height < 0.0:
-                new = pool.points[used.points]
-                new[0], new[1], new[2] = mix(a, b, a_height / (a_height - b_height))
-                pool.corners[size] = used.points
-                size, used.points = size + 1, used.points + 1
-            if side * b_height >= 0.0:
-                pool.corners[size] = pool.corners[corner]
-                size += 1
-            a = b
-        part = pool.pieces[used.pieces]
-        part.polygon, part.parent = pool.pieces[piece].polygon, piece
-        part.cutter, part.side = cutter, side
-        used.pieces += 1
-        pool.starts[used.pieces] = size
+        used.points = first_new_point  # both parts share these
+        add_part(pool, piece, cutter, plane, side)
     return used.pieces - 2, used.pieces - 1
+
+
+@inline
+def add_part(pool: Pool, piece: int, cutter: int, plane: Plane, side: int) -> int:
+    """Add the part of a piece that lies on one side of a plane, and return it."""
+    used = pool.used[0]
+    size, a = pool.starts[used.pieces], position(pool, pool.starts[piece + 1] - 1)
+    for corner in corners_of(pool, piece):
+        b = position(pool, corner)
+        a_height, b_height = height_above(plane, a), height_above(plane, b)
+        if a_height * b_height < 0.0:
+            new = pool.points[used.points]
+            new[0], new[1], new[2] = mix(a, b, a_height / (a_height - b_height))
+            pool.corners[size] = used.points
+            size, used.points = size + 1, used.points + 1
+        if side * b_height >= 0.0:
+            pool.corners[size] = pool.corners[corner]
+            size += 1
+        a = b
+    return _add_piece(pool, piece, cutter, side, size)
+
+
+@inline
+def add_copy(pool: Pool, piece: int) -> int:
+    """Add a copy of a piece that has no cutter, and return it."""
+    size = pool.starts[pool.used[0].pieces]
+    for corner in corners_of(pool, piece):
+        pool.corners[np.uint64(size)] = pool.corners[np.uint64(corner)]
+        size += 1
+    return _add_piece(pool, piece, NONE, 1, size)
+
+
+@inline
+def _add_piece(pool: Pool, parent: int, cutter: int, side: int, corners_stop: int) -> int:
+    used = pool.used[0]
+    part = pool.pieces[used.pieces]
+    part.polygon, part.parent = pool.pieces[parent].polygon, parent
+    part.cutter, part.side = cutter, side
+    used.pieces += 1
+    pool.starts[used.pieces] = corners_stop
+    return used.pieces - 1

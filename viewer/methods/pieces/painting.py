@@ -36,10 +36,14 @@ _LOOK_AHEAD = 4  # pieces
 _SLACK = 1e-6  # pixels; more than any rounding in a line
 
 
-class _Scratch(NamedTuple):
-    lines: np.ndarray
-    rings: np.ndarray
-    entries: np.ndarray  # the places in the order of those pieces that may reach the band
+class Brush(NamedTuple):
+    """All that one thread needs to paint pieces."""
+
+    screen: Screen
+    shader: Shader
+    canvas: Canvas
+    painting: PaintList
+    scratch: tuple[np.ndarray, np.ndarray]
 
 
 def paint_pieces(job: Job, screen: Screen, painting: PaintList) -> None:
@@ -49,8 +53,8 @@ def paint_pieces(job: Job, screen: Screen, painting: PaintList) -> None:
 
     def paint(band: Area, work: Work) -> None:
         entries = np.flatnonzero((rows[0] < band.bottom) & (rows[1] > band.top))
-        scratch = _Scratch(*new_scratch(painting), entries)
-        _paint_band(screen, job.shader, canvas, painting, scratch, band, work)
+        brush = Brush(screen, job.shader, canvas, painting, new_scratch(painting))
+        _paint_band(brush, entries, band, work)
 
     job.count(job.budget.run_uncounted(paint, parts, _WORK, count * len(parts), "Painting"))
     job.count_memory(rows, painting.planes, painting.starts)
@@ -71,40 +75,51 @@ def _find_rows(
 
 
 @kernel
-def _paint_band(
-    screen: Screen,
-    shader: Shader,
-    canvas: Canvas,
-    painting: PaintList,
-    scratch: _Scratch,
-    band: Area,
-    work: Work,
-) -> None:
-    lines, rings, entries = scratch
+def _paint_band(brush: Brush, entries: np.ndarray, band: Area, work: Work) -> None:
+    """`entries` are the places in the order of those pieces that may reach the band."""
+    order = brush.painting.order
     for place, entry in enumerate(entries):
         if not reach_step(work, entry):
             return
-        _look_ahead(screen, painting, entries, place)
-        piece = painting.order[unsigned(entry)]
-        for index in triangles_of(painting, piece):
-            box, triangle = screen.boxes[index], screen.triangles[index]
-            top, bottom = max(box.top, band.top), min(box.bottom, band.bottom)
-            count = find_lines(painting, piece, triangle, lines)
-            if count and bottom - top > _FEW_ROWS:
-                count, first, stop = _bounds(triangle, lines, count, rings)
-                top, bottom = max(top, first), min(bottom, stop)
-            _solve_for_x(lines, count)
-            for y in range(top, bottom):
-                left, right = _piece_span(triangle, lines, count, y, band)
-                paint_span(canvas, shader, screen, index, y, left, right)
-                add_heat(canvas, y, left, right, 1)
-                work.writes += max(right - left, 0)
+        later = entries[min(place + _LOOK_AHEAD, len(entries) - 1)]
+        _look_ahead(brush, order[unsigned(later)])
+        work.writes += _paint_piece(brush, order[unsigned(entry)], band)
+
+
+@routine
+def paint_within(brush: Brush, order: np.ndarray, area: Area) -> int:
+    """Paint these pieces' pixels within an area, and count them."""
+    writes = 0
+    for place, piece in enumerate(order):
+        _look_ahead(brush, order[min(place + _LOOK_AHEAD, len(order) - 1)])
+        writes += _paint_piece(brush, piece, area)
+    return writes
 
 
 @inline
-def _look_ahead(screen: Screen, painting: PaintList, entries: np.ndarray, place: int) -> None:
+def _paint_piece(brush: Brush, piece: int, band: Area) -> int:
+    screen, shader, canvas, painting, (lines, rings) = brush
+    writes = 0
+    for index in triangles_of(painting, piece):
+        box, triangle = screen.boxes[index], screen.triangles[index]
+        top, bottom = max(box.top, band.top), min(box.bottom, band.bottom)
+        count = find_lines(painting, piece, triangle, lines)
+        if count and bottom - top > _FEW_ROWS:
+            count, first, stop = _bounds(triangle, lines, count, rings)
+            top, bottom = max(top, first), min(bottom, stop)
+        _solve_for_x(lines, count)
+        for y in range(top, bottom):
+            left, right = _piece_span(triangle, lines, count, y, band)
+            paint_span(canvas, shader, screen, index, y, left, right)
+            add_heat(canvas, y, left, right, 1)
+            writes += max(right - left, 0)
+    return writes
+
+
+@inline
+def _look_ahead(brush: Brush, piece: int) -> None:
     """In depth order, what the next pieces need lies all over memory."""
-    piece = painting.order[unsigned(entries[min(place + _LOOK_AHEAD, len(entries) - 1)])]
+    screen, painting = brush.screen, brush.painting
     index = triangles_of(painting, piece).start
     prefetch(screen.triangles, index)
     prefetch(screen.boxes, index)

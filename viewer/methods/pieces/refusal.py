@@ -1,7 +1,15 @@
-"""What to tell someone whose scene has too many pieces."""
+"""How many cuts fit in memory, and what to tell someone whose scene needs more."""
 
 from viewer import limits
 from viewer.errors import SceneError
+
+_SHARE_IN_USE = 0.83  # of arrays that have just grown
+
+
+def most_cuts(polygons: int, bytes_per_cut: int) -> int:
+    """About how many fit. A whole polygon takes some half the room of a cut."""
+    room = _SHARE_IN_USE * limits.MAX_STRUCTURE_BYTES
+    return max(int(room / bytes_per_cut - polygons / 2), 0)
 
 
 def too_many_pieces(method: str, polygons: int, pieces: int) -> SceneError:
@@ -10,5 +18,5 @@ def too_many_pieces(method: str, polygons: int, pieces: int) -> SceneError:
         f"{method} would take more than the memory limit of {limit:.3g} GiB: so many of the "
         f"{polygons:,} polygons lie across each other's planes that it would cut them into over "
         f"{int(float(f'{pieces:.2g}')):,} pieces. zbuffer and raycast-bvh cut nothing, and suit "
-        "this scene"
+        "this scene; for a vector figure, try object-space, which keeps only what shows"
     )
