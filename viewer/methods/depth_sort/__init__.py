@@ -12,23 +12,16 @@ Fails  Only in speed: where many polygons pierce each other, the pieces multiply
 `by_windows` on each part of a crowded one. The other files keep and search the list.
 """
 
-import numpy as np
-
 from viewer.methods.depth_sort import ordering
 from viewer.methods.depth_sort.by_windows import draw_by_windows
 from viewer.methods.depth_sort.crowding import needs_windows
-from viewer.methods.depth_sort.entries import new_listing
-from viewer.methods.depth_sort.explain import explain
 from viewer.methods.depth_sort.single_list import back_to_front
-from viewer.methods.depth_sort.sorting import farthest_first
-from viewer.methods.pieces.lines import PaintList, paint_list
 from viewer.methods.pieces.outlines import piece_shapes
 from viewer.methods.pieces.painting import paint_pieces
-from viewer.methods.pieces.polygons import FlatPolygons, flat_polygons, screen_starts
+from viewer.methods.pieces.polygons import flat_polygons
 from viewer.methods.shared.painting import PAINT_COUNTERS
 from viewer.pipeline.job import Job
 from viewer.pipeline.method import Method, ignoring_depth_state
-from viewer.pipeline.screen import Screen
 from viewer.pipeline.shapes import Shapes
 from viewer.scene.options import Option
 

@@ -14,9 +14,13 @@ def most_cuts(polygons: int, bytes_per_cut: int) -> int:
 
 def too_many_pieces(method: str, polygons: int, pieces: int) -> SceneError:
     limit = limits.MAX_STRUCTURE_BYTES / 2**30
+    reason = f"it would hold all {polygons:,} polygons, and every piece that it cuts from them"
+    if pieces > 2 * polygons:
+        reason = (
+            f"so many of the {polygons:,} polygons lie across each other's planes that it would "
+            f"cut them into {round(pieces, 2 - len(str(pieces))):,} pieces or more"
+        )
     return SceneError(
-        f"{method} would take more than the memory limit of {limit:.3g} GiB: so many of the "
-        f"{polygons:,} polygons lie across each other's planes that it would cut them into over "
-        f"{int(float(f'{pieces:.2g}')):,} pieces. zbuffer and raycast-bvh cut nothing, and suit "
-        "this scene; for a vector figure, try object-space, which keeps only what shows"
+        f"{method} would take more than the memory limit of {limit:.3g} GiB: {reason}. "
+        "zbuffer and raycast-bvh cut nothing, and suit this scene"
     )
