@@ -7,17 +7,19 @@ import pytest
 
 import viewer
 from tests import scenes
-from tests.methods.awkward_shapes import CAMERA, PROFILES, leaves, turned
+from tests.methods.turned_parts import CAMERA, PROFILES, turned
 from tests.oracle import Oracle
 from viewer import Camera, SceneError, State, limits
 from viewer.jit.budget import Budget, Cancelled
 from viewer.methods.bsp import METHOD, forecast
 from viewer.methods.bsp.build_arrays import BYTES_PER_CUT
 from viewer.methods.pieces import cutting
+from viewer.pipeline.advice import advice_on
 from viewer.pipeline.run import prepared, run
 from viewer.rendering import make_request
 from viewer.scene import solids
 from viewer.scene.compose import with_objects
+from viewer.scene.hard_shapes import leaves
 
 SIZE = (120, 90)
 SQUARE = np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)])
@@ -128,6 +130,15 @@ def test_a_free_plane_is_explained_and_drawn():
     assert len(METHOD.structure(tree_of(scene), scene.mesh, 0)) >= 3
 
 
+def test_the_advice_blames_the_cuts_only_where_they_are_many():
+    def reason(scene):
+        render(scene)
+        return advice_on(make_request(scene, method="bsp")).reason
+
+    assert "1,000 polygons into" in reason(leaves(500))
+    assert reason(turned("cylinder", 1000)) == ""
+
+
 def test_a_tree_far_too_large_is_refused_after_a_small_share_of_its_cuts(monkeypatch):
     monkeypatch.setattr(limits, "MAX_STRUCTURE_BYTES", 2**27)
     lengths, resized = [], cutting.resized
@@ -137,7 +148,7 @@ def test_a_tree_far_too_large_is_refused_after_a_small_share_of_its_cuts(monkeyp
         return resized(array, length)
 
     monkeypatch.setattr(cutting, "resized", watched)
-    with pytest.raises(SceneError, match=r"memory limit.*16,000 polygons.*zbuffer"):
+    with pytest.raises(SceneError, match=r"16,000 polygons.*memory limit.*plane.*zbuffer"):
         tree_of(leaves(8000))
     assert max(lengths) / 2 * BYTES_PER_CUT < 2**27 / 4
 

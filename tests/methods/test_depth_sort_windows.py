@@ -8,15 +8,17 @@ import pytest
 
 import viewer
 from tests import scenes
-from tests.methods.awkward_shapes import CAMERA, PROFILES, leaves, turned
+from tests.methods.turned_parts import CAMERA, PROFILES, turned
 from tests.oracle import Oracle
 from viewer import Camera, SceneError, State, limits
 from viewer.jit.budget import Budget, Cancelled
 from viewer.methods.depth_sort import forecast
-from viewer.pipeline.run import run
+from viewer.pipeline.job import Job
+from viewer.pipeline.run import prepared, run
 from viewer.rendering import make_request
 from viewer.scene import gallery, solids
 from viewer.scene.compose import joined, painted
+from viewer.scene.hard_shapes import leaves
 
 SIZE = (161, 120)
 OUTCOMES = "rectangles_apart wholly_behind wholly_in_front projections_apart swaps splits"
@@ -125,7 +127,7 @@ def test_pairs_of_slivers_grow_little_faster_than_their_number():
 
 def test_sheets_that_lie_one_behind_the_other_are_not_divided():
     sheet = np.array([(-9, -9, -1), (9, -9, -1), (9, 9, 1), (-9, 9, 1)])
-    scene = scenes.soup([sheet + (0, 0, k * 1e-4) for k in range(100)])
+    scene = scenes.soup([np.add(sheet, (0, 0, k * 1e-4)) for k in range(100)])
     assert render(scene, scenes.HEAD_ON).counters["windows"] <= 6
 
 
@@ -150,7 +152,7 @@ def test_every_pair_has_one_outcome():
 
 
 def test_each_step_is_explained_and_only_adds_to_the_picture():
-    scene, size = scenes.random_triangles(4, 16), (20, 18)
+    scene, size = scenes.random_triangles(4, 24), (20, 16)
     whole = render(scene, scenes.OUTSIDE, size=size)
     frames = [render(scene, scenes.OUTSIDE, size=size, steps=n + 1) for n in range(whole.steps)]
     assert [frame.steps for frame in frames] == list(range(1, whole.steps + 1))
@@ -187,10 +189,16 @@ def test_it_can_be_cancelled_under_way():
 
 def test_a_single_list_too_large_is_refused_by_its_forecast_where_windows_fit(monkeypatch):
     monkeypatch.setattr(limits, "MAX_STRUCTURE_BYTES", 2**26)
-    scene = leaves(4000)
-    with pytest.raises(SceneError, match=r"depth-sort.*memory limit.*zbuffer") as refusal:
+    scene, begun, ended, check = leaves(4000), [], [], forecast.refuse_if_too_large
+    monkeypatch.setattr(
+        forecast, "refuse_if_too_large", lambda *a: (begun.append(a), ended.append(check(*a)))
+    )
+    with pytest.raises(SceneError, match=r"depth-sort.*memory limit.*zbuffer"):
         render(scene, windows="never")
-    assert refusal.traceback[-1].name == forecast.refuse_if_too_large.__name__
+    request = make_request(scene, CAMERA, "depth-sort", SIZE)
+    with pytest.raises(SceneError, match=r"memory limit.*object-space"):
+        request.method.shapes(Job(request.inputs, Budget(), prepared(request, Budget())[0]))
+    assert len(begun) == 2 and len(ended) == 0
     assert render(scene, windows="if-crowded").counters["painted"] > 0
 
 

@@ -77,7 +77,7 @@ def _compile_method(name: str) -> None:
     request = _small_request(name)
     run(replace(request, steps=run(request).steps // 2))
     # Each of these takes kernels of its own, in some methods.
-    options = {"edges": "features", "shadows": True}
+    options = {"edges": "features", "shadows": True, "windows": "always"}
     options = {key: value for key, value in options.items() if key in request.options}
     curved = make_request(solids.sphere(6), None, name, (16, 16), options=options)
     run(replace(curved, heat=True))

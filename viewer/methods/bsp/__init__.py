@@ -20,6 +20,7 @@ from viewer.methods.pieces.lines import paint_list
 from viewer.methods.pieces.outlines import piece_shapes
 from viewer.methods.pieces.painting import paint_pieces
 from viewer.methods.shared.painting import PAINT_COUNTERS
+from viewer.pipeline.inputs import Inputs
 from viewer.pipeline.job import Job
 from viewer.pipeline.method import Method, ignoring_depth_state
 from viewer.pipeline.shapes import Shapes
@@ -37,6 +38,7 @@ COUNTERS = {
     "painted": "pieces painted: those of polygons that are neither culled nor outside",
     **PAINT_COUNTERS,
 }
+_MANY_PIECES = 5  # for each polygon
 
 
 def prepare(mesh: Mesh, options: Options, budget: Budget) -> Tree:
@@ -70,6 +72,20 @@ def shapes(job: Job) -> Shapes:
     order = walk(job, screen)[0].order
     return piece_shapes(
         job, screen, paint_list(job.view, screen, tree.polygons, tree.pieces, order)
+    )
+
+
+def _why_slow(inputs: Inputs, tree: Tree | None) -> str:
+    if tree is None:
+        cuts = "Building the tree cuts every polygon that lies across another's plane."
+        if inputs.options["root"] == "fewest-splits" and inputs.options["free_planes"]:
+            return cuts
+        return f"{cuts} With no free planes, each convex patch also makes a chain."
+    if tree.held < _MANY_PIECES * tree.polygons.total:
+        return ""
+    return (
+        f"Its planes cut {tree.polygons.total:,} polygons into {tree.held:,} pieces, "
+        "and each frame paints them all."
     )
 
 
@@ -108,4 +124,5 @@ METHOD = Method(
     ignores=ignoring_depth_state("A BSP tree needs no depth buffer: order alone decides."),
     structure=planes_at,
     shapes=shapes,
+    why_slow=_why_slow,
 )

@@ -12,6 +12,8 @@ Fails  Only in speed: where many polygons pierce each other, the pieces multiply
 `by_windows` on each part of a crowded one. The other files keep and search the list.
 """
 
+from viewer.errors import SceneError
+from viewer.jit.buffers import TooLarge
 from viewer.methods.depth_sort import ordering
 from viewer.methods.depth_sort.by_windows import draw_by_windows
 from viewer.methods.depth_sort.crowding import needs_windows
@@ -33,6 +35,7 @@ COUNTERS = {
     **ordering.COUNTERS,
     **PAINT_COUNTERS,
 }
+_WHY_SLOW = "Each frame tests the polygons that overlap in depth, and cuts those that pierce."
 
 
 def draw(job: Job) -> None:
@@ -45,7 +48,10 @@ def draw(job: Job) -> None:
 
 def shapes(job: Job) -> Shapes:
     screen = job.project(keep_corners=True)
-    return piece_shapes(job, screen, back_to_front(job, screen))
+    try:
+        return piece_shapes(job, screen, back_to_front(job, screen))
+    except TooLarge as error:
+        raise SceneError(f"{error}. {_WHY_SLOW} object-space keeps only what shows.") from None
 
 
 METHOD = Method(
@@ -74,4 +80,5 @@ METHOD = Method(
     paints_over=True,
     ignores=ignoring_depth_state("The depth sort has no depth buffer: order alone decides."),
     shapes=shapes,
+    why_slow=lambda inputs, polygons: _WHY_SLOW,
 )

@@ -1,4 +1,4 @@
-"""Shapes whose bounding boxes tell little: turned parts of slivers, and leaves that pierce."""
+"""Turned parts, made of slivers as CAD programs export them."""
 
 import numpy as np
 
@@ -36,13 +36,3 @@ def turned(name, count, tilted=False):
     if tilted:
         triangles = np.float32(triangles @ np.array(rotation((1, 2, 0.5), 37))[:3, :3].T)
     return scene_of(triangles.astype(float))
-
-
-def leaves(count):
-    """Twice as many pierce each other four times as often."""
-    random = np.random.default_rng(1)
-    centres, along = random.normal(0, 0.5, (count, 3)), random.normal(size=(count, 3))
-    across = np.cross(along, random.normal(size=(count, 3)))
-    along *= 0.3 / np.linalg.norm(along, axis=1, keepdims=True)
-    across *= 0.15 / np.linalg.norm(across, axis=1, keepdims=True)
-    return scene_of(halves(centres[:, None] + np.stack([-along, -across, along, across], 1)))
