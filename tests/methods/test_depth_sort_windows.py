@@ -120,9 +120,10 @@ def test_the_work_grows_no_faster_than_the_piercings():
         assert after[name] < growth * before[name]
 
 
-def test_pairs_of_slivers_grow_little_faster_than_their_number():
-    few, many = (render(turned("cylinder", count)).counters for count in (3000, 30_000))
-    assert many["pairs"] < 30 * few["pairs"]
+@pytest.mark.parametrize("name", ["fan", "cone", "cylinder"])
+def test_pairs_of_slivers_grow_no_faster_than_their_number(name):
+    few, many = (render(turned(name, count)).counters for count in (3000, 30_000))
+    assert many["pairs"] < 10 * few["pairs"]
 
 
 def test_sheets_that_lie_one_behind_the_other_are_not_divided():

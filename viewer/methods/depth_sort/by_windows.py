@@ -7,13 +7,13 @@ import numpy as np
 
 from viewer.jit.budget import Work, take_step
 from viewer.jit.decorators import inline, kernel
-from viewer.limits import MAX_IMAGE_SIDE
 from viewer.methods.depth_sort.candidates import no_grid
 from viewer.methods.depth_sort.entries import CUT, Listing, copy_entry, new_listing
 from viewer.methods.depth_sort.explain import explain
 from viewer.methods.depth_sort.ordering import HALVE, TAKE_WINDOW, WORK, newell
 from viewer.methods.depth_sort.queue import Ordering, new_ordering, restart, with_room
 from viewer.methods.depth_sort.sorting import sort_pieces
+from viewer.methods.depth_sort.unseen import drop_unseen, rows_painted
 from viewer.methods.depth_sort.windows import (
     MOST_WAITING,
     WINDOW,
@@ -33,7 +33,8 @@ from viewer.pipeline.job import Job, bytes_in
 from viewer.pipeline.screen import Screen
 
 _BANDS = 6  # the first windows, which cores share
-_FEWEST_ROWS = 16
+_FEWEST_ROWS = 16  # of a band
+_FEW_ROWS = 10  # in so few, it pays to find out which polygons cover no pixel
 # Pixels by which a painted polygon may pass its true outline: by snapping, or as lines or points.
 _MARGIN, _LINE_MARGIN = 1 / 128, 1.0
 
@@ -43,8 +44,7 @@ def draw_by_windows(job: Job, screen: Screen) -> None:
     polygons: FlatPolygons = job.prepared
     canvas, empty = job.canvas, np.empty(0, np.int32)
     painting = paint_list(job.view, screen, polygons, empty, empty)
-    rows = np.empty((2, polygons.total), np.int16)
-    _find_rows(screen.boxes, painting.starts, rows)
+    rows = rows_painted(screen, painting.starts, job.area)
     filled = all(state.polygon_mode == "fill" for state in job.inputs.states)
     margin, sizes = _MARGIN if filled else _LINE_MARGIN, [0]
 
@@ -75,17 +75,6 @@ def draw_by_windows(job: Job, screen: Screen) -> None:
     job.resolve(screen)
 
 
-@kernel
-def _find_rows(boxes: np.ndarray, starts: np.ndarray, rows: np.ndarray) -> None:
-    """The top and bottom of each polygon's pixels. The top is the greater if it has none."""
-    for polygon in range(len(starts) - 1):
-        top, bottom = MAX_IMAGE_SIDE, 0
-        for box in boxes[starts[polygon] : starts[polygon + 1]]:
-            if (box.left < box.right) & (box.top < box.bottom):
-                top, bottom = min(top, box.top), max(bottom, box.bottom)
-        rows[0, polygon], rows[1, polygon] = top, bottom
-
-
 def _first_window(listing: Listing, band: Area, work: Work) -> Windows:
     entries, used = listing.entries[: listing.wholes], listing.pool.used[0]
     members = np.arange(listing.wholes, dtype=np.int32)
@@ -104,7 +93,7 @@ def _draw_windows(state: Ordering, windows: Windows, brush: Brush, work: Work) -
         if not work.wholes:
             if work.steps >= work.limit:  # before the last step's pieces are overwritten
                 break
-            if not _look_at_window(state, windows, work):
+            if not _look_at_window(state, windows, brush, work):
                 return False
             take_step(work)
         elif newell(_in_window(state, work), work):
@@ -117,13 +106,16 @@ def _draw_windows(state: Ordering, windows: Windows, brush: Brush, work: Work) -
 
 
 @inline
-def _look_at_window(state: Ordering, windows: Windows, work: Work) -> bool:
+def _look_at_window(state: Ordering, windows: Windows, brush: Brush, work: Work) -> bool:
     """Halve the next window, or make its list the one to order. False for lack of room."""
     listing, window = state.listing, windows.waiting[work.waiting - 1]
     stop = clip_list(listing, windows.members, window, work)
     if stop == NONE:
         return False
     area, pieces = area_of(window), windows.members[window.stop : stop]
+    if area.bottom - area.top <= _FEW_ROWS:
+        stop = window.stop + drop_unseen(brush.screen, brush.painting, pieces, area)
+        pieces = windows.members[window.stop : stop]
     if is_crowded(listing, pieces, area):
         halve(listing, windows.waiting, stop, work)
         work.action = HALVE
