@@ -153,7 +153,7 @@ def test_every_pair_has_one_outcome():
 
 
 def test_each_step_is_explained_and_only_adds_to_the_picture():
-    scene, size = joined([turned("cone", 200), scenes.random_triangles(4, 3)]), (12, 10)
+    scene, size = scenes.random_triangles(4, 60), (10, 8)
     whole = render(scene, scenes.OUTSIDE, size=size)
     frames = [render(scene, scenes.OUTSIDE, size=size, steps=n + 1) for n in range(whole.steps)]
     assert [frame.steps for frame in frames] == list(range(1, whole.steps + 1))
