@@ -5,20 +5,22 @@ Idea   Nothing beyond a plane can hide anything on the eye's side of it. So divi
        the far side, then the polygon, then the near side.
 Cost   Building is slow and multiplies the polygons, but is done once. A frame then takes one side
        test for each polygon, walks every node and paints every piece, with no sort or depth buffer.
-Fails  When anything moves, the tree must be built again. No plane of a convex solid divides it, so
-       its tree is a chain, and the time to build it grows with the square of its polygons.
+Fails  When anything moves, the tree must be built again. No face of a convex solid divides it, so
+       its tree is a chain, whose cost grows with the square of its length, unless free planes help.
 
-`building` makes the tree, in the arrays of `arrays`, and `walking` orders its pieces.
+`choosing` and `dividing` make the nodes, and `walking` orders their pieces.
 """
 
 from viewer.jit.budget import Budget
 from viewer.methods.bsp.building import Tree, build
+from viewer.methods.bsp.choosing import LONG_LIST
 from viewer.methods.bsp.explain import explain, planes_at
 from viewer.methods.bsp.walking import walk
 from viewer.methods.pieces.lines import paint_list
 from viewer.methods.pieces.outlines import piece_shapes
 from viewer.methods.pieces.painting import paint_pieces
 from viewer.methods.shared.painting import PAINT_COUNTERS
+from viewer.pipeline.inputs import Inputs
 from viewer.pipeline.job import Job
 from viewer.pipeline.method import Method, ignoring_depth_state
 from viewer.pipeline.shapes import Shapes
@@ -29,12 +31,14 @@ COUNTERS = {
     "builds": "trees built for this arrangement of the objects; moving the camera adds none",
     "nodes": "nodes in the tree; polygons in one plane share a node",
     "levels": "nodes on the longest path from the root",
+    "free_planes": "nodes whose plane is no polygon's own",
     "splits": "cuts made in building the tree",
     "pieces": "polygons and parts of polygons in the tree",
     "nodes_visited": "nodes walked, each looking up the eye's side of its plane",
     "painted": "pieces painted: those of polygons that are neither culled nor outside",
     **PAINT_COUNTERS,
 }
+_MANY_PIECES = 5  # for each polygon
 
 
 def prepare(mesh: Mesh, options: Options, budget: Budget) -> Tree:
@@ -53,7 +57,8 @@ def draw(job: Job) -> None:
         builds=job.mesh.derived[Tree],
         nodes=len(tree.nodes),
         levels=tree.levels,
-        splits=tree.held - len(tree.polygons.planes),
+        splits=tree.held - tree.polygons.total,
+        free_planes=len(tree.polygons.planes) - tree.polygons.total,
         pieces=tree.held,
     )
     job.count_memory(tree.nodes, tree.pieces, tree.polygons, state)
@@ -67,6 +72,20 @@ def shapes(job: Job) -> Shapes:
     order = walk(job, screen)[0].order
     return piece_shapes(
         job, screen, paint_list(job.view, screen, tree.polygons, tree.pieces, order)
+    )
+
+
+def _why_slow(inputs: Inputs, tree: Tree | None) -> str:
+    if tree is None:
+        cuts = "Building the tree cuts every polygon that lies across another's plane."
+        if inputs.options["root"] == "fewest-splits" and inputs.options["free_planes"]:
+            return cuts
+        return f"{cuts} With no free planes, each convex patch also makes a chain."
+    if tree.held < _MANY_PIECES * tree.polygons.total:
+        return ""
+    return (
+        f"Its planes cut {tree.polygons.total:,} polygons into {tree.held:,} pieces, "
+        "and each frame paints them all."
     )
 
 
@@ -91,6 +110,13 @@ METHOD = Method(
             limits=(1, 100),
             rebuilds=True,
         ),
+        Option(
+            "free_planes",
+            True,
+            f"Let fewest-splits divide a list of over {LONG_LIST} by a plane that is no polygon's. "
+            "Without them, a convex solid makes a chain.",
+            rebuilds=True,
+        ),
     ),
     counters=COUNTERS,
     work=("nodes_visited", "writes"),
@@ -98,4 +124,5 @@ METHOD = Method(
     ignores=ignoring_depth_state("A BSP tree needs no depth buffer: order alone decides."),
     structure=planes_at,
     shapes=shapes,
+    why_slow=_why_slow,
 )
