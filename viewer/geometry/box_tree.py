@@ -1,28 +1,59 @@
 """A tree of bounding boxes, to find the few things that may overlap a given one.
 
-Each node links to where a walk goes on, both if it enters the node and if it passes it by. So a
-walk needs no stack: one number says how far it has come, and it can be put aside and taken up
-again. Of two children, the one with the lower z comes first.
+A node holds up to sixteen boxes, which are tested at once, in the order of their lowest z. It links
+to where a walk goes on after it. So a walk needs no stack: one number, its *place*, says how far it
+has come, and it can be put aside and taken up again.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from viewer.geometry.vectors import Vec
-from viewer.jit.budget import Budget, Work, take_step
-from viewer.jit.buffers import UNCOUNTED
+from viewer.geometry.vectors import Vec, row
+from viewer.jit.budget import Budget, Work, reach_step
+from viewer.jit.buffers import FULL, UNCOUNTED, with_growing_buffer
+from viewer.jit.casts import unsigned, wide
 from viewer.jit.decorators import Record, inline, kernel, routine
+from viewer.jit.lanes import (
+    LANE_NUMBERS,
+    LANES,
+    aligned,
+    first,
+    greater,
+    lanes_record,
+    least,
+    lesser,
+    load,
+    some,
+    store,
+    total,
+)
 
 Box = tuple[Vec, Vec]  # the low and the high corner
-ROOT = 0
+Probe = tuple[int, int, int, int, int, int]  # a box in the form that the nodes are tested against
 
-# Rounding keeps order, so boxes that overlap in doubles still do so in floats.
-NODE = np.dtype(
-    [
-        *((name, np.float32) for name in ("x0", "y0", "z0", "x1", "y1", "z1")),
-        ("inside", np.int32),  # the first child, or in a leaf the complement of its item
-        ("after", np.int32),
-    ]
+# A place is the complement of a node and a lane, until the walk is over. So only then is it not
+# less than the tree's length.
+ROOT = ~0
+_OVER = _EMPTY = np.iinfo(np.int32).max
+_LANE_BITS = 5  # a walk may stand past the last lane
+
+NODE = lanes_record(
+    ("bounds", np.int32, (6, LANES)),  # as `_ordinal`s: the low corner, then minus the high one
+    ("inside", np.int32, LANES),  # a child, or the complement of an item
+    ("after", np.int32),  # a place
 )
+_USUAL_FILL = 11  # of a node's lanes; dividing in space cannot aim at all sixteen
+_SAMPLE = 24  # boxes enough to say where to divide
+
+
+class _Build(NamedTuple):
+    nodes: np.ndarray
+    shares: np.ndarray  # node k holds the items from `shares[k, 0]` to `shares[k, 1]`
+    items: np.ndarray
+    centres: np.ndarray  # (n, 4) of their boxes, doubled; and each box's width plus its height
+    groups: np.ndarray  # (LANES, 2) how the current node's items are divided
+    unsorted: np.ndarray  # one NODE
 
 
 def build_tree(boxes: np.ndarray, items: np.ndarray, budget: Budget, columns: bool) -> np.ndarray:
@@ -30,36 +61,58 @@ def build_tree(boxes: np.ndarray, items: np.ndarray, budget: Budget, columns: bo
 
     Set `columns` if the boxes asked for will reach all the way down z, as lines of sight do.
     """
-    nodes = np.empty(max(2 * len(items) - 1, 0), NODE)
-    if len(items):
-        own = boxes.take(items, axis=0).astype(np.float32, copy=False).reshape(-1, 6)
-        runs = np.empty((len(nodes), 2), np.int32)
-        budget.run_uncounted(
-            lambda order, work: _build(nodes, runs, own, order, columns, work),
-            [items.astype(np.int32)],
-            UNCOUNTED,
-            expected=len(nodes),
-            stage="Sorting boxes",
-        )
-    return nodes
+    corners, trees = np.ascontiguousarray(boxes, np.float32).reshape(-1, 6), []
+
+    def build(count: int, work: Work) -> None:
+        def attempt(capacity: int) -> np.ndarray | None:
+            parts = _Build(
+                aligned(capacity, NODE),
+                np.empty((capacity, 2), np.int32),
+                items.astype(np.int32),
+                np.empty((count, 4), np.float32),
+                np.empty((LANES, 2), np.int64),
+                aligned(1, NODE),
+            )
+            used = _build(parts, corners, columns, work)
+            return None if used == FULL else parts.nodes[:used]
+
+        usual = count // 6 + LANES
+        trees.append(with_growing_buffer(attempt, work, usual, NODE.itemsize, "the tree of boxes"))
+
+    budget.run_uncounted(build, [len(items)], UNCOUNTED, len(items) // _USUAL_FILL, "Sorting boxes")
+    return trees[0]
 
 
 @inline
-def next_overlap(tree: np.ndarray, node: int, box: Box) -> tuple[int, int]:
-    """Walk on from `node` to an item whose box meets `box`. Gives it or -1, and the next node."""
-    low, high = box
-    x0, y0, z0 = np.float32(low[0]), np.float32(low[1]), np.float32(low[2])
-    x1, y1, z1 = np.float32(high[0]), np.float32(high[1]), np.float32(high[2])
-    while node < len(tree):
-        here = tree[np.uint32(node)]
-        apart = (here.x0 > x1) | (here.x1 < x0) | (here.y0 > y1) | (here.y1 < y0)
-        if apart | (here.z0 > z1) | (here.z1 < z0):
-            node = here.after
-        elif here.inside >= 0:
-            node = here.inside
-        else:
-            return ~here.inside, here.after
-    return -1, node
+def next_overlap(tree: np.ndarray, place: int, box: Box) -> tuple[int, int]:
+    """Walk on from `place` to an item whose box meets `box`. Gives it or -1, and the next place."""
+    return next_probed(tree, place, probe_for(box))
+
+
+@inline
+def next_probed(tree: np.ndarray, place: int, probe: Probe) -> tuple[int, int]:
+    """`next_overlap`, for a walk that asks for one box again and again."""
+    while place < 0:
+        number, passed = ~place >> _LANE_BITS, ~place & (1 << _LANE_BITS) - 1
+        node = tree[unsigned(number)]
+        meets = load(LANE_NUMBERS) >= passed
+        for k in range(6):
+            meets &= load(node.bounds[k]) <= probe[k]
+        if not some(meets):
+            place = wide(node.after)
+            continue
+        lane = wide(first(meets))
+        inside = wide(node.inside[unsigned(lane)])
+        if inside < 0:
+            return ~inside, _place(number, lane + 1)
+        place = _place(inside, 0)
+    return -1, place
+
+
+@inline
+def probe_for(box: Box) -> Probe:
+    (x0, y0, z0), (x1, y1, z1) = box
+    return _ordinal(x1), _ordinal(y1), _ordinal(z1), _ordinal(-x0), _ordinal(-y0), _ordinal(-z0)
 
 
 @inline
@@ -71,8 +124,8 @@ def point_box(point: Vec) -> Box:
 def including(box: Box, point: Vec) -> Box:
     low, high = box
     return (
-        (min(low[0], point[0]), min(low[1], point[1]), min(low[2], point[2])),
-        (max(high[0], point[0]), max(high[1], point[1]), max(high[2], point[2])),
+        (lesser(point[0], low[0]), lesser(point[1], low[1]), lesser(point[2], low[2])),
+        (greater(point[0], high[0]), greater(point[1], high[1]), greater(point[2], high[2])),
     )
 
 
@@ -88,90 +141,126 @@ def column_below(box: Box) -> Box:
     return (box[0][0], box[0][1], -np.inf), box[1]
 
 
+@inline
+def _place(node: int, lane: int) -> int:
+    return ~(node << _LANE_BITS | lane)
+
+
+@inline
+def _ordinal(value: float) -> int:
+    """Its number among the 32-bit floats. Rounding keeps order, so boxes that meet still do."""
+    bits = wide(np.float32(value).view(np.int32))
+    return bits if bits >= 0 else -(bits & _EMPTY)
+
+
 @kernel
-def _build(
-    nodes: np.ndarray,
-    runs: np.ndarray,
-    boxes: np.ndarray,
-    items: np.ndarray,
-    columns: bool,
-    work: Work,
-) -> None:
-    """Node k holds the items from `runs[k, 0]` to `runs[k, 1]`. Its descendants follow it."""
-    runs[ROOT, 0], runs[ROOT, 1] = 0, len(items)
-    for k in range(len(nodes)):
-        if not take_step(work):
-            return
-        start, stop = runs[k, 0], runs[k, 1]
-        if stop - start > 1:
-            middle = start + _divide(boxes[start:stop], items[start:stop], columns)
-            second = k + 2 * (middle - start)
-            runs[k + 1, 0], runs[k + 1, 1] = start, middle
-            runs[second, 0], runs[second, 1] = middle, stop
-            nodes[k].inside = second
-        else:
-            leaf, box = nodes[k], boxes[start]
-            leaf.x0, leaf.y0, leaf.z0 = box[0], box[1], box[2]
-            leaf.x1, leaf.y1, leaf.z1 = box[3], box[4], box[5]
-            leaf.inside = ~items[start]
-    for k in range(len(nodes) - 1, -1, -1):
-        if nodes[k].inside >= 0:
-            _enclose(nodes[k], nodes[k + 1], nodes[nodes[k].inside])
-    _link(nodes)
+def _build(build: _Build, boxes: np.ndarray, columns: bool, work: Work) -> int:
+    """Divide the items from the root down, then box them from the leaves up. Counts the nodes."""
+    for k, item in enumerate(build.items):
+        box = boxes[item]
+        for axis in range(3):
+            build.centres[k, axis] = box[axis] + box[axis + 3]
+        build.centres[k, 3] = box[3] - box[0] + box[4] - box[1]
+
+    build.shares[0, 0], build.shares[0, 1], build.nodes[0].after = 0, len(build.items), _OVER
+    number, count = 0, 1
+    while number < count:
+        if not reach_step(work, number):
+            return 0
+        if count + LANES > len(build.nodes):
+            return FULL
+        inside = build.nodes[number].inside
+        store(inside, _EMPTY)
+        for lane in range(_group(build, build.shares[number, 0], build.shares[number, 1], columns)):
+            start, stop = build.groups[lane, 0], build.groups[lane, 1]
+            if stop - start == 1:
+                inside[lane] = ~build.items[start]
+            else:
+                inside[lane], build.shares[count, 0], build.shares[count, 1] = count, start, stop
+                count += 1
+        number += 1
+    for number in range(count - 1, -1, -1):
+        _enclose(build, boxes, build.nodes[number], build.unsorted[0])
+        _sort_lanes(build, number, build.unsorted[0])
+    return count
+
+
+@inline
+def _group(build: _Build, start: int, stop: int, columns: bool) -> int:
+    """Divide a node's items into `build.groups`, one for each lane. Returns how many."""
+    groups = build.groups
+    if stop - start <= LANES:
+        for lane in range(stop - start):
+            groups[lane, 0], groups[lane, 1] = start + lane, start + lane + 1
+        return stop - start
+    enough = LANES  # so that the lanes left empty are those of the few nodes near the root
+    while enough * _USUAL_FILL < stop - start:
+        enough *= _USUAL_FILL
+    groups[0, 0], groups[0, 1] = start, stop
+    for count in range(1, LANES):
+        largest = 0
+        for lane in range(count):
+            if groups[lane, 1] - groups[lane, 0] > groups[largest, 1] - groups[largest, 0]:
+                largest = lane
+        low, high = groups[largest, 0], groups[largest, 1]
+        if high - low <= enough:
+            return count
+        middle = low + _divide(build.centres[low:high], build.items[low:high], columns)
+        groups[largest, 1], groups[count, 0], groups[count, 1] = middle, middle, high
+    return LANES
 
 
 @routine
-def _divide(boxes: np.ndarray, items: np.ndarray, columns: bool) -> int:
-    """Put first the boxes whose centres lie in the lower half. Returns their number."""
-    if len(items) == 2:
-        return 1
-    axis, middle = _where_to_divide(boxes, columns)
-    lower, upper = 0, len(items) - 1
-    while lower <= upper:
-        if boxes[lower, axis] + boxes[lower, axis + 3] < middle:
-            lower += 1
-        elif not boxes[upper, axis] + boxes[upper, axis + 3] < middle:
-            upper -= 1
-        else:
-            items[lower], items[upper] = items[upper], items[lower]
-            for k in range(6):
-                boxes[lower, k], boxes[upper, k] = boxes[upper, k], boxes[lower, k]
+def _divide(centres: np.ndarray, items: np.ndarray, columns: bool) -> int:
+    """Put first the items whose centres lie in the lower half. Returns their number."""
+    axis, middle = _where_to_divide(centres, columns)
+    lower = 0
+    for number in range(len(items)):  # swapping each costs less than a branch that no one can guess
+        a, b = unsigned(number), unsigned(lower)
+        lower += centres[a, unsigned(axis)] < middle
+        items[a], items[b] = items[b], items[a]
+        for k in range(4):
+            centres[a, k], centres[b, k] = centres[b, k], centres[a, k]
     return lower if 0 < lower < len(items) else len(items) // 2
 
 
 @inline
-def _where_to_divide(boxes: np.ndarray, columns: bool) -> tuple[int, float]:
-    """An axis, and the middle of the centres along it. Centres are doubled throughout."""
-    centres, sizes = point_box(_centre(boxes, 0)), 0.0
-    for k in range(len(boxes)):
-        centres = including(centres, _centre(boxes, k))
-        sizes += boxes[k, 3] - boxes[k, 0] + boxes[k, 4] - boxes[k, 1]
-    low, high = centres
+def _where_to_divide(centres: np.ndarray, columns: bool) -> tuple[int, float]:
+    """An axis, and the middle of the centres along it."""
+    box, sizes, count = ((np.inf, np.inf, np.inf), (-np.inf, -np.inf, -np.inf)), 0.0, 0
+    for k in range(0, len(centres), max(len(centres) // _SAMPLE, 1)):
+        box, sizes, count = including(box, row(centres, k)), sizes + centres[k, 3], count + 1
+    low, high = box
     axis = 0 if high[0] - low[0] > high[1] - low[1] else 1
     spread = high[axis] - low[axis]
     # A column passes through both halves of z, so that helps only once the boxes lie in a pile.
-    if spread * len(boxes) <= sizes if columns else spread < high[2] - low[2]:
+    if spread * count <= sizes if columns else spread < high[2] - low[2]:
         axis = 2
     return axis, (low[axis] + high[axis]) / 2
 
 
 @inline
-def _centre(boxes: np.ndarray, k: int) -> Vec:
-    return boxes[k, 0] + boxes[k, 3], boxes[k, 1] + boxes[k, 4], boxes[k, 2] + boxes[k, 5]
+def _enclose(build: _Build, boxes: np.ndarray, node: Record, boxed: Record) -> None:
+    """Copy a node's lanes to `boxed`, each with the box of what is inside it."""
+    for lane in range(LANES):
+        inside = boxed.inside[lane] = node.inside[lane]
+        for k in range(6):
+            if inside == _EMPTY:
+                boxed.bounds[k, lane] = _EMPTY
+            elif inside < 0:
+                boxed.bounds[k, lane] = _ordinal(boxes[~inside, k]) * (1 if k < 3 else -1)
+            else:
+                boxed.bounds[k, lane] = least(load(build.nodes[inside].bounds[k]))
 
 
 @inline
-def _enclose(node: Record, a: Record, b: Record) -> None:
-    node.x0, node.y0, node.z0 = min(a.x0, b.x0), min(a.y0, b.y0), min(a.z0, b.z0)
-    node.x1, node.y1, node.z1 = max(a.x1, b.x1), max(a.y1, b.y1), max(a.z1, b.z1)
-
-
-@inline
-def _link(nodes: np.ndarray) -> None:
-    nodes[ROOT].after = len(nodes)
-    for k in range(len(nodes)):
-        if nodes[k].inside >= 0:
-            first, second = k + 1, nodes[k].inside
-            if nodes[second].z0 < nodes[first].z0:
-                first, second = second, first
-            nodes[k].inside, nodes[first].after, nodes[second].after = first, second, nodes[k].after
+def _sort_lanes(build: _Build, number: int, boxed: Record) -> None:
+    node, lowest = build.nodes[number], load(boxed.bounds[2])
+    for lane in range(LANES):
+        own, inside = boxed.bounds[2, lane], boxed.inside[lane]
+        rank = total((lowest < own) | (lowest == own) & (load(LANE_NUMBERS) < lane))
+        node.inside[rank] = inside
+        for k in range(6):
+            node.bounds[k, rank] = boxed.bounds[k, lane]
+        if 0 <= inside < _EMPTY:
+            build.nodes[inside].after = _place(number, rank + 1)

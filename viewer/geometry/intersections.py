@@ -4,11 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.geometry.box_tree import ROOT, build_tree, including, next_overlap, point_box, widened
+from viewer.geometry.box_tree import including, point_box, probe_for, widened
 from viewer.geometry.edges import TOUCH, mesh_edges, where_positive
+from viewer.geometry.patch_contact import may_meet, new_rings
+from viewer.geometry.triangle_tree import (
+    NOTHING,
+    START,
+    TriangleTree,
+    build_triangle_tree,
+    entering,
+    is_patch,
+    next_item,
+    patch_of,
+)
 from viewer.geometry.vectors import Vec, cross, dot, mix, normalised, row, subtract
-from viewer.jit.budget import Budget, Work, reach_step
-from viewer.jit.buffers import FULL, UNCOUNTED, RunningSize, batches, with_growing_buffer
+from viewer.jit.budget import Budget, Work, reach_step, work_type
+from viewer.jit.buffers import FULL, RunningSize, batches, with_growing_buffer
 from viewer.jit.decorators import Record, inline, kernel, routine
 from viewer.scene.mesh import Mesh
 
@@ -20,6 +31,7 @@ CUT = np.dtype(
         ("along", np.int32, 2),  # for each of the two, its edge on which the line lies, or NO_EDGE
     ]
 )
+_WORK = work_type(["comparisons"])
 _BATCH = 4096
 _SHORTEST = 10 * TOUCH
 _WHAT = "the lines where surfaces cut each other"
@@ -31,7 +43,7 @@ class _Surfaces(NamedTuple):
     face: np.ndarray
     edge_of_side: np.ndarray
     pair_of_edge: np.ndarray
-    tree: np.ndarray
+    tree: TriangleTree
 
 
 def intersections(mesh: Mesh, budget: Budget) -> np.ndarray:
@@ -41,8 +53,7 @@ def intersections(mesh: Mesh, budget: Budget) -> np.ndarray:
 
 def _find_all(mesh: Mesh, budget: Budget) -> np.ndarray:
     corners, edges = mesh.vertices[mesh.triangles], mesh_edges(mesh)
-    boxes = np.stack([corners.min(axis=1), corners.max(axis=1)], axis=1)
-    tree = build_tree(boxes, np.flatnonzero(mesh.planes.any(axis=1)), budget, columns=False)
+    tree = build_triangle_tree(corners, mesh.planes.any(axis=1), budget, flat=False)
     surfaces = _Surfaces(corners, mesh.planes, mesh.face, edges.of_side, edges.pair, tree)
     parts = batches(len(corners), _BATCH)
     found, size = dict.fromkeys(parts, np.zeros(0, CUT)), RunningSize(_WHAT)
@@ -50,19 +61,21 @@ def _find_all(mesh: Mesh, budget: Budget) -> np.ndarray:
     def search(part: tuple[int, int], work: Work) -> None:
         def attempt(capacity: int) -> np.ndarray | None:
             cuts = np.empty(capacity, CUT)
-            count = _find(surfaces, *part, cuts, work)
+            count = _find(surfaces, *part, new_rings(), cuts, work)
             return None if count == FULL else cuts[:count].copy()
 
         found[part] = with_growing_buffer(attempt, work, _BATCH, CUT.itemsize, _WHAT)
         size.add(found[part])
 
-    budget.run_uncounted(search, parts, UNCOUNTED, len(corners), "Finding intersections")
+    budget.run_uncounted(search, parts, _WORK, len(corners), "Finding intersections")
     return np.concatenate(list(found.values()))
 
 
 @kernel
-def _find(surfaces: _Surfaces, start: int, stop: int, cuts: np.ndarray, work: Work) -> int:
-    count = 0
+def _find(
+    surfaces: _Surfaces, start: int, stop: int, rings: np.ndarray, cuts: np.ndarray, work: Work
+) -> int:
+    count, tree = 0, surfaces.tree
     for a in range(start, stop):
         if not reach_step(work, a - start):
             break
@@ -70,14 +83,27 @@ def _find(surfaces: _Surfaces, start: int, stop: int, cuts: np.ndarray, work: Wo
             continue
         corners = surfaces.corners[a]
         box = including(including(point_box(row(corners, 0)), row(corners, 1)), row(corners, 2))
-        box, node = widened(box, TOUCH), ROOT
-        while node < len(surfaces.tree):
-            b, node = next_overlap(surfaces.tree, node, box)
-            if b > a and surfaces.face[a] != surfaces.face[b]:
+        probe = probe_for(widened(box, TOUCH))
+        b, walk = next_item(tree, START, probe)
+        while b != NOTHING:
+            work.comparisons += 1
+            if is_patch(tree, b):
+                if may_meet(patch_of(tree, b), corners, rings):
+                    walk = entering(walk, patch_of(tree, b))
+            elif _looks_for(surfaces, a, b):
                 if count == len(cuts):
                     return FULL
-                count += _cut(surfaces, a, b, cuts[count])
+                count += _cut(surfaces, min(a, b), max(a, b), cuts[count])
+            b, walk = next_item(tree, walk, probe)
     return count
+
+
+@inline
+def _looks_for(surfaces: _Surfaces, a: int, b: int) -> bool:
+    """Each pair is left to one of the two: to the one outside a strip, or else to the first."""
+    in_strip = surfaces.tree.in_strip
+    is_first = b > a if in_strip[a] == in_strip[b] else in_strip[b]
+    return is_first and surfaces.face[a] != surfaces.face[b]
 
 
 @routine

@@ -5,10 +5,12 @@ Idea   A triangle hides whatever lies behind its plane and within the three plan
        one stretch, found by a few divisions. Take away every triangle's stretch; the rest is seen.
        An edge that pierces a triangle is cut by the triangle's own plane, like any other.
 Cost   Every edge against every triangle, were it not for a tree of boxes, which leaves about
-       ten for each edge. It does not depend on the picture's size.
+       ten for each edge. It does not depend on the picture's size. Thin triangles side by side,
+       as on a cylinder, are met as patches, each of which hides like one polygon.
 Fails  It gives lines, not surfaces. An edge that lies in a surface is always taken as visible.
 
-`clipping` has the algorithm and `shadow` its one test. `plotting` turns the result into pixels.
+`clipping` has the algorithm, `shadow` its test against a triangle and `patch_shadow` that against a
+patch. `projection` has the space in which the tree is built. `plotting` turns the result into pixels.
 """
 
 import numpy as np
@@ -41,6 +43,7 @@ def drawing(job: Job) -> Drawing:
     job.count(result.works)
     job.counters["culled"] = int(np.count_nonzero(~kept))
     job.count_memory(*job.prepared.edges, job.prepared.cuts, *lines, occluders.tree, result.parts)
+    job.count_memory(occluders.sources, occluders.walls)
     return result
 
 

@@ -4,38 +4,50 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.geometry.box_tree import ROOT, column_below, next_overlap
 from viewer.geometry.edges import Stretch
-from viewer.geometry.vectors import row
+from viewer.geometry.patches import Patch
+from viewer.geometry.triangle_tree import NOTHING, START, entering, is_patch, next_item, patch_of
+from viewer.geometry.vectors import Vec, row
 from viewer.jit.budget import Budget, Work, take_step, work_type
 from viewer.jit.buffers import FULL, RunningSize, batches, with_growing_buffer
 from viewer.jit.decorators import inline, kernel, routine
 from viewer.line_drawing.selection import Lines, points_along
+from viewer.methods.hidden_line.patch_shadow import (
+    behind_core,
+    behind_front,
+    seen_line,
+    within_walls,
+)
+from viewer.methods.hidden_line.projection import column_before
 from viewer.methods.hidden_line.shadow import (
     BEHIND,
+    BESIDE,
+    IN_FRONT,
     PIERCES,
+    UNDECIDED,
     Occluders,
     hidden_stretch,
     is_side_of,
-    seen_box,
+    passes_beside,
 )
+from viewer.pipeline.view import View
 
 COUNTERS = {
     "edges": "lines in view, each clipped once however many polygons share it",
-    "comparisons": "edges tested against a triangle; the boxes ruled out all other pairs",
-    "cuts": "comparisons in which the triangle hid a stretch of the edge",
+    "comparisons": "edges tested against a triangle or a patch; the tree ruled out all other pairs",
+    "cuts": "comparisons in which the triangle or patch hid a stretch of the edge",
     "piercings": "cuts at the point where the edge passes through the triangle",
     "whole_edges": "edges that are visible or hidden from end to end",
     "visible_parts": "stretches that are left",
     "hidden_parts": "stretches between them",
 }
-# What a step did, beside the four outcomes of a comparison.
+# What a step did, beside the outcomes of a comparison.
 TAKEN, FINISHED = PIERCES + 1, PIERCES + 2
 _WORK = work_type(
     COUNTERS,
     did=np.int64,
     line=np.int64,
-    triangle=np.int64,
+    item=np.int64,
     enter=np.float64,
     leave=np.float64,
     stretches=np.int64,
@@ -62,6 +74,7 @@ class Drawing(NamedTuple):
     parts: np.ndarray  # PART, in the order of the lines and along each
     works: np.ndarray
     unfinished: np.ndarray  # (n, 2) what was left of the current line when the steps ran out
+    occluders: Occluders
 
     def ends(self) -> np.ndarray:
         """The (n, 2, 3) ends of the parts."""
@@ -105,17 +118,28 @@ def _clip_batch(batch: _Batch, occluders: Occluders, work: Work) -> int:
 def _clip_line(batch: _Batch, line: int, occluders: Occluders, work: Work) -> bool:
     """Leave the line's visible stretches in `batch.visible`. Returns whether they had room."""
     start, end, visible = row(batch.ends[line], 0), row(batch.ends[line], 1), batch.visible
-    rest = batch.stretches[line, 0], batch.stretches[line, 1]
-    visible[0, 0], visible[0, 1] = rest
-    box, node = column_below(seen_box(occluders.lens, start, end, rest)), ROOT
+    whole = rest = batch.stretches[line, 0], batch.stretches[line, 1]
+    visible[0, 0], visible[0, 1] = whole
+    tree, walk, probe = occluders.tree, START, column_before(occluders.lens, start, end, rest)
     while work.stretches:
-        triangle, node = next_overlap(occluders.tree, node, box)
-        if triangle >= 0 and is_side_of(occluders, triangle, start, end):
-            continue
-        if triangle < 0 or not take_step(work):
+        item, walk = next_item(tree, walk, probe)
+        if item == NOTHING:
             break
-        outcome, hidden = hidden_stretch(occluders, triangle, start, end, rest)
-        work.did, work.triangle, (work.enter, work.leave) = outcome, triangle, hidden
+        if is_patch(tree, item):
+            patch = patch_of(tree, item)
+            outcome, hidden = _compare_patch(occluders.lens, patch, start, end, visible, work)
+            walk = entering(walk, patch) if outcome >= UNDECIDED else walk
+        elif passes_beside(occluders, item, start, end):
+            outcome, hidden = BESIDE, rest
+        elif is_side_of(occluders, item, start, end):
+            continue
+        else:
+            outcome, hidden = hidden_stretch(occluders, item, start, end, whole)
+            if outcome >= BEHIND and max(hidden[0], rest[0]) >= min(hidden[1], rest[1]):
+                outcome = BESIDE
+        if not take_step(work):
+            break
+        work.did, work.item, (work.enter, work.leave) = outcome, item, hidden
         work.comparisons += 1
         if outcome < BEHIND:
             continue
@@ -126,8 +150,34 @@ def _clip_line(batch: _Batch, line: int, occluders: Occluders, work: Work) -> bo
         work.piercings += outcome == PIERCES
         if work.stretches:
             rest = visible[0, 0], visible[work.stretches - 1, 1]
-            box = column_below(seen_box(occluders.lens, start, end, rest))
+            probe = column_before(occluders.lens, start, end, rest)
     return True
+
+
+@routine
+def _compare_patch(
+    view: View, patch: Patch, start: Vec, end: Vec, visible: np.ndarray, work: Work
+) -> tuple[int, Stretch]:
+    """How what is left of a line lies to a patch, and the stretch that its core hides, if any."""
+    line, left = seen_line(view, start, end), visible[: work.stretches]
+    stretch = within_walls(patch, line, (left[0, 0], left[-1, 1]))
+    if not _overlaps(left, stretch):
+        return BESIDE, stretch
+    stretch = behind_front(patch, line, stretch)
+    if not _overlaps(left, stretch):
+        return IN_FRONT, stretch
+    stretch = behind_core(view, patch, line, stretch)
+    return BEHIND if _overlaps(left, stretch) else UNDECIDED, stretch
+
+
+@inline
+def _overlaps(stretches: np.ndarray, stretch: Stretch) -> bool:
+    """Whether taking `stretch` away could change any of `stretches`."""
+    for k in range(len(stretches)):
+        low, high = stretches[k, 0], stretches[k, 1]
+        if min(high, stretch[1]) - max(low, stretch[0]) > min(_SPECK, (high - low) / 2):
+            return True
+    return False
 
 
 @routine
@@ -197,4 +247,5 @@ def clip_lines(
 
     expected = _USUAL_STEPS * int(np.count_nonzero(stretches[:, 0] < stretches[:, 1]))
     works = budget.run(clip, runs, _WORK, expected, "Clipping edges")
-    return Drawing(lines, np.concatenate([np.zeros(0, PART), *found.values()]), works, unfinished)
+    parts = np.concatenate([np.zeros(0, PART), *found.values()])
+    return Drawing(lines, parts, works, unfinished, occluders)

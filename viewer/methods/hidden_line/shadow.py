@@ -8,20 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.geometry.box_tree import Box, build_tree, including, point_box, widened
 from viewer.geometry.edges import TOUCH, Stretch, where_positive
-from viewer.geometry.vectors import Vec, cross, dot, mix, row, subtract
+from viewer.geometry.triangle_tree import TriangleTree, build_triangle_tree
+from viewer.geometry.vectors import Vec, cross, dot, row, scaled, subtract
 from viewer.jit.budget import Budget
-from viewer.jit.decorators import inline, kernel, routine
-from viewer.line_drawing.selection import EDGE_ON
+from viewer.jit.casts import unsigned
+from viewer.jit.decorators import inline, kernel
+from viewer.jit.lanes import greater, lesser
+from viewer.jit.threads import chunks, in_parallel
+from viewer.methods.hidden_line.projection import OVERLAP, ahead_of, project_triangles
 from viewer.pipeline.view import View, eye_side
 from viewer.scene.mesh import Mesh
 
-# How a line lies to a triangle, as seen from the eye.
-BESIDE, IN_FRONT, BEHIND, PIERCES = range(4)
-
-# Shadows are wider by this much, so that no line shows through the crack between two neighbours.
-_OVERLAP = 1e-11
+# How a line lies to a triangle, as seen from the eye. Only a patch leaves it undecided.
+BESIDE, IN_FRONT, UNDECIDED, BEHIND, PIERCES = range(5)
 
 
 class Occluders(NamedTuple):
@@ -29,43 +29,57 @@ class Occluders(NamedTuple):
     triangles: np.ndarray
     planes: np.ndarray
     lens: View
-    tree: np.ndarray  # of those that can hide anything, by their boxes as `seen_box` gives them
+    tree: TriangleTree  # of the projected triangles that can hide anything
+    sources: np.ndarray  # for each of those, the mesh's triangle
+    walls: np.ndarray  # (n, 3, 4) and the planes from the eye through its sides, facing inwards
 
 
 def find_occluders(
     mesh: Mesh, view: View, kept: np.ndarray, budget: Budget, framed: bool
 ) -> Occluders:
     """The `kept` triangles; if `framed`, only those that reach into the picture."""
-    boxes, hides = np.empty((len(kept), 2, 3), np.float32), kept.copy()
-    _measure(mesh.vertices, mesh.triangles, mesh.planes, view, framed, boxes, hides)
-    tree = build_tree(boxes, np.flatnonzero(hides), budget, columns=True)
-    return Occluders(mesh.vertices, mesh.triangles, mesh.planes, view, tree)
+    seen = project_triangles(mesh, view, kept, framed)
+    tree = build_triangle_tree(seen.corners, seen.present, budget, True, seen.precise)
+    walls = np.empty((len(seen.sources), 3, 4))
+    result = Occluders(mesh.vertices, mesh.triangles, mesh.planes, view, tree, seen.sources, walls)
+    in_parallel(lambda share: _make_walls(result, seen.present, *share), chunks(len(walls)))
+    return result
+
+
+@inline
+def passes_beside(occluders: Occluders, item: int, start: Vec, end: Vec) -> bool:
+    """A quick test that settles most lines, among them those that only share a corner."""
+    beside = False
+    for k in range(3):
+        beside |= stays_outside(*_inside_wall(occluders, item, k, start, end))
+    return beside
+
+
+@inline
+def stays_outside(at_start: float, at_end: float) -> bool:
+    """Whether a line at most touches a wall with one end, given how far inside its ends are."""
+    return (greater(at_start, at_end) < OVERLAP / 16) & (lesser(at_start, at_end) < -4 * OVERLAP)
 
 
 @inline
 def hidden_stretch(
-    occluders: Occluders, triangle: int, start: Vec, end: Vec, stretch: Stretch
+    occluders: Occluders, item: int, start: Vec, end: Vec, stretch: Stretch
 ) -> tuple[int, Stretch]:
     """How a stretch of a line lies to a triangle, and what part of it is hidden, if any."""
-    view, planes = occluders.lens, occluders.planes
-    normal, offset = row(planes, triangle), planes[triangle, 3]
+    for k in range(3):
+        at_start, at_end = _inside_wall(occluders, item, k, start, end)
+        stretch = where_positive(stretch, at_start + OVERLAP, at_end + OVERLAP)
+    if stretch[0] >= stretch[1]:
+        return BESIDE, stretch
+
+    view, triangle = occluders.lens, unsigned(occluders.sources[unsigned(item)])
+    normal, offset = row(occluders.planes, triangle), occluders.planes[triangle, 3]
     eye = eye_side(view, normal, offset)
     away = -1.0 if eye > 0.0 else 1.0  # the sign of the plane's far side
 
-    for k in range(3):
-        corner = row(occluders.vertices, occluders.triangles[triangle, k])
-        following = row(occluders.vertices, occluders.triangles[triangle, (k + 1) % 3])
-        sight = subtract(corner, view.eye) if view.perspective else view.forward
-        wall = cross(sight, subtract(following, corner))
-        margin = _OVERLAP * (abs(wall[0]) + abs(wall[1]) + abs(wall[2]))
-        at_start, at_end = dot(wall, subtract(start, corner)), dot(wall, subtract(end, corner))
-        stretch = where_positive(stretch, away * at_start + margin, away * at_end + margin)
-        if stretch[0] >= stretch[1]:
-            return BESIDE, stretch
-
     # What the near plane cuts off a triangle hides nothing.
     behind = away * (dot(normal, start) + offset), away * (dot(normal, end) + offset)
-    ahead = _ahead(view, start), _ahead(view, end)
+    ahead = ahead_of(view, start), ahead_of(view, end)
     reach = view.near if view.perspective else 1.0
     stretch = where_positive(
         stretch,
@@ -85,29 +99,26 @@ def hidden_stretch(
 
 
 @inline
-def is_side_of(occluders: Occluders, triangle: int, start: Vec, end: Vec) -> bool:
-    a, b, c = row(occluders.triangles, triangle)
-    a, b, c = row(occluders.vertices, a), row(occluders.vertices, b), row(occluders.vertices, c)
-    return (start == a or start == b or start == c) and (end == a or end == b or end == c)  # noqa: SIM109
-
-
-@routine
-def seen_box(view: View, start: Vec, end: Vec, stretch: Stretch) -> Box:
-    """The box around a stretch of a line, by its place in the picture and its distance."""
-    first, last = _seen(view, mix(start, end, stretch[0])), _seen(view, mix(start, end, stretch[1]))
-    return widened(including(point_box(first), last), _OVERLAP)
+def is_side_of(occluders: Occluders, item: int, start: Vec, end: Vec) -> bool:
+    starts = ends = False
+    for k in range(3):
+        x, y, z = _corner(occluders, unsigned(occluders.sources[unsigned(item)]), k)
+        starts |= (x == start[0]) & (y == start[1]) & (z == start[2])
+        ends |= (x == end[0]) & (y == end[1]) & (z == end[2])
+    return starts & ends
 
 
 @inline
-def _seen(view: View, point: Vec) -> Vec:
-    offset, ahead = subtract(point, view.eye), _ahead(view, point)
-    shrink = 1.0 / max(ahead, view.near) if view.perspective else 1.0
-    return dot(offset, view.right) * shrink, dot(offset, view.up) * shrink, ahead
+def _inside_wall(
+    occluders: Occluders, item: int, k: int, start: Vec, end: Vec
+) -> tuple[float, float]:
+    walls = occluders.walls[unsigned(item)]
+    return dot(row(walls, k), start) + walls[k, 3], dot(row(walls, k), end) + walls[k, 3]
 
 
 @inline
-def _ahead(view: View, point: Vec) -> float:
-    return dot(subtract(point, view.eye), view.forward)
+def _corner(occluders: Occluders, triangle: int, k: int) -> Vec:
+    return row(occluders.vertices, unsigned(occluders.triangles[triangle, k]))
 
 
 @inline
@@ -116,30 +127,17 @@ def _between(values: tuple[float, float], share: float) -> float:
 
 
 @kernel
-def _measure(
-    vertices: np.ndarray,
-    triangles: np.ndarray,
-    planes: np.ndarray,
-    view: View,
-    framed: bool,
-    boxes: np.ndarray,
-    hides: np.ndarray,
-) -> None:
-    """Box what the near plane leaves of each triangle, and strike out those that hide nothing."""
-    for t in range(len(triangles)):
-        if not hides[t] or abs(eye_side(view, row(planes, t), planes[t, 3])) <= EDGE_ON:
-            hides[t] = False
+def _make_walls(occluders: Occluders, present: np.ndarray, start: int, stop: int) -> None:
+    view, planes = occluders.lens, occluders.planes
+    for item in range(start, stop):
+        if not present[item]:
             continue
-        box = (np.inf, np.inf, np.inf), (-np.inf, -np.inf, -np.inf)
+        triangle, walls = unsigned(occluders.sources[item]), occluders.walls[item]
+        away = -1.0 if eye_side(view, row(planes, triangle), planes[triangle, 3]) > 0.0 else 1.0
         for k in range(3):
-            corner, following = row(vertices, triangles[t, k]), row(vertices, triangles[t, k - 1])
-            here, after = _ahead(view, corner) - view.near, _ahead(view, following) - view.near
-            if here >= 0.0:
-                box = including(box, _seen(view, corner))
-            if (here >= 0.0) != (after >= 0.0):
-                box = including(box, _seen(view, mix(corner, following, here / (here - after))))
-        low, high = box
-        beside = max(low[0], -high[0]) > view.half_width or max(low[1], -high[1]) > view.half_height
-        hides[t] = low[2] <= view.far and not (framed and beside)
-        for axis in range(3):
-            boxes[t, 0, axis], boxes[t, 1, axis] = low[axis], high[axis]
+            corner = _corner(occluders, triangle, k)
+            sight = subtract(corner, view.eye) if view.perspective else view.forward
+            wall = cross(sight, subtract(_corner(occluders, triangle, (k + 1) % 3), corner))
+            wall = scaled(wall, away / max(abs(wall[0]) + abs(wall[1]) + abs(wall[2]), 1e-300))
+            walls[k, 0], walls[k, 1], walls[k, 2] = wall
+            walls[k, 3] = -dot(wall, corner)
