@@ -14,17 +14,16 @@ from viewer.jit.budget import Budget, Work, reach_step
 from viewer.jit.buffers import FULL, UNCOUNTED, with_growing_buffer
 from viewer.jit.casts import unsigned, wide
 from viewer.jit.decorators import Record, inline, kernel, routine
+from viewer.jit.lane_bits import as_bits, lowest_bit
 from viewer.jit.lanes import (
     LANE_NUMBERS,
     LANES,
     aligned,
-    first,
     greater,
     lanes_record,
     least,
     lesser,
     load,
-    some,
     store,
     total,
 )
@@ -37,6 +36,8 @@ Probe = tuple[int, int, int, int, int, int]  # a box in the form that the nodes 
 ROOT = ~0
 _OVER = _EMPTY = np.iinfo(np.int32).max
 _LANE_BITS = 5  # a walk may stand past the last lane
+UNTESTED = 1  # the hits of a walk that begins, or whose box has changed
+_ALL_LANES, _TWO_NODES, _THREE_NODES = (1 << LANES) - 1, 1 << 2 * LANES, 1 << 3 * LANES
 
 NODE = lanes_record(
     ("bounds", np.int32, (6, LANES)),  # as `_ordinal`s: the low corner, then minus the high one
@@ -86,27 +87,42 @@ def build_tree(boxes: np.ndarray, items: np.ndarray, budget: Budget, columns: bo
 @inline
 def next_overlap(tree: np.ndarray, place: int, box: Box) -> tuple[int, int]:
     """Walk on from `place` to an item whose box meets `box`. Gives it or -1, and the next place."""
-    return next_probed(tree, place, probe_for(box))
+    item, place, _ = next_probed(tree, place, UNTESTED, probe_for(box))
+    return item, place
 
 
 @inline
-def next_probed(tree: np.ndarray, place: int, probe: Probe) -> tuple[int, int]:
-    """`next_overlap`, for a walk that asks for one box again and again."""
+def next_probed(tree: np.ndarray, place: int, hits: int, probe: Probe) -> tuple[int, int, int]:
+    """`next_overlap`, for a walk that asks for one box again and again.
+
+    So that no node is tested twice, it passes on its `hits`: sixteen bits for the lanes that are
+    yet to be visited in this node, above them those of the nodes that led here, and then a 1.
+    """
     while place < 0:
-        number, passed = ~place >> _LANE_BITS, ~place & (1 << _LANE_BITS) - 1
+        number = ~place >> _LANE_BITS
         node = tree[unsigned(number)]
-        meets = load(LANE_NUMBERS) >= passed
-        for k in range(6):
-            meets &= load(node.bounds[k]) <= probe[k]
-        if not some(meets):
-            place = wide(node.after)
-            continue
-        lane = wide(first(meets))
-        inside = wide(node.inside[unsigned(lane)])
-        if inside < 0:
-            return ~inside, _place(number, lane + 1)
-        place = _place(inside, 0)
-    return -1, place
+        if hits == UNTESTED:
+            passed = ~place & (1 << _LANE_BITS) - 1
+            hits = hits << LANES | _test(node, probe) >> passed << passed
+        while hits & _ALL_LANES:
+            lane, hits = lowest_bit(hits), hits & hits - 1
+            inside = wide(node.inside[unsigned(lane)])
+            if inside < 0:
+                return ~inside, _place(number, lane + 1), hits
+            if hits >= _THREE_NODES:  # there is no room for a fourth
+                hits = hits & _TWO_NODES - 1 | _TWO_NODES
+            number, node = inside, tree[unsigned(inside)]
+            hits = hits << LANES | _test(node, probe)
+        place, hits = wide(node.after), hits >> LANES
+    return -1, place, hits
+
+
+@inline
+def _test(node: Record, probe: Probe) -> int:
+    meets = load(node.bounds[0]) <= probe[0]
+    for k in range(1, 6):
+        meets &= load(node.bounds[k]) <= probe[k]
+    return as_bits(meets)
 
 
 @inline

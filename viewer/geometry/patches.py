@@ -33,6 +33,8 @@ PATCH = np.dtype(
         ("inner", np.float64, WALLS + 1),
         ("rung", np.int32),  # the first
         ("size", np.int32),  # in triangles
+        ("lowest", np.int32),  # of their numbers
+        ("highest", np.int32),
         ("inside", np.int32),  # where a walk goes on if it enters the patch
         ("after", np.int32),  # and if it passes it by
     ]

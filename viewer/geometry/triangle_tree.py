@@ -9,8 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from viewer.geometry.box_tree import (
+    ROOT,
+    UNTESTED,
+    Probe,
+    build_tree,
+    including,
+    next_probed,
+    point_box,
+)
 from viewer.geometry.patches import PATCH, Patch, fit_patch
-from viewer.geometry.box_tree import ROOT, Probe, build_tree, including, next_probed, point_box
 from viewer.geometry.strips import Strips, find_strips
 from viewer.geometry.vectors import row
 from viewer.jit.budget import Budget, Work, take_step
@@ -19,9 +27,9 @@ from viewer.jit.casts import unsigned, wide
 from viewer.jit.decorators import inline, kernel
 from viewer.jit.threads import chunks
 
-# How far a walk has come: its place in the tree of boxes, and its entry in `order`.
-Walk = tuple[int, int]
-START = ROOT, 0
+# How far a walk has come: its place and hits in the tree of boxes, and its entry in `order`.
+Walk = tuple[int, int, int]
+START = ROOT, UNTESTED, 0
 NOTHING = -1
 
 _SMALLEST = 3  # triangles in a patch; less than twice as many are not halved
@@ -56,10 +64,14 @@ def build_triangle_tree(
     members, roots = len(strips.triangles), np.empty(len(strips.starts) - 1, np.int64)
     most = 2 * members // _SMALLEST
     order, patches = np.empty(members + most + len(roots) + 1, np.int32), np.empty(most, PATCH)
-    patches = patches[: _halve(strips, count, order, patches, roots, np.empty((_DEEPEST, 3), np.int64))]
+    patches = patches[
+        : _halve(strips, count, order, patches, roots, np.empty((_DEEPEST, 3), np.int64))
+    ]
     if len(patches):
         budget.run_uncounted(
-            lambda share, work: _fit_patches(patches[share[0] : share[1]], strips.rungs, flat, work),
+            lambda share, work: _fit_patches(
+                patches[share[0] : share[1]], strips.rungs, flat, work
+            ),
             chunks(len(patches)),
             UNCOUNTED,
             expected=len(patches),
@@ -77,13 +89,19 @@ def build_triangle_tree(
 @inline
 def next_item(tree: TriangleTree, walk: Walk, probe: Probe) -> tuple[int, Walk]:
     """The next item or NOTHING, and the walk that passes it by. `probe` is for the boxes."""
-    place, entry = walk
+    place, hits, entry = walk
     item = wide(tree.order[unsigned(entry)])
     if item == NOTHING:
-        item, place = next_probed(tree.boxes, place, probe)
+        item, place, hits = next_probed(tree.boxes, place, hits, probe)
     else:
         entry += 1
-    return item, (place, wide(patch_of(tree, item).after) if is_patch(tree, item) else entry)
+    return item, (place, hits, wide(patch_of(tree, item).after) if is_patch(tree, item) else entry)
+
+
+@inline
+def narrowed(walk: Walk) -> Walk:
+    """The walk, to go on with a smaller box."""
+    return walk[0], UNTESTED, walk[2]
 
 
 @inline
@@ -99,7 +117,7 @@ def patch_of(tree: TriangleTree, item: int) -> Patch:
 @inline
 def entering(walk: Walk, patch: Patch) -> Walk:
     """The walk that goes into the patch that it was just offered."""
-    return walk[0], wide(patch.inside)
+    return walk[0], walk[1], wide(patch.inside)
 
 
 @kernel
@@ -123,6 +141,8 @@ def _halve(
                 continue
             patch, order[entry], stack[waiting - 1, 2] = patches[count], triangles + count, count
             patch.rung, patch.size, patch.inside = start + strip, stop - start, entry + 1
+            patch.lowest = strips.triangles[start:stop].min()
+            patch.highest = strips.triangles[start:stop].max()
             entry, count = entry + 1, count + 1
             if stop - start < 2 * _SMALLEST:
                 for member in range(start, stop):
@@ -155,7 +175,11 @@ def _fit_patches(patches: np.ndarray, rungs: np.ndarray, flat: bool, work: Work)
 
 @kernel
 def _measure(
-    corners: np.ndarray, patches: np.ndarray, rungs: np.ndarray, items: np.ndarray, boxes: np.ndarray
+    corners: np.ndarray,
+    patches: np.ndarray,
+    rungs: np.ndarray,
+    items: np.ndarray,
+    boxes: np.ndarray,
 ) -> None:
     for item in items:
         if item < len(corners):

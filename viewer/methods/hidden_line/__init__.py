@@ -43,7 +43,7 @@ def drawing(job: Job) -> Drawing:
     job.count(result.works)
     job.counters["culled"] = int(np.count_nonzero(~kept))
     job.count_memory(*job.prepared.edges, job.prepared.cuts, *lines, occluders.tree, result.parts)
-    job.count_memory(occluders.sources, occluders.walls)
+    job.count_memory(occluders.sources, occluders.shadows)
     return result
 
 

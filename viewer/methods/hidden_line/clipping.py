@@ -6,11 +6,22 @@ import numpy as np
 
 from viewer.geometry.edges import Stretch
 from viewer.geometry.patches import Patch
-from viewer.geometry.triangle_tree import NOTHING, START, entering, is_patch, next_item, patch_of
+from viewer.geometry.tiles import order_by
+from viewer.geometry.triangle_tree import (
+    NOTHING,
+    START,
+    entering,
+    is_patch,
+    narrowed,
+    next_item,
+    patch_of,
+)
 from viewer.geometry.vectors import Vec, row
 from viewer.jit.budget import Budget, Work, take_step, work_type
 from viewer.jit.buffers import FULL, RunningSize, batches, with_growing_buffer
+from viewer.jit.casts import unsigned
 from viewer.jit.decorators import inline, kernel, routine
+from viewer.jit.intrinsics import prefetch
 from viewer.line_drawing.selection import Lines, points_along
 from viewer.methods.hidden_line.patch_shadow import (
     behind_core,
@@ -18,17 +29,17 @@ from viewer.methods.hidden_line.patch_shadow import (
     seen_line,
     within_walls,
 )
-from viewer.methods.hidden_line.projection import column_before
+from viewer.methods.hidden_line.projection import column_before, lines_by_tile
 from viewer.methods.hidden_line.shadow import (
     BEHIND,
     BESIDE,
     IN_FRONT,
+    OWN_SIDE,
     PIERCES,
     UNDECIDED,
     Occluders,
+    first_look,
     hidden_stretch,
-    is_side_of,
-    passes_beside,
 )
 from viewer.pipeline.view import View
 
@@ -63,7 +74,7 @@ PART = np.dtype(
     ],
     align=True,
 )
-_BATCH = 2048
+_BATCH = 4096
 _SPECK = 1e-8  # of a line; shorter stretches are rounding noise
 _USUAL_STEPS = 12  # for one line; it only scales the progress bar
 _WHAT = "the visible and hidden parts of the edges"
@@ -85,8 +96,7 @@ class Drawing(NamedTuple):
 class _Batch(NamedTuple):
     ends: np.ndarray
     stretches: np.ndarray  # of each line, the one to be clipped
-    first: int
-    stop: int
+    lines: np.ndarray  # those that it is to clip
     visible: np.ndarray  # (capacity, 2) what is left of the current line, in order
     parts: np.ndarray
 
@@ -95,9 +105,10 @@ class _Batch(NamedTuple):
 def _clip_batch(batch: _Batch, occluders: Occluders, work: Work) -> int:
     """Returns the number of parts."""
     written = 0
-    for line in range(batch.first, batch.stop):
-        if batch.stretches[line, 0] >= batch.stretches[line, 1]:
-            continue
+    for number, line in enumerate(batch.lines):
+        coming = batch.lines[min(number + 2, len(batch.lines) - 1)]
+        prefetch(batch.ends, 6 * coming)
+        prefetch(batch.stretches, 2 * coming)
         if not take_step(work):
             break
         work.did, work.line, work.stretches = TAKEN, line, 1
@@ -120,23 +131,25 @@ def _clip_line(batch: _Batch, line: int, occluders: Occluders, work: Work) -> bo
     start, end, visible = row(batch.ends[line], 0), row(batch.ends[line], 1), batch.visible
     whole = rest = batch.stretches[line, 0], batch.stretches[line, 1]
     visible[0, 0], visible[0, 1] = whole
-    tree, walk, probe = occluders.tree, START, column_before(occluders.lens, start, end, rest)
+    view, tree = occluders.lens, occluders.tree
+    walk, probe = START, column_before(view, start, end, rest)
     while work.stretches:
         item, walk = next_item(tree, walk, probe)
         if item == NOTHING:
             break
         if is_patch(tree, item):
             patch = patch_of(tree, item)
-            outcome, hidden = _compare_patch(occluders.lens, patch, start, end, visible, work)
+            outcome, hidden = _compare_patch(view, patch, start, end, visible, work)
             walk = entering(walk, patch) if outcome >= UNDECIDED else walk
-        elif passes_beside(occluders, item, start, end):
-            outcome, hidden = BESIDE, rest
-        elif is_side_of(occluders, item, start, end):
-            continue
         else:
-            outcome, hidden = hidden_stretch(occluders, item, start, end, whole)
-            if outcome >= BEHIND and max(hidden[0], rest[0]) >= min(hidden[1], rest[1]):
-                outcome = BESIDE
+            shadow = occluders.shadows[unsigned(item)]
+            outcome, hidden = first_look(shadow, start, end), rest
+            if outcome == UNDECIDED:
+                outcome, hidden = hidden_stretch(view, shadow, start, end, whole)
+                if (hidden[0] >= rest[1]) | (hidden[1] <= rest[0]):
+                    outcome = BESIDE
+            elif outcome == OWN_SIDE:
+                continue
         if not take_step(work):
             break
         work.did, work.item, (work.enter, work.leave) = outcome, item, hidden
@@ -150,7 +163,7 @@ def _clip_line(batch: _Batch, line: int, occluders: Occluders, work: Work) -> bo
         work.piercings += outcome == PIERCES
         if work.stretches:
             rest = visible[0, 0], visible[work.stretches - 1, 1]
-            probe = column_before(occluders.lens, start, end, rest)
+            walk, probe = narrowed(walk), column_before(view, start, end, rest)
     return True
 
 
@@ -227,16 +240,16 @@ def clip_lines(
     lines: Lines, stretches: np.ndarray, occluders: Occluders, budget: Budget
 ) -> Drawing:
     """Divide the given stretch of each line into visible and hidden parts."""
-    runs = batches(len(lines.ends), _BATCH)
+    order = lines_by_tile(occluders.lens, lines.ends, stretches)
+    runs = batches(len(order), _BATCH)
     found = dict.fromkeys(runs, np.zeros(0, PART))
     size, unfinished = RunningSize(_WHAT), np.zeros((0, 2))
 
     def clip(run: tuple[int, int], work: Work) -> None:
         def attempt(capacity: int) -> np.ndarray | None:
             nonlocal unfinished
-            batch = _Batch(
-                lines.ends, stretches, *run, np.empty((capacity, 2)), np.empty(capacity, PART)
-            )
+            visible, parts = np.empty((capacity, 2)), np.empty(capacity, PART)
+            batch = _Batch(lines.ends, stretches, order[run[0] : run[1]], visible, parts)
             count = _clip_batch(batch, occluders, work)
             if work["steps"]:
                 unfinished = batch.visible[: work["stretches"]]
@@ -245,7 +258,8 @@ def clip_lines(
         found[run] = with_growing_buffer(attempt, work, 2 * _BATCH, PART.itemsize, _WHAT)
         size.add(found[run])
 
-    expected = _USUAL_STEPS * int(np.count_nonzero(stretches[:, 0] < stretches[:, 1]))
-    works = budget.run(clip, runs, _WORK, expected, "Clipping edges")
-    parts = np.concatenate([np.zeros(0, PART), *found.values()])
+    works = budget.run(clip, runs, _WORK, _USUAL_STEPS * len(order), "Clipping edges")
+    # As bytes, since NumPy would join records field by field.
+    joined = np.concatenate([part.view(np.uint8) for part in (np.zeros(0, PART), *found.values())])
+    parts = joined.view(PART).take(order_by(joined.view(PART)["line"], len(lines.ends)))
     return Drawing(lines, parts, works, unfinished, occluders)

@@ -8,7 +8,14 @@ from viewer.geometry.triangle_tree import is_patch, patch_of
 from viewer.line_drawing.selection import points_along
 from viewer.methods.hidden_line.clipping import FINISHED, TAKEN, Drawing
 from viewer.methods.hidden_line.projection import unprojected
-from viewer.methods.hidden_line.shadow import BEHIND, BESIDE, IN_FRONT, PIERCES, UNDECIDED, Occluders
+from viewer.methods.hidden_line.shadow import (
+    BEHIND,
+    BESIDE,
+    IN_FRONT,
+    PIERCES,
+    UNDECIDED,
+    Occluders,
+)
 from viewer.pipeline.explanation import Explanation, Mark
 from viewer.pipeline.job import Job
 

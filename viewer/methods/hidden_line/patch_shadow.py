@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.geometry.edges import TOUCH, Stretch, where_positive
+from viewer.geometry.edges import TOUCH, Stretch
 from viewer.geometry.patches import SLAB, WALLS, Patch, has_core
 from viewer.geometry.vectors import Vec, dot, row
 from viewer.jit.decorators import inline
 from viewer.methods.hidden_line.projection import OVERLAP, homogeneous
-from viewer.methods.hidden_line.shadow import stays_outside
+from viewer.methods.hidden_line.shadow import Heights, above, stays_outside
 from viewer.pipeline.view import View
 
 _NOWHERE = 1.0, 0.0
@@ -40,19 +40,19 @@ def seen_line(view: View, start: Vec, end: Vec) -> SeenLine:
 @inline
 def within_walls(patch: Patch, line: SeenLine, stretch: Stretch) -> Stretch:
     for k in range(WALLS):
-        at_start, at_end = _beyond(patch, k, patch.outer[k], line)
-        if stays_outside(at_start, at_end):
+        heights = _beyond(patch, k, patch.outer[k], line)
+        if stays_outside(heights):
             return _NOWHERE
         margin = 2 * OVERLAP * (1.0 + abs(patch.outer[k]))  # no less than any triangle's
-        stretch = where_positive(stretch, at_start + margin, at_end + margin)
+        stretch = above(stretch, heights, -margin)
     return stretch
 
 
 @inline
 def behind_front(patch: Patch, line: SeenLine, stretch: Stretch) -> Stretch:
-    at_start, at_end = _beyond(patch, SLAB, patch.outer[SLAB], line)
+    heights = _beyond(patch, SLAB, patch.outer[SLAB], line)
     margin = line.touch * patch.normals[SLAB, 2] - OVERLAP / 16
-    return where_positive(stretch, at_start - margin, at_end - margin)
+    return above(stretch, heights, margin)
 
 
 @inline
@@ -61,17 +61,17 @@ def behind_core(view: View, patch: Patch, line: SeenLine, stretch: Stretch) -> S
     if not has_core(patch):
         return _NOWHERE
     for k in range(WALLS):
-        at_start, at_end = _beyond(patch, k, patch.inner[k], line)
-        stretch = where_positive(stretch, at_start + OVERLAP, at_end + OVERLAP)
-    at_start, at_end = _beyond(patch, SLAB, patch.inner[SLAB], line)
+        heights = _beyond(patch, k, patch.inner[k], line)
+        stretch = above(stretch, heights, -OVERLAP)
+    heights = _beyond(patch, SLAB, patch.inner[SLAB], line)
     x, y, z = row(patch.normals, SLAB)
     forward = patch.inner[SLAB] if view.perspective else z  # of the back's normal in the scene
     margin = 2 * TOUCH * np.sqrt(x * x + y * y + forward * forward)
-    return where_positive(stretch, at_start - margin, at_end - margin)
+    return above(stretch, heights, margin)
 
 
 @inline
-def _beyond(patch: Patch, k: int, offset: float, line: SeenLine) -> tuple[float, float]:
+def _beyond(patch: Patch, k: int, offset: float, line: SeenLine) -> Heights:
     normal = row(patch.normals, k)
     return (
         dot(normal, line.start) - offset * line.start_weight,

@@ -9,6 +9,7 @@ import numpy as np
 
 from viewer.geometry.box_tree import Probe, column_below, including, point_box, probe_for, widened
 from viewer.geometry.edges import Stretch
+from viewer.geometry.tiles import tile_order
 from viewer.geometry.vectors import Vec, dot, mix, row, scaled, subtract
 from viewer.jit.casts import unsigned
 from viewer.jit.decorators import inline, kernel, routine
@@ -57,6 +58,14 @@ def project_triangles(mesh: Mesh, view: View, kept: np.ndarray, framed: bool) ->
     return Projected(*map(np.concatenate, zip(first, second)))
 
 
+def lines_by_tile(view: View, ends: np.ndarray, stretches: np.ndarray) -> np.ndarray:
+    """The numbers of the lines whose stretches are not empty, in the order of their starts' tiles."""
+    lines = np.flatnonzero(stretches[:, 0] < stretches[:, 1])
+    places = np.empty((len(lines), 2))
+    _place_lines(view, ends, lines, places)
+    return lines[tile_order(places)]
+
+
 def unprojected(view: View, points: np.ndarray) -> np.ndarray:
     """(n, 3) points, back in mesh coordinates."""
     x, y, z = points.T[..., None]
@@ -68,7 +77,10 @@ def unprojected(view: View, points: np.ndarray) -> np.ndarray:
 @routine
 def column_before(view: View, start: Vec, end: Vec, stretch: Stretch) -> Probe:
     """The space into which a triangle must reach if it is to hide any of a stretch of a line."""
-    first, last = _seen(view, mix(start, end, stretch[0])), _seen(view, mix(start, end, stretch[1]))
+    first, last = (
+        projected(view, mix(start, end, stretch[0])),
+        projected(view, mix(start, end, stretch[1])),
+    )
     return probe_for(column_below(widened(including(point_box(first), last), OVERLAP)))
 
 
@@ -88,9 +100,17 @@ def ahead_of(view: View, point: Vec) -> float:
 
 
 @inline
-def _seen(view: View, point: Vec) -> Vec:
+def projected(view: View, point: Vec) -> Vec:
     weighted, weight = homogeneous(view, point)
     return scaled(weighted, 1.0 / max(weight, view.near)) if view.perspective else weighted
+
+
+@kernel
+def _place_lines(view: View, ends: np.ndarray, lines: np.ndarray, places: np.ndarray) -> None:
+    per_x, per_y = 0.5 / view.half_width, 0.5 / view.half_height
+    for k, line in enumerate(lines):
+        x, y, _ = projected(view, row(ends[unsigned(line)], 0))
+        places[k, 0], places[k, 1] = 0.5 + x * per_x, 0.5 - y * per_y
 
 
 @kernel
@@ -109,7 +129,7 @@ def _project(scene: _Scene, half: int, out: Projected, start: int, stop: int) ->
             continue
         if ahead < 3:
             a, b, c = _clipped(view, (a, b, c), ahead, half)
-        a, b, c = _seen(view, a), _seen(view, b), _seen(view, c)
+        a, b, c = projected(view, a), projected(view, b), projected(view, c)
         for axis in range(3):
             out.corners[k, 0, axis], out.corners[k, 1, axis] = a[axis], b[axis]
             out.corners[k, 2, axis] = c[axis]

@@ -8,30 +8,36 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.geometry.edges import TOUCH, Stretch, where_positive
+from viewer.geometry.edges import TOUCH, Stretch
 from viewer.geometry.triangle_tree import TriangleTree, build_triangle_tree
 from viewer.geometry.vectors import Vec, cross, dot, row, scaled, subtract
 from viewer.jit.budget import Budget
 from viewer.jit.casts import unsigned
-from viewer.jit.decorators import inline, kernel
-from viewer.jit.lanes import greater, lesser
+from viewer.jit.decorators import Record, inline, kernel
+from viewer.jit.lanes import aligned, greater, lesser, where
 from viewer.jit.threads import chunks, in_parallel
-from viewer.methods.hidden_line.projection import OVERLAP, ahead_of, project_triangles
+from viewer.methods.hidden_line.projection import OVERLAP, Projected, ahead_of, project_triangles
 from viewer.pipeline.view import View, eye_side
 from viewer.scene.mesh import Mesh
 
-# How a line lies to a triangle, as seen from the eye. Only a patch leaves it undecided.
-BESIDE, IN_FRONT, UNDECIDED, BEHIND, PIERCES = range(5)
+# How a line lies to a triangle or a patch, as seen from the eye.
+OWN_SIDE, BESIDE, IN_FRONT, UNDECIDED, BEHIND, PIERCES = range(6)
 
 
 class Occluders(NamedTuple):
-    vertices: np.ndarray
-    triangles: np.ndarray
-    planes: np.ndarray
     lens: View
     tree: TriangleTree  # of the projected triangles that can hide anything
     sources: np.ndarray  # for each of those, the mesh's triangle
-    walls: np.ndarray  # (n, 3, 4) and the planes from the eye through its sides, facing inwards
+    shadows: np.ndarray  # SHADOW
+
+
+# The planes (A, B, C, D) that bound what a triangle hides, all positive within: three from the eye
+# through its sides, and its own.
+Shadow = Record
+SHADOW = np.dtype([("planes", np.float64, (4, 4))])
+_OWN = 3
+
+Heights = tuple[float, float]  # of a line's start and end over a plane
 
 
 def find_occluders(
@@ -39,105 +45,113 @@ def find_occluders(
 ) -> Occluders:
     """The `kept` triangles; if `framed`, only those that reach into the picture."""
     seen = project_triangles(mesh, view, kept, framed)
+    shadows, model = (
+        aligned(len(seen.sources), SHADOW),
+        (mesh.vertices, mesh.triangles, mesh.planes),
+    )
+    in_parallel(lambda share: _cast(*model, view, seen, shadows, *share), chunks(len(shadows)))
     tree = build_triangle_tree(seen.corners, seen.present, budget, True, seen.precise)
-    walls = np.empty((len(seen.sources), 3, 4))
-    result = Occluders(mesh.vertices, mesh.triangles, mesh.planes, view, tree, seen.sources, walls)
-    in_parallel(lambda share: _make_walls(result, seen.present, *share), chunks(len(walls)))
-    return result
+    return Occluders(view, tree, seen.sources, shadows)
 
 
 @inline
-def passes_beside(occluders: Occluders, item: int, start: Vec, end: Vec) -> bool:
-    """A quick test that settles most lines, among them those that only share a corner."""
-    beside = False
+def first_look(shadow: Shadow, start: Vec, end: Vec) -> int:
+    """Settles most lines by the signs at their ends, among them those that only share a corner."""
+    beside = on_wall = False
     for k in range(3):
-        beside |= stays_outside(*_inside_wall(occluders, item, k, start, end))
-    return beside
+        heights = _heights(shadow, k, start, end)
+        beside, on_wall = beside | stays_outside(heights), on_wall | _lies_in(heights)
+    behind = _heights(shadow, _OWN, start, end)
+    outcome = where(greater(behind[0], behind[1]) <= 0.0, IN_FRONT, UNDECIDED)
+    return where(on_wall & _lies_in(behind), OWN_SIDE, where(beside, BESIDE, outcome))
 
 
 @inline
-def stays_outside(at_start: float, at_end: float) -> bool:
-    """Whether a line at most touches a wall with one end, given how far inside its ends are."""
+def stays_outside(heights: Heights) -> bool:
+    """Whether a line at most touches a wall from outside, with one end."""
+    at_start, at_end = heights
     return (greater(at_start, at_end) < OVERLAP / 16) & (lesser(at_start, at_end) < -4 * OVERLAP)
 
 
 @inline
 def hidden_stretch(
-    occluders: Occluders, item: int, start: Vec, end: Vec, stretch: Stretch
+    view: View, shadow: Shadow, start: Vec, end: Vec, stretch: Stretch
 ) -> tuple[int, Stretch]:
     """How a stretch of a line lies to a triangle, and what part of it is hidden, if any."""
     for k in range(3):
-        at_start, at_end = _inside_wall(occluders, item, k, start, end)
-        stretch = where_positive(stretch, at_start + OVERLAP, at_end + OVERLAP)
-    if stretch[0] >= stretch[1]:
-        return BESIDE, stretch
-
-    view, triangle = occluders.lens, unsigned(occluders.sources[unsigned(item)])
-    normal, offset = row(occluders.planes, triangle), occluders.planes[triangle, 3]
-    eye = eye_side(view, normal, offset)
-    away = -1.0 if eye > 0.0 else 1.0  # the sign of the plane's far side
+        stretch = above(stretch, _heights(shadow, k, start, end), -OVERLAP)
 
     # What the near plane cuts off a triangle hides nothing.
-    behind = away * (dot(normal, start) + offset), away * (dot(normal, end) + offset)
+    behind = _heights(shadow, _OWN, start, end)
     ahead = ahead_of(view, start), ahead_of(view, end)
+    eye = -eye_side(view, row(shadow.planes, _OWN), shadow.planes[_OWN, 3])
     reach = view.near if view.perspective else 1.0
-    stretch = where_positive(
-        stretch,
-        abs(eye) * (ahead[0] - view.near) - reach * behind[0],
-        abs(eye) * (ahead[1] - view.near) - reach * behind[1],
+    beyond_near = (
+        eye * (ahead[0] - view.near) - reach * behind[0],
+        eye * (ahead[1] - view.near) - reach * behind[1],
     )
+    if lesser(beyond_near[0], beyond_near[1]) < 0.0:
+        stretch = above(stretch, beyond_near, 0.0)
     if stretch[0] >= stretch[1]:
         return BESIDE, stretch
 
     at_enter, at_leave = _between(behind, stretch[0]), _between(behind, stretch[1])
-    touch = TOUCH * min(_between(ahead, stretch[1]), 1.0) if view.perspective else TOUCH
-    if max(at_enter, at_leave) <= touch:
+    touch = TOUCH * lesser(_between(ahead, stretch[1]), 1.0) if view.perspective else TOUCH
+    if greater(at_enter, at_leave) <= touch:
         return IN_FRONT, stretch
-    if min(at_enter, at_leave) >= -touch:
+    if lesser(at_enter, at_leave) >= -touch:
         return BEHIND, stretch
-    return PIERCES, where_positive(stretch, behind[0], behind[1])
+    return PIERCES, above(stretch, behind, 0.0)
 
 
 @inline
-def is_side_of(occluders: Occluders, item: int, start: Vec, end: Vec) -> bool:
-    starts = ends = False
-    for k in range(3):
-        x, y, z = _corner(occluders, unsigned(occluders.sources[unsigned(item)]), k)
-        starts |= (x == start[0]) & (y == start[1]) & (z == start[2])
-        ends |= (x == end[0]) & (y == end[1]) & (z == end[2])
-    return starts & ends
+def above(stretch: Stretch, heights: Heights, level: float) -> Stretch:
+    """What is left of a stretch where the line's height is no less than `level`. With no branch."""
+    at_start, at_end = heights[0] - level, heights[1] - level
+    zero = where((at_start < 0.0) & (at_end < 0.0), 2.0, at_start / (at_start - at_end))
+    enter, leave = where(at_start < 0.0, zero, 0.0), where(at_end < 0.0, zero, 1.0)
+    return greater(enter, stretch[0]), lesser(leave, stretch[1])
 
 
 @inline
-def _inside_wall(
-    occluders: Occluders, item: int, k: int, start: Vec, end: Vec
-) -> tuple[float, float]:
-    walls = occluders.walls[unsigned(item)]
-    return dot(row(walls, k), start) + walls[k, 3], dot(row(walls, k), end) + walls[k, 3]
+def _heights(shadow: Shadow, k: int, start: Vec, end: Vec) -> Heights:
+    normal, offset = row(shadow.planes, k), shadow.planes[k, 3]
+    return dot(normal, start) + offset, dot(normal, end) + offset
 
 
 @inline
-def _corner(occluders: Occluders, triangle: int, k: int) -> Vec:
-    return row(occluders.vertices, unsigned(occluders.triangles[triangle, k]))
+def _lies_in(heights: Heights) -> bool:
+    return greater(abs(heights[0]), abs(heights[1])) < OVERLAP / 16
 
 
 @inline
-def _between(values: tuple[float, float], share: float) -> float:
+def _between(values: Heights, share: float) -> float:
     return values[0] + share * (values[1] - values[0])
 
 
 @kernel
-def _make_walls(occluders: Occluders, present: np.ndarray, start: int, stop: int) -> None:
-    view, planes = occluders.lens, occluders.planes
-    for item in range(start, stop):
-        if not present[item]:
+def _cast(
+    vertices: np.ndarray,
+    triangles: np.ndarray,
+    planes: np.ndarray,
+    view: View,
+    seen: Projected,
+    shadows: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
+    for item in range(unsigned(start), unsigned(stop)):
+        if not seen.present[item]:
             continue
-        triangle, walls = unsigned(occluders.sources[item]), occluders.walls[item]
-        away = -1.0 if eye_side(view, row(planes, triangle), planes[triangle, 3]) > 0.0 else 1.0
+        t, out = unsigned(seen.sources[item]), shadows[item].planes
+        away = where(eye_side(view, row(planes, t), planes[t, 3]) > 0.0, -1.0, 1.0)
         for k in range(3):
-            corner = _corner(occluders, triangle, k)
+            corner = row(vertices, unsigned(triangles[t, k]))
+            following = row(vertices, unsigned(triangles[t, (k + 1) % 3]))
             sight = subtract(corner, view.eye) if view.perspective else view.forward
-            wall = cross(sight, subtract(_corner(occluders, triangle, (k + 1) % 3), corner))
-            wall = scaled(wall, away / max(abs(wall[0]) + abs(wall[1]) + abs(wall[2]), 1e-300))
-            walls[k, 0], walls[k, 1], walls[k, 2] = wall
-            walls[k, 3] = -dot(wall, corner)
+            wall = cross(sight, subtract(following, corner))
+            wall = scaled(wall, away / (abs(wall[0]) + abs(wall[1]) + abs(wall[2]) + 1e-300))
+            out[k, 0], out[k, 1], out[k, 2] = wall
+            out[k, 3] = -dot(wall, corner)
+        for k in range(4):
+            out[_OWN, k] = away * planes[t, k]
