@@ -141,8 +141,9 @@ def _halve(
                 continue
             patch, order[entry], stack[waiting - 1, 2] = patches[count], triangles + count, count
             patch.rung, patch.size, patch.inside = start + strip, stop - start, entry + 1
-            patch.lowest = strips.triangles[start:stop].min()
-            patch.highest = strips.triangles[start:stop].max()
+            patch.lowest = patch.highest = strips.triangles[start]
+            for t in strips.triangles[start:stop]:
+                patch.lowest, patch.highest = min(patch.lowest, t), max(patch.highest, t)
             entry, count = entry + 1, count + 1
             if stop - start < 2 * _SMALLEST:
                 for member in range(start, stop):
