@@ -1,26 +1,36 @@
-"""Screen triangles as cutters: the four lines that bound what one hides of another."""
+"""Screen triangles, and patches of them, as cutters: the lines that bound what one hides."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from viewer.geometry.box_tree import Box, build_tree, column_below, including, point_box, widened
+from viewer.geometry.box_tree import Probe, column_below, including, point_box, probe_for, widened
+from viewer.geometry.patches import SLAB, Patch
+from viewer.geometry.tiles import tile_order
+from viewer.geometry.triangle_tree import TriangleTree, build_triangle_tree
 from viewer.geometry.vectors import Vec, row
+from viewer.jit.casts import unsigned
 from viewer.jit.decorators import inline, kernel
+from viewer.jit.threads import chunks, in_parallel
 from viewer.methods.object_space.convex import THIN, Line, Piece, line_through
 from viewer.pipeline.job import Job
-from viewer.pipeline.screen import Screen, depth_of
+from viewer.pipeline.screen import Screen
 
 # The last triangle is taken to lie this much farther back than the first, in mesh coordinates at
 # most. So the first of several in one plane wins, and no three can each hide the next at one point.
 _SETBACK = 1e-11
+_ROUNDING = 2e-15  # of a depth
+_DEPTH = 3  # after a triangle's three sides comes its plane
+
+Lines = tuple[Line, Line, Line, Line, Line]
+_EVERYWHERE = 0.0, 0.0, 1.0
 
 
 class Cutters(NamedTuple):
     screen: Screen
-    sides: np.ndarray  # (n, 3, 3) each triangle's three lines
-    present: np.ndarray  # whether it has any area, and its box reaches into the picture
-    tree: np.ndarray
+    lines: np.ndarray  # (n, 4, 3) each triangle's sides, then its depth in the same form
+    subjects: np.ndarray  # those that have any area, and whose boxes reach into the picture
+    tree: TriangleTree
     frame: np.ndarray  # (4, 3) the picture's sides
     setback: float  # in depth, from one triangle to the next
 
@@ -28,56 +38,86 @@ class Cutters(NamedTuple):
 def make_cutters(job: Job, screen: Screen) -> Cutters:
     view, count = job.view, len(screen.triangles)
     right, bottom = view.width - 0.5, view.height - 0.5
-    sides, boxes = np.empty((count, 3, 3)), np.empty((count, 2, 3), np.float32)
-    present = np.empty(count, bool)
-    _measure(screen.corners, right, bottom, sides, boxes, present)
-    tree = build_tree(boxes, np.flatnonzero(present), job.budget, columns=True)
+    lines, present = np.empty((count, 4, 3)), np.empty(count, bool)
+    in_parallel(
+        lambda share: _measure(screen, right, bottom, lines, present, *share), chunks(count)
+    )
+    tree = build_triangle_tree(screen.corners, present, job.budget, flat=True)
+    subjects = np.flatnonzero(present)
+    subjects = subjects[tile_order(screen.corners[subjects, 0, :2] / (view.width, view.height))]
     frame = np.array([(1, 0, 0.5), (0, 1, 0.5), (-1, 0, right), (0, -1, bottom)])
     depth_unit = (min(view.near, 1.0) if view.perspective else 1.0) / (view.far - view.near)
-    return Cutters(screen, sides, present, tree, frame, _SETBACK * depth_unit / max(count, 1))
+    return Cutters(screen, lines, subjects, tree, frame, _SETBACK * depth_unit / max(count, 1))
 
 
 @inline
-def depth_line(cutters: Cutters, subject: int, cutter: int) -> Line:
-    """Where two triangles' planes meet. On its inside, the cutter's is the nearer."""
-    a, b = cutters.screen.triangles[subject], cutters.screen.triangles[cutter]
-    gap = a.z - b.z + (subject - cutter) * cutters.setback
-    return line_through(a.dz_dx - b.dz_dx, a.dz_dy - b.dz_dy, gap)
+def side(cutters: Cutters, cutter: int, k: int) -> Line:
+    return row(cutters.lines[unsigned(cutter)], k)
 
 
 @inline
-def space_before(cutters: Cutters, subject: int, piece: Piece) -> Box:
+def triangle_lines(cutters: Cutters, subject: int, cutter: int) -> Lines:
+    """Its sides, and last the line where the two planes meet. Inside that, the cutter is nearer."""
+    a, b = side(cutters, subject, _DEPTH), side(cutters, cutter, _DEPTH)
+    gap = a[2] - b[2] + (subject - cutter) * cutters.setback
+    sides = side(cutters, cutter, 0), side(cutters, cutter, 1), side(cutters, cutter, 2)
+    return sides[0], sides[1], sides[2], _EVERYWHERE, line_through(a[0] - b[0], a[1] - b[1], gap)
+
+
+@inline
+def patch_lines(cutters: Cutters, subject: int, patch: Patch, core: bool) -> Lines:
+    """Inside all of these, a patch may hide the subject; or surely does, if they are its `core`'s."""
+    offsets = patch.inner if core else patch.outer
+    across, down, back = row(patch.normals, SLAB)
+    dz_dx, dz_dy, z = side(cutters, subject, _DEPTH)
+    z += (subject - (patch.highest if core else patch.lowest)) * cutters.setback
+    # Where rounding might decide between two planes, it is left to the triangles.
+    doubt = back * cutters.setback * len(cutters.lines) / 16 + _ROUNDING * (1 + abs(offsets[SLAB]))
+    gap = back * z - offsets[SLAB] + (-doubt if core else doubt)
+    return (
+        (patch.normals[0, 0], patch.normals[0, 1], -offsets[0]),
+        (patch.normals[1, 0], patch.normals[1, 1], -offsets[1]),
+        (patch.normals[2, 0], patch.normals[2, 1], -offsets[2]),
+        (patch.normals[3, 0], patch.normals[3, 1], -offsets[3]),
+        line_through(across + back * dz_dx, down + back * dz_dy, gap),
+    )
+
+
+@inline
+def space_before(cutters: Cutters, subject: int, piece: Piece) -> Probe:
     """The box into which a triangle must reach if it is to hide any of the piece."""
-    box = point_box(_corner(cutters, subject, piece, 0))
+    depth = side(cutters, subject, _DEPTH)
+    box = point_box(_corner(depth, piece, 0))
     for k in range(1, piece.corners):
-        box = including(box, _corner(cutters, subject, piece, k))
-    return column_below(widened(box, subject * cutters.setback))
+        box = including(box, _corner(depth, piece, k))
+    return probe_for(column_below(widened(box, subject * cutters.setback)))
 
 
 @inline
-def _corner(cutters: Cutters, subject: int, piece: Piece, k: int) -> Vec:
-    x, y = piece.x[k], piece.y[k]
-    return x, y, depth_of(cutters.screen.triangles[subject], x, y)
+def _corner(depth: Vec, piece: Piece, k: int) -> Vec:
+    x, y = piece.x[unsigned(k)], piece.y[unsigned(k)]
+    return x, y, depth[2] + x * depth[0] + y * depth[1]
 
 
 @kernel
 def _measure(
-    corners: np.ndarray,
+    screen: Screen,
     right: float,
     bottom: float,
-    sides: np.ndarray,
-    boxes: np.ndarray,
+    lines: np.ndarray,
     present: np.ndarray,
+    first: int,
+    stop: int,
 ) -> None:
-    for t in range(len(corners)):
-        a, b, c = row(corners[t], 0), row(corners[t], 1), row(corners[t], 2)
+    for t in range(unsigned(first), unsigned(stop)):
+        corners, own, plane = screen.corners[t], lines[t], screen.triangles[t]
+        a, b, c = row(corners, 0), row(corners, 1), row(corners, 2)
         low, high = including(including(point_box(a), b), c)
         present[t] = high[0] > -0.5 and high[1] > -0.5 and low[0] < right and low[1] < bottom
         for k, (start, end, opposite) in enumerate(((a, b, c), (b, c, a), (c, a, b))):
             across, down, _ = line_through(start[1] - end[1], end[0] - start[0], 0.0)
             height = across * (opposite[0] - start[0]) + down * (opposite[1] - start[1])
-            across, down = (across, down) if height > 0.0 else (-across, -down)
-            sides[t, k, 0], sides[t, k, 1] = across, down
-            sides[t, k, 2] = -across * start[0] - down * start[1]
-            boxes[t, 0, k], boxes[t, 1, k] = low[k], high[k]
+            across, down = across * np.copysign(1.0, height), down * np.copysign(1.0, height)
+            own[k, 0], own[k, 1], own[k, 2] = across, down, -across * start[0] - down * start[1]
             present[t] &= abs(height) > THIN
+        own[_DEPTH, 0], own[_DEPTH, 1], own[_DEPTH, 2] = plane.dz_dx, plane.dz_dy, plane.z
