@@ -176,7 +176,7 @@ def _compare_patch(
     stretch = within_walls(patch, line, (left[0, 0], left[-1, 1]))
     if not _overlaps(left, stretch):
         return BESIDE, stretch
-    stretch = behind_front(patch, line, stretch)
+    stretch = behind_front(view, patch, line, stretch)
     if not _overlaps(left, stretch):
         return IN_FRONT, stretch
     stretch = behind_core(view, patch, line, stretch)

@@ -24,17 +24,12 @@ class SeenLine(NamedTuple):
     start_weight: float
     end: Vec
     end_weight: float
-    touch: float  # so little behind a triangle, in weighted z, the line lies in it
 
 
 @inline
 def seen_line(view: View, start: Vec, end: Vec) -> SeenLine:
-    (a, near), (b, far) = homogeneous(view, start), homogeneous(view, end)
-    touch = TOUCH / 2
-    if view.perspective:
-        farthest = max(abs(a[0]) + abs(a[1]) + abs(near), abs(b[0]) + abs(b[1]) + abs(far))
-        touch *= min(max(min(near, far), 0.0), 1.0) / farthest
-    return SeenLine(a, near, b, far, touch)
+    (a, start_weight), (b, end_weight) = homogeneous(view, start), homogeneous(view, end)
+    return SeenLine(a, start_weight, b, end_weight)
 
 
 @inline
@@ -49,10 +44,19 @@ def within_walls(patch: Patch, line: SeenLine, stretch: Stretch) -> Stretch:
 
 
 @inline
-def behind_front(patch: Patch, line: SeenLine, stretch: Stretch) -> Stretch:
-    heights = _beyond(patch, SLAB, patch.outer[SLAB], line)
-    margin = line.touch * patch.normals[SLAB, 2] - OVERLAP / 16
-    return above(stretch, heights, margin)
+def behind_front(view: View, patch: Patch, line: SeenLine, stretch: Stretch) -> Stretch:
+    """The stretch that may be behind some triangle of the patch, by more than touches it."""
+    a, b = line.start, line.end
+    first = line.start_weight + stretch[0] * (line.end_weight - line.start_weight)
+    last = line.start_weight + stretch[1] * (line.end_weight - line.start_weight)
+    touch, weight = TOUCH * min(first, last, 1.0), max(first, last)  # as for a triangle
+    # A step along the sight is no longer than this many times its step in weighted z.
+    reach = weight + max(abs(a[0]) + abs(a[1]), abs(b[0]) + abs(b[1])) if view.perspective else 1.0
+    margin = touch / reach * patch.normals[SLAB, 2] - OVERLAP / 16
+    flat = touch * _steepness(view, patch)
+    if (patch.inner[SLAB] - patch.outer[SLAB]) * weight <= flat:
+        margin = max(margin, flat)  # all its triangles lie in the front
+    return above(stretch, _beyond(patch, SLAB, patch.outer[SLAB], line), margin)
 
 
 @inline
@@ -64,10 +68,15 @@ def behind_core(view: View, patch: Patch, line: SeenLine, stretch: Stretch) -> S
         heights = _beyond(patch, k, patch.inner[k], line)
         stretch = above(stretch, heights, -OVERLAP)
     heights = _beyond(patch, SLAB, patch.inner[SLAB], line)
+    return above(stretch, heights, 2 * TOUCH * _steepness(view, patch))
+
+
+@inline
+def _steepness(view: View, patch: Patch) -> float:
+    """How fast the height over its back grows with the distance from it in the scene."""
     x, y, z = row(patch.normals, SLAB)
-    forward = patch.inner[SLAB] if view.perspective else z  # of the back's normal in the scene
-    margin = 2 * TOUCH * np.sqrt(x * x + y * y + forward * forward)
-    return above(stretch, heights, margin)
+    forward = patch.inner[SLAB] if view.perspective else z
+    return np.sqrt(x * x + y * y + forward * forward)
 
 
 @inline

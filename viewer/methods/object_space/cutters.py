@@ -75,10 +75,11 @@ def patch_lines(cutters: Cutters, subject: int, patch: Patch, core: bool) -> Lin
     doubt = back * cutters.setback * len(cutters.lines) / 16 + _ROUNDING * (1 + abs(offsets[SLAB]))
     gap = back * z - offsets[SLAB] + (-doubt if core else doubt)
     return (
-        (patch.normals[0, 0], patch.normals[0, 1], -offsets[0]),
-        (patch.normals[1, 0], patch.normals[1, 1], -offsets[1]),
+        # The rails go first, or the rungs' lines would also cut up what is visible beyond them.
         (patch.normals[2, 0], patch.normals[2, 1], -offsets[2]),
         (patch.normals[3, 0], patch.normals[3, 1], -offsets[3]),
+        (patch.normals[0, 0], patch.normals[0, 1], -offsets[0]),
+        (patch.normals[1, 0], patch.normals[1, 1], -offsets[1]),
         line_through(across + back * dz_dx, down + back * dz_dy, gap),
     )
 
