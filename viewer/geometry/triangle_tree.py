@@ -67,16 +67,13 @@ def build_triangle_tree(
     patches = patches[
         : _halve(strips, count, order, patches, roots, np.empty((_DEEPEST, 3), np.int64))
     ]
-    if len(patches):
-        budget.run_uncounted(
-            lambda share, work: _fit_patches(
-                patches[share[0] : share[1]], strips.rungs, flat, work
-            ),
-            chunks(len(patches)),
-            UNCOUNTED,
-            expected=len(patches),
-            stage="Sorting boxes",
-        )
+    budget.run_uncounted(
+        lambda share, work: _fit(patches[share[0] : share[1]], strips.rungs, flat, work),
+        chunks(len(patches)),
+        UNCOUNTED,
+        expected=len(patches),
+        stage="Sorting boxes",
+    )
 
     boxes, in_strip = np.empty((count + len(patches), 2, 3), np.float32), np.zeros(count, bool)
     in_strip[strips.triangles] = True
@@ -167,7 +164,7 @@ def _depth(strips: Strips, strip: int, members: tuple[int, int]) -> float:
 
 
 @kernel
-def _fit_patches(patches: np.ndarray, rungs: np.ndarray, flat: bool, work: Work) -> None:
+def _fit(patches: np.ndarray, rungs: np.ndarray, flat: bool, work: Work) -> None:
     for patch in patches:
         if not take_step(work):
             return

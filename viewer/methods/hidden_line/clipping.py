@@ -161,7 +161,7 @@ def _clip_line(batch: _Batch, line: int, occluders: Occluders, work: Work) -> bo
         work.stretches = _take_away(visible, work.stretches, hidden)
         work.cuts += 1
         work.piercings += outcome == PIERCES
-        if work.stretches:
+        if work.stretches and rest != (visible[0, 0], visible[work.stretches - 1, 1]):
             rest = visible[0, 0], visible[work.stretches - 1, 1]
             walk, probe = narrowed(walk), column_before(view, start, end, rest)
     return True
