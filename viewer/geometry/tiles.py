@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from viewer.jit.casts import unsigned
-from viewer.jit.decorators import kernel
+from viewer.jit.decorators import inline, kernel
 from viewer.jit.lanes import greater, lesser
 
 _IN_TILE = 32  # on average; so the few things in a simple scene keep their order
@@ -13,31 +12,27 @@ _IN_TILE = 32  # on average; so the few things in a simple scene keep their orde
 
 def tile_order(places: np.ndarray) -> np.ndarray:
     """An order for (n, 2) places, which run from 0 to 1 across the picture."""
-    across, tiles = max(math.isqrt(len(places) // _IN_TILE), 1), np.empty(len(places), np.int32)
-    _find_tiles(np.ascontiguousarray(places), across, tiles)
-    return order_by(tiles, across**2)
-
-
-def order_by(keys: np.ndarray, stop: int) -> np.ndarray:
-    """A stable `argsort` of whole numbers from 0 to `stop`, in linear time."""
-    order = np.empty(len(keys), np.int64)
-    _count_out(np.ascontiguousarray(keys), np.zeros(stop + 1, np.int32), order)
+    across, order = max(math.isqrt(len(places) // _IN_TILE), 1), np.empty(len(places), np.int64)
+    tiles, starts = np.empty(len(places), np.uint32), np.zeros(across**2 + 1, np.uint32)
+    _sort(np.ascontiguousarray(places), across, tiles, starts, order)
     return order
 
 
 @kernel
-def _find_tiles(places: np.ndarray, across: int, tiles: np.ndarray) -> None:
+def _sort(
+    places: np.ndarray, across: int, tiles: np.ndarray, starts: np.ndarray, order: np.ndarray
+) -> None:
+    """A counting sort."""
     for k in range(len(places)):
-        column = int(lesser(greater(places[k, 0] * across, 0.0), across - 1.0))
-        tiles[k] = int(lesser(greater(places[k, 1] * across, 0.0), across - 1.0)) * across + column
+        tiles[k] = _tile(places[k, 1], across) * across + _tile(places[k, 0], across)
+        starts[tiles[k] + 1] += 1
+    for tile in range(1, len(starts)):
+        starts[tile] += starts[tile - 1]
+    for k, tile in enumerate(tiles):
+        order[starts[tile]] = k
+        starts[tile] += 1
 
 
-@kernel
-def _count_out(keys: np.ndarray, starts: np.ndarray, order: np.ndarray) -> None:
-    for key in keys:
-        starts[unsigned(key + 1)] += 1
-    for key in range(1, len(starts)):
-        starts[key] += starts[key - 1]
-    for k, key in enumerate(keys):
-        order[unsigned(starts[unsigned(key)])] = k
-        starts[unsigned(key)] += 1
+@inline
+def _tile(place: float, across: int) -> int:
+    return int(lesser(greater(place * across, 0.0), across - 1.0))

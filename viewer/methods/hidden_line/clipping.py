@@ -6,7 +6,6 @@ import numpy as np
 
 from viewer.geometry.edges import Stretch
 from viewer.geometry.patches import Patch
-from viewer.geometry.tiles import order_by
 from viewer.geometry.triangle_tree import (
     NOTHING,
     START,
@@ -22,6 +21,7 @@ from viewer.jit.buffers import FULL, RunningSize, batches, with_growing_buffer
 from viewer.jit.casts import unsigned
 from viewer.jit.decorators import inline, kernel, routine
 from viewer.jit.intrinsics import prefetch
+from viewer.jit.threads import in_parallel
 from viewer.line_drawing.selection import Lines, points_along
 from viewer.methods.hidden_line.patch_shadow import (
     behind_core,
@@ -34,12 +34,12 @@ from viewer.methods.hidden_line.shadow import (
     BEHIND,
     BESIDE,
     IN_FRONT,
-    OWN_SIDE,
     PIERCES,
     UNDECIDED,
     Occluders,
-    first_look,
     hidden_stretch,
+    passes_beside,
+    runs_along_side,
 )
 from viewer.pipeline.view import View
 
@@ -143,13 +143,14 @@ def _clip_line(batch: _Batch, line: int, occluders: Occluders, work: Work) -> bo
             walk = entering(walk, patch) if outcome >= UNDECIDED else walk
         else:
             shadow = occluders.shadows[unsigned(item)]
-            outcome, hidden = first_look(shadow, start, end), rest
-            if outcome == UNDECIDED:
+            if passes_beside(shadow, start, end):
+                outcome, hidden = BESIDE, rest
+            elif runs_along_side(shadow, start, end):
+                continue
+            else:
                 outcome, hidden = hidden_stretch(view, shadow, start, end, whole)
                 if (hidden[0] >= rest[1]) | (hidden[1] <= rest[0]):
                     outcome = BESIDE
-            elif outcome == OWN_SIDE:
-                continue
         if not take_step(work):
             break
         work.did, work.item, (work.enter, work.leave) = outcome, item, hidden
@@ -259,7 +260,28 @@ def clip_lines(
         size.add(found[run])
 
     works = budget.run(clip, runs, _WORK, _USUAL_STEPS * len(order), "Clipping edges")
-    # As bytes, since NumPy would join records field by field.
-    joined = np.concatenate([part.view(np.uint8) for part in (np.zeros(0, PART), *found.values())])
-    parts = joined.view(PART).take(order_by(joined.view(PART)["line"], len(lines.ends)))
-    return Drawing(lines, parts, works, unfinished, occluders)
+    return Drawing(
+        lines, _by_line(list(found.values()), len(stretches)), works, unfinished, occluders
+    )
+
+
+def _by_line(found: list[np.ndarray], lines: int) -> np.ndarray:
+    """Join the batches' parts in the order of the lines."""
+    starts, joined = np.zeros(lines + 1, np.int64), np.empty(sum(map(len, found)), PART)
+    in_parallel(lambda parts: _count_parts(parts, starts[1:]), found)
+    np.cumsum(starts, out=starts)
+    in_parallel(lambda parts: _place_parts(parts, starts, joined), found)
+    return joined
+
+
+@kernel
+def _count_parts(parts: np.ndarray, counts: np.ndarray) -> None:
+    for part in parts:
+        counts[part.line] += 1
+
+
+@kernel
+def _place_parts(parts: np.ndarray, starts: np.ndarray, joined: np.ndarray) -> None:
+    for part in parts:
+        joined[starts[part.line]] = part
+        starts[part.line] += 1

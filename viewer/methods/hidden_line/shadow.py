@@ -4,6 +4,7 @@ All of it is worked out in three dimensions, before any projection. So it holds 
 far outside the picture, and for triangles that reach behind the eye.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +21,8 @@ from viewer.methods.hidden_line.projection import OVERLAP, Projected, ahead_of, 
 from viewer.pipeline.view import View, eye_side
 from viewer.scene.mesh import Mesh
 
-# How a line lies to a triangle or a patch, as seen from the eye.
-OWN_SIDE, BESIDE, IN_FRONT, UNDECIDED, BEHIND, PIERCES = range(6)
+# How a line lies to a triangle, as seen from the eye. Only a patch leaves it undecided.
+BESIDE, IN_FRONT, UNDECIDED, BEHIND, PIERCES = range(5)
 
 
 class Occluders(NamedTuple):
@@ -45,25 +46,35 @@ def find_occluders(
 ) -> Occluders:
     """The `kept` triangles; if `framed`, only those that reach into the picture."""
     seen = project_triangles(mesh, view, kept, framed)
-    shadows, model = (
-        aligned(len(seen.sources), SHADOW),
-        (mesh.vertices, mesh.triangles, mesh.planes),
+    shadows, trees = aligned(len(seen.sources), SHADOW), []
+    cast = partial(_cast, mesh.vertices, mesh.triangles, mesh.planes, view, seen, shadows)
+
+    def build() -> None:
+        trees.append(build_triangle_tree(seen.corners, seen.present, budget, True, seen.precise))
+
+    in_parallel(
+        lambda task: task(), [build, *(partial(cast, *run) for run in chunks(len(shadows)))]
     )
-    in_parallel(lambda share: _cast(*model, view, seen, shadows, *share), chunks(len(shadows)))
-    tree = build_triangle_tree(seen.corners, seen.present, budget, True, seen.precise)
-    return Occluders(view, tree, seen.sources, shadows)
+    return Occluders(view, trees[0], seen.sources, shadows)
 
 
 @inline
-def first_look(shadow: Shadow, start: Vec, end: Vec) -> int:
-    """Settles most lines by the signs at their ends, among them those that only share a corner."""
-    beside = on_wall = False
+def passes_beside(shadow: Shadow, start: Vec, end: Vec) -> bool:
+    """A quick test that settles most lines, among them those that only share a corner."""
+    beside = False
     for k in range(3):
-        heights = _heights(shadow, k, start, end)
-        beside, on_wall = beside | stays_outside(heights), on_wall | _lies_in(heights)
-    behind = _heights(shadow, _OWN, start, end)
-    outcome = where(greater(behind[0], behind[1]) <= 0.0, IN_FRONT, UNDECIDED)
-    return where(on_wall & _lies_in(behind), OWN_SIDE, where(beside, BESIDE, outcome))
+        beside |= stays_outside(_heights(shadow, k, start, end))
+    return beside
+
+
+@inline
+def runs_along_side(shadow: Shadow, start: Vec, end: Vec) -> bool:
+    if not _lies_in(_heights(shadow, _OWN, start, end)):
+        return False
+    in_wall = False
+    for k in range(3):
+        in_wall |= _lies_in(_heights(shadow, k, start, end))
+    return in_wall
 
 
 @inline
