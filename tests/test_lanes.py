@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from viewer.jit import lanes
+from viewer.jit.lane_bits import as_bits, lowest_bit
 from viewer.jit.lanes import FLAG, LANES, load, store, where
 
 
@@ -25,6 +26,7 @@ def across_lanes(reals, wholes, flags, out):
     out[2, 0], out[2, 1], out[2, 2] = lanes.least(x), lanes.least(n), x[lanes.first(mask)]
     out[3, 0], out[3, 1] = lanes.total(n), lanes.total(mask)
     out[4, 0], out[4, 1] = lanes.some(mask), lanes.some(mask & ~mask)
+    out[4, 2], out[4, 3] = as_bits(mask), lowest_bit(as_bits(mask) << 20)
     lanes.update(out[5], mask, n)
 
 

@@ -53,7 +53,7 @@ def intersections(mesh: Mesh, budget: Budget) -> np.ndarray:
 
 def _find_all(mesh: Mesh, budget: Budget) -> np.ndarray:
     corners, edges = mesh.vertices[mesh.triangles], mesh_edges(mesh)
-    tree = build_triangle_tree(corners, mesh.planes.any(axis=1), budget, flat=False)
+    tree = build_triangle_tree(corners, np.asarray(mesh.planes.any(axis=1)), budget, flat=False)
     surfaces = _Surfaces(corners, mesh.planes, mesh.face, edges.of_side, edges.pair, tree)
     parts = batches(len(corners), _BATCH)
     found, size = dict.fromkeys(parts, np.zeros(0, CUT)), RunningSize(_WHAT)

@@ -10,8 +10,8 @@ The outline then winds round every point within the inner walls, the *core*, so 
 that point. This holds however the strip is bent or folded, and whichever way its triangles face.
 Two parallel planes, the front and the back, hold all the triangles between them.
 
-Halving a patch of a smooth rail quarters the room between the two kinds of wall, and between the two
-planes. So a few patches of each size answer for a strip of any length.
+Where the rails are smooth, halving a patch quarters the room between the two kinds of wall, and
+between the two planes. So a few patches of each size answer for a strip of any length.
 """
 
 import numpy as np
@@ -28,7 +28,7 @@ PATCH = np.dtype(
     [
         ("normals", np.float64, (WALLS + 1, 3)),  # of length 1: inwards, or away from the eye
         # A point is inside a wall if `dot(normal, point)` is more than this. At SLAB, it is behind
-        # the front (outer) or the back (inner). A patch with no core has its inner walls at infinity.
+        # the front (outer) or the back (inner). With no core, the inner walls are at infinity.
         ("outer", np.float64, WALLS + 1),
         ("inner", np.float64, WALLS + 1),
         ("rung", np.int32),  # the first
@@ -52,7 +52,7 @@ def fit_patch(patch: Patch, rungs: np.ndarray, flat: bool) -> None:
     away = normalised(scaled(area, facing))
     sight = (0.0, 0.0, facing) if flat else away
     across = cross(sight, subtract(add(b, c), add(a, d)))  # stands in for a rail that is a point
-    sides = (
+    sides = (  # the first and last rungs, then the two rails
         subtract(b, a),
         subtract(d, c),
         subtract(c, b) if b != c else across,

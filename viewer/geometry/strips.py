@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.geometry.vectors import Vec, row, subtract
+from viewer.jit.casts import wide
 from viewer.jit.decorators import inline, kernel, routine
 
 SHORTEST = 8  # triangles; fewer are as well off alone
@@ -103,7 +104,8 @@ def _pair(needles: _Needles, table: np.ndarray) -> None:
 def _hash(point: Vec) -> int:
     mixed = 0
     for value in point:
-        mixed = (mixed ^ np.float64(value + 0.0).view(np.int64)) * 0x2545F4914F6CDD1D  # -0 is 0
+        bits = wide(np.float64(value + 0.0).view(np.int64))  # -0 + 0 is 0
+        mixed = (mixed ^ bits) * 0x2545F4914F6CDD1D
         mixed ^= mixed >> 32
     return mixed
 

@@ -10,7 +10,7 @@ Cost   Every edge against every triangle, were it not for a tree of boxes, which
 Fails  It gives lines, not surfaces. An edge that lies in a surface is always taken as visible.
 
 `clipping` has the algorithm, `shadow` its test against a triangle and `patch_shadow` that against a
-patch. `projection` has the space in which the tree is built. `plotting` turns the result into pixels.
+patch. `projection` has the space in which the tree is built. `plotting` makes the pixels.
 """
 
 import numpy as np

@@ -45,7 +45,7 @@ from viewer.pipeline.view import View
 
 COUNTERS = {
     "edges": "lines in view, each clipped once however many polygons share it",
-    "comparisons": "edges tested against a triangle or a patch; the tree ruled out all other pairs",
+    "comparisons": "edges tested against a triangle or patch; the tree ruled out all other pairs",
     "cuts": "comparisons in which the triangle or patch hid a stretch of the edge",
     "piercings": "cuts at the point where the edge passes through the triangle",
     "whole_edges": "edges that are visible or hidden from end to end",

@@ -1,4 +1,4 @@
-"""The space in which occluders are looked up: x and y as in the picture, and z growing with distance.
+"""The space in which occluders are looked up: x and y as in the picture, and z into it.
 
 Planes stay planes in it. In perspective, z is minus one over the distance ahead of the eye.
 """
@@ -24,7 +24,7 @@ _LARGEST = 1e4  # coordinate whose rounding stays well within that
 
 
 class Projected(NamedTuple):
-    """What the near plane leaves of each triangle. A quadrilateral has its second half at the end."""
+    """What the near plane leaves of each triangle. Second halves of quadrilaterals come last."""
 
     sources: np.ndarray  # the mesh's triangles
     corners: np.ndarray  # (n, 3, 3)
@@ -59,7 +59,7 @@ def project_triangles(mesh: Mesh, view: View, kept: np.ndarray, framed: bool) ->
 
 
 def lines_by_tile(view: View, ends: np.ndarray, stretches: np.ndarray) -> np.ndarray:
-    """The numbers of the lines whose stretches are not empty, in the order of their starts' tiles."""
+    """The numbers of the lines whose stretches are not empty, by the tiles of their starts."""
     lines = np.flatnonzero(stretches[:, 0] < stretches[:, 1])
     places = np.empty((len(lines), 2))
     _place_lines(view, ends, lines, places)

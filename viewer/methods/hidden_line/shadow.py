@@ -52,9 +52,8 @@ def find_occluders(
     def build() -> None:
         trees.append(build_triangle_tree(seen.corners, seen.present, budget, True, seen.precise))
 
-    in_parallel(
-        lambda task: task(), [build, *(partial(cast, *run) for run in chunks(len(shadows)))]
-    )
+    tasks = [partial(build), *(partial(cast, *run) for run in chunks(len(shadows)))]
+    in_parallel(lambda task: task(), tasks)
     return Occluders(view, trees[0], seen.sources, shadows)
 
 

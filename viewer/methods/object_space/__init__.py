@@ -5,13 +5,15 @@ Idea   Use each polygon as a cookie cutter on those behind it. What lies inside 
        pieces that last are exactly the visible ones. They never overlap, and suit any resolution.
 Cost   Every polygon against every other, were it not for a tree of boxes, which offers only those
        that may be in front, near ones first. A large polygon behind many small ones is cut often.
+       Thin triangles side by side, as on a cylinder, come as patches that cut like one polygon.
 Fails  It keeps one surface at each point, so it cannot show glass.
 
 Weiler and Atherton keep what is left of a polygon as one outline with holes. Here it is a list of
 convex pieces, so every cut is by a straight line. Cycles and piercing are no special case, since
 the line where two planes meet is one more such cut.
 
-`clipping` has the algorithm and `convex` its geometry. `filling` turns the result into pixels.
+`clipping` has the algorithm, `cutters` its lines and `convex` its geometry. `filling` turns the
+result into pixels.
 """
 
 from viewer.methods.object_space.clipping import COUNTERS, Clipped, clip_polygons

@@ -38,7 +38,7 @@ from viewer.pipeline.shapes import Shapes
 from viewer.scene.polygons import offsets
 
 COUNTERS = {
-    "comparisons": "pieces tested against a triangle or a patch; the tree ruled out all other pairs",
+    "comparisons": "pieces tested against a triangle or patch; the tree ruled out all other pairs",
     "cuts": "comparisons in which the triangle or patch hid all or part of the piece",
     "piercings": "cuts along the line where two triangles pass through each other",
     "uncut": "triangles that are visible whole, each settled once for all its pixels",
@@ -65,7 +65,7 @@ _WHAT = "the visible pieces of the polygons"
 class Batch(NamedTuple):
     subjects: np.ndarray
     waiting: np.ndarray  # PIECE: a stack of the subject's pieces that are not yet settled
-    inside: np.ndarray  # two PIECEs, which a cut passes to and fro; `work.cut_away` is its last
+    inside: np.ndarray  # two PIECEs, which a cut passes to and fro; it ends in `work.cut_away`
     points: np.ndarray  # (capacity, 2) the corners of the visible pieces
     pieces: np.ndarray  # (capacity, 2) the triangle of each, and its number of corners
     effort: np.ndarray  # comparisons for each triangle

@@ -23,7 +23,7 @@ _ROUNDING = 2e-15  # of a depth
 _DEPTH = 3  # after a triangle's three sides comes its plane
 
 Lines = tuple[Line, Line, Line, Line, Line]
-_EVERYWHERE = 0.0, 0.0, 1.0
+_EVERYWHERE = 0.0, 0.0, 1.0  # in place of a fourth side
 
 
 class Cutters(NamedTuple):
@@ -66,7 +66,7 @@ def triangle_lines(cutters: Cutters, subject: int, cutter: int) -> Lines:
 
 @inline
 def patch_lines(cutters: Cutters, subject: int, patch: Patch, core: bool) -> Lines:
-    """Inside all of these, a patch may hide the subject; or surely does, if they are its `core`'s."""
+    """Inside all of these a patch may hide the subject, and inside those of its `core` it does."""
     offsets = patch.inner if core else patch.outer
     across, down, back = row(patch.normals, SLAB)
     dz_dx, dz_dy, z = side(cutters, subject, _DEPTH)
