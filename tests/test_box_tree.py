@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from viewer.geometry.box_tree import (
+    NO_SLANT,
     ROOT,
     UNTESTED,
     build_tree,
@@ -25,7 +26,7 @@ def walk_both_ways(tree, boxes, found):
             found[0, k, item] += 1
         place, hits = ROOT, UNTESTED
         while place < len(tree):
-            item, place, hits = next_probed(tree, place, hits, probe_for(box))
+            item, place, hits = next_probed(tree, place, hits, probe_for(box, NO_SLANT))
             found[1, k, item] += 1
 
 

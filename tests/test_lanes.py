@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from viewer.jit import lanes
-from viewer.jit.lane_bits import as_bits, lowest_bit
+from viewer.jit.lane_bits import as_bits, from_bits, lowest_bit
 from viewer.jit.lanes import FLAG, LANES, load, store, where
 
 
@@ -27,6 +27,7 @@ def across_lanes(reals, wholes, flags, out):
     out[3, 0], out[3, 1] = lanes.total(n), lanes.total(mask)
     out[4, 0], out[4, 1] = lanes.some(mask), lanes.some(mask & ~mask)
     out[4, 2], out[4, 3] = as_bits(mask), lowest_bit(as_bits(mask) << 20)
+    out[4, 4] = from_bits(n ^ 0x3FC00000)[3]
     lanes.update(out[5], mask, n)
 
 

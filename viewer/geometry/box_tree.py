@@ -14,10 +14,11 @@ from viewer.jit.budget import Budget, Work, reach_step
 from viewer.jit.buffers import FULL, UNCOUNTED, with_growing_buffer
 from viewer.jit.casts import unsigned, wide
 from viewer.jit.decorators import Record, inline, kernel, routine
-from viewer.jit.lane_bits import as_bits, lowest_bit
+from viewer.jit.lane_bits import as_bits, from_bits, lowest_bit
 from viewer.jit.lanes import (
     LANE_NUMBERS,
     LANES,
+    Lanes,
     aligned,
     greater,
     lanes_record,
@@ -26,10 +27,14 @@ from viewer.jit.lanes import (
     load,
     store,
     total,
+    where,
 )
 
 Box = tuple[Vec, Vec]  # the low and the high corner
-Probe = tuple[int, int, int, int, int, int]  # a box in the form that the nodes are tested against
+# (a, b, low, high): where ax + by is from low to high. It trims the box of a long thin thing.
+Slant = tuple[float, float, float, float]
+NO_SLANT = 0.0, 0.0, 0.0, 0.0
+Probe = tuple[tuple[int, int, int, int, int, int], Slant]  # what the nodes are tested against
 
 # A place is the complement of a node and a lane, until the walk is over. So only then is it not
 # less than the tree's length.
@@ -87,7 +92,7 @@ def build_tree(boxes: np.ndarray, items: np.ndarray, budget: Budget, columns: bo
 @inline
 def next_overlap(tree: np.ndarray, place: int, box: Box) -> tuple[int, int]:
     """Walk on from `place` to an item whose box meets `box`. Gives it or -1, and the next place."""
-    item, place, _ = next_probed(tree, place, UNTESTED, probe_for(box))
+    item, place, _ = next_probed(tree, place, UNTESTED, probe_for(box, NO_SLANT))
     return item, place
 
 
@@ -119,16 +124,38 @@ def next_probed(tree: np.ndarray, place: int, hits: int, probe: Probe) -> tuple[
 
 @inline
 def _test(node: Record, probe: Probe) -> int:
-    meets = load(node.bounds[0]) <= probe[0]
+    limits, slant = probe
+    meets = load(node.bounds[0]) <= limits[0]
     for k in range(1, 6):
-        meets &= load(node.bounds[k]) <= probe[k]
+        meets &= load(node.bounds[k]) <= limits[k]
+    if slant[2] < slant[3]:
+        return as_bits(meets) & _within_slant(node, slant)
     return as_bits(meets)
 
 
+@routine
+def _within_slant(node: Record, slant: Slant) -> int:
+    a, b, low, high = slant
+    x0, y0 = _values(load(node.bounds[0])), _values(load(node.bounds[1]))
+    x1, y1 = -_values(load(node.bounds[3])), -_values(load(node.bounds[4]))
+    least_sum = lesser(a * x0, a * x1) + lesser(b * y0, b * y1)
+    most_sum = greater(a * x0, a * x1) + greater(b * y0, b * y1)
+    return as_bits(~((least_sum > high) | (most_sum < low)))
+
+
 @inline
-def probe_for(box: Box) -> Probe:
+def probe_for(box: Box, slant: Slant) -> Probe:
     (x0, y0, z0), (x1, y1, z1) = box
-    return _ordinal(x1), _ordinal(y1), _ordinal(z1), _ordinal(-x0), _ordinal(-y0), _ordinal(-z0)
+    limits = _ordinal(x1), _ordinal(y1), _ordinal(z1), _ordinal(-x0), _ordinal(-y0), _ordinal(-z0)
+    return limits, slant
+
+
+@inline
+def slant_within(box: Box, a: float, b: float, low: float, high: float) -> Slant:
+    """The slant of something within `box`, with room for the rounding of the tree's boxes."""
+    (x0, y0, _), (x1, y1, _) = box
+    room = 1e-6 * (abs(a) + abs(b)) * max(-x0, -y0, x1, y1)
+    return a, b, low - room, high + room
 
 
 @inline
@@ -152,6 +179,13 @@ def widened(box: Box, by: float) -> Box:
 
 
 @inline
+def is_larger(box: Box, size: float) -> bool:
+    """Both in x and in y."""
+    low, high = box
+    return lesser(high[0] - low[0], high[1] - low[1]) > size
+
+
+@inline
 def column_below(box: Box) -> Box:
     """The box, drawn out to the lowest z: all that could stand between it and the eye."""
     return (box[0][0], box[0][1], -np.inf), box[1]
@@ -167,6 +201,11 @@ def _ordinal(value: float) -> int:
     """Its number among the 32-bit floats. Rounding keeps order, so boxes that meet still do."""
     bits = wide(np.float32(value).view(np.int32))
     return bits if bits >= 0 else -(bits & _EMPTY)
+
+
+@inline
+def _values(ordinals: Lanes) -> Lanes:
+    return where(ordinals < 0, -from_bits(0 - ordinals), from_bits(ordinals))
 
 
 @kernel

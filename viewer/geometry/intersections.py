@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.geometry.box_tree import including, point_box, probe_for, widened
+from viewer.geometry.box_tree import NO_SLANT, including, point_box, probe_for, widened
 from viewer.geometry.edges import TOUCH, mesh_edges, where_positive
 from viewer.geometry.patch_contact import may_meet, new_rings
 from viewer.geometry.triangle_tree import (
@@ -83,7 +83,7 @@ def _find(
             continue
         corners = surfaces.corners[a]
         box = including(including(point_box(row(corners, 0)), row(corners, 1)), row(corners, 2))
-        probe = probe_for(widened(box, TOUCH))
+        probe = probe_for(widened(box, TOUCH), NO_SLANT)
         b, walk = next_item(tree, START, probe)
         while b != NOTHING:
             work.comparisons += 1

@@ -34,6 +34,8 @@ NOTHING = -1
 
 _SMALLEST = 3  # triangles in a patch; less than twice as many are not halved
 _DEEPEST = 64
+_LARGE = 3.0  # times the median box
+_SAMPLE = 64
 
 
 class TriangleTree(NamedTuple):
@@ -45,6 +47,7 @@ class TriangleTree(NamedTuple):
     patches: np.ndarray
     rungs: np.ndarray
     in_strip: np.ndarray  # for each triangle
+    large: float  # a box that is wider and higher than this holds many others, and is worth a slant
 
 
 def build_triangle_tree(
@@ -80,7 +83,10 @@ def build_triangle_tree(
     items = np.concatenate([np.flatnonzero(present & ~in_strip), count + roots])
     _measure(corners, patches, strips.rungs, items, boxes)
     tree = build_tree(boxes, items, budget, columns=flat)
-    return TriangleTree(count, tree, order, patches, strips.rungs, in_strip)
+    sample = boxes[items[:: len(items) // _SAMPLE + 1], :, :2]
+    sizes = np.sort((sample[:, 1] - sample[:, 0]).max(axis=1))
+    large = _LARGE * float(sizes[len(sizes) // 2]) if len(sizes) else np.inf
+    return TriangleTree(count, tree, order, patches, strips.rungs, in_strip, large)
 
 
 @inline

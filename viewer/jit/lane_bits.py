@@ -1,4 +1,4 @@
-"""A mask of lanes as the bits of a number, which can be kept and taken apart one by one."""
+"""Lanes as bits: a mask as a number that can be kept and taken apart, and floats by their bits."""
 
 from typing import Any
 
@@ -6,8 +6,8 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 
-from viewer.jit.lanes import LANE_NUMBERS, Mask
-from viewer.jit.lanes_llvm import compiled_as
+from viewer.jit.lanes import LANE_NUMBERS, LANES, Lanes, Mask
+from viewer.jit.lanes_llvm import _REAL, compiled_as
 
 
 def _as_bits(_mask: Any) -> Any:
@@ -16,6 +16,11 @@ def _as_bits(_mask: Any) -> Any:
 
 def _lowest_bit(_bits: Any) -> Any:
     return types.int64, lambda w, b: b.cttz(w.number(0, types.int64), ir.IntType(1)(1))
+
+
+def _from_bits(_bits: Any) -> Any:
+    floats = ir.VectorType(ir.FloatType(), LANES)
+    return _REAL, lambda w, b: b.fpext(b.bitcast(w.values[0], floats), _REAL.vector)
 
 
 @compiled_as(_as_bits)
@@ -28,3 +33,9 @@ def as_bits(mask: Mask) -> int:
 def lowest_bit(bits: int) -> int:
     """The number of the lowest bit that is set. There must be one."""
     return (bits & -bits).bit_length() - 1
+
+
+@compiled_as(_from_bits)
+def from_bits(bits: Lanes) -> Lanes:
+    """The 32-bit floats that have these bits."""
+    return bits.view(np.float32).astype(np.float64)

@@ -132,7 +132,7 @@ def _clip_line(batch: _Batch, line: int, occluders: Occluders, work: Work) -> bo
     whole = rest = batch.stretches[line, 0], batch.stretches[line, 1]
     visible[0, 0], visible[0, 1] = whole
     view, tree = occluders.lens, occluders.tree
-    walk, probe = START, column_before(view, start, end, rest)
+    walk, probe = START, column_before(view, tree.large, start, end, rest)
     while work.stretches:
         item, walk = next_item(tree, walk, probe)
         if item == NOTHING:
@@ -164,7 +164,7 @@ def _clip_line(batch: _Batch, line: int, occluders: Occluders, work: Work) -> bo
         work.piercings += outcome == PIERCES
         if work.stretches and rest != (visible[0, 0], visible[work.stretches - 1, 1]):
             rest = visible[0, 0], visible[work.stretches - 1, 1]
-            walk, probe = narrowed(walk), column_before(view, start, end, rest)
+            walk, probe = narrowed(walk), column_before(view, tree.large, start, end, rest)
     return True
 
 

@@ -7,7 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.geometry.box_tree import Probe, column_below, including, point_box, probe_for, widened
+from viewer.geometry.box_tree import (
+    NO_SLANT,
+    Probe,
+    column_below,
+    including,
+    is_larger,
+    point_box,
+    probe_for,
+    slant_within,
+    widened,
+)
 from viewer.geometry.edges import Stretch
 from viewer.geometry.tiles import tile_order
 from viewer.geometry.vectors import Vec, dot, mix, row, scaled, subtract
@@ -75,13 +85,18 @@ def unprojected(view: View, points: np.ndarray) -> np.ndarray:
 
 
 @routine
-def column_before(view: View, start: Vec, end: Vec, stretch: Stretch) -> Probe:
+def column_before(view: View, large: float, start: Vec, end: Vec, stretch: Stretch) -> Probe:
     """The space into which a triangle must reach if it is to hide any of a stretch of a line."""
     first, last = (
         projected(view, mix(start, end, stretch[0])),
         projected(view, mix(start, end, stretch[1])),
     )
-    return probe_for(column_below(widened(including(point_box(first), last), OVERLAP)))
+    box, slant = widened(including(point_box(first), last), OVERLAP), NO_SLANT
+    if is_larger(box, large):
+        a, b = first[1] - last[1], last[0] - first[0]
+        along = a * first[0] + b * first[1]
+        slant = slant_within(box, a, b, along, along)
+    return probe_for(column_below(box), slant)
 
 
 @inline

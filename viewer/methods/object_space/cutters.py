@@ -4,13 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.geometry.box_tree import Probe, column_below, including, point_box, probe_for, widened
+from viewer.geometry.box_tree import (
+    NO_SLANT,
+    Box,
+    Probe,
+    Slant,
+    column_below,
+    including,
+    is_larger,
+    point_box,
+    probe_for,
+    slant_within,
+    widened,
+)
 from viewer.geometry.patches import SLAB, Patch
 from viewer.geometry.tiles import tile_order
 from viewer.geometry.triangle_tree import TriangleTree, build_triangle_tree
 from viewer.geometry.vectors import Vec, row
 from viewer.jit.casts import unsigned
-from viewer.jit.decorators import inline, kernel
+from viewer.jit.decorators import inline, kernel, routine
 from viewer.jit.threads import chunks, in_parallel
 from viewer.methods.object_space.convex import THIN, Line, Piece, line_through
 from viewer.pipeline.job import Job
@@ -91,7 +103,26 @@ def space_before(cutters: Cutters, subject: int, piece: Piece) -> Probe:
     box = point_box(_corner(depth, piece, 0))
     for k in range(1, piece.corners):
         box = including(box, _corner(depth, piece, k))
-    return probe_for(column_below(widened(box, subject * cutters.setback)))
+    box, slant = widened(box, subject * cutters.setback), NO_SLANT
+    if is_larger(box, cutters.tree.large):
+        slant = _slant(piece, box)
+    return probe_for(column_below(box), slant)
+
+
+@routine
+def _slant(piece: Piece, box: Box) -> Slant:
+    """Along the piece's longest side."""
+    a = b = 0.0
+    for k in range(piece.corners):
+        before = (k or piece.corners) - 1
+        across, down = piece.y[before] - piece.y[k], piece.x[k] - piece.x[before]
+        if across * across + down * down > a * a + b * b:
+            a, b = across, down
+    low, high = np.inf, -np.inf
+    for k in range(piece.corners):
+        along = a * piece.x[k] + b * piece.y[k]
+        low, high = min(low, along), max(high, along)
+    return slant_within(box, a, b, low, high)
 
 
 @inline
