@@ -51,6 +51,7 @@ NODE = lanes_record(
 )
 _USUAL_FILL = 11  # of a node's lanes; dividing in space cannot aim at all sixteen
 _SAMPLE = 24  # boxes enough to say where to divide
+_GAP = 0.4  # the share of their depth that parts two layers
 
 
 class _Build(NamedTuple):
@@ -282,14 +283,19 @@ def _divide(centres: np.ndarray, items: np.ndarray, columns: bool) -> int:
 @inline
 def _where_to_divide(centres: np.ndarray, columns: bool) -> tuple[int, float]:
     """An axis, and the middle of the centres along it."""
-    box, sizes, count = ((np.inf, np.inf, np.inf), (-np.inf, -np.inf, -np.inf)), 0.0, 0
-    for k in range(0, len(centres), max(len(centres) // _SAMPLE, 1)):
-        box, sizes, count = including(box, row(centres, k)), sizes + centres[k, 3], count + 1
+    sample = centres[:: max(len(centres) // _SAMPLE, 1)]
+    box, sizes = ((np.inf, np.inf, np.inf), (-np.inf, -np.inf, -np.inf)), 0.0
+    for k in range(len(sample)):
+        box, sizes = including(box, row(sample, k)), sizes + sample[k, 3]
     low, high = box
     axis = 0 if high[0] - low[0] > high[1] - low[1] else 1
     spread = high[axis] - low[axis]
-    # A column passes through both halves of z, so that helps only once the boxes lie in a pile.
-    if spread * count <= sizes if columns else spread < high[2] - low[2]:
+    depth, midway, between = high[2] - low[2], (low[2] + high[2]) / 2, 0
+    for k in range(len(sample)):
+        between += abs(sample[k, 2] - midway) <= _GAP * depth / 2
+    # A column passes through both halves of z. So dividing that helps only if the boxes lie in a
+    # pile, or in two layers, of which the nearer may well settle the matter.
+    if (spread * len(sample) <= sizes or between == 0) if columns else spread < depth:
         axis = 2
     return axis, (low[axis] + high[axis]) / 2
 
