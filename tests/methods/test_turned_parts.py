@@ -8,8 +8,8 @@ from tests import scenes
 from tests.methods import test_hidden_line as lines
 from tests.methods.test_object_space import visible_shares
 from tests.methods.turned_parts import NAMES, VIEWS, crumpled, spoilt, tilted, turned
-from tests.oracle import Oracle
-from viewer import State
+from tests.oracle import Oracle, unit
+from viewer import Camera, State
 from viewer.geometry import triangle_tree
 from viewer.geometry.intersections import intersections
 from viewer.geometry.strips import find_strips
@@ -121,3 +121,20 @@ def test_steps_show_the_patches(method):
     if method == "hidden-line":  # the outline is marked in the scene, on the cone's corners
         ends = np.concatenate([step.marks[0].segments for step in told]).reshape(-1, 1, 3)
         assert np.abs(ends - scene.mesh.vertices).max(axis=2).min(axis=1).max() < 1e-9
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_long_diagonal_is_not_compared_with_all_that_its_box_holds(method):
+    sites = np.random.default_rng(0).uniform(-1, 1, (4000, 1, 3)) * (1, 1, 0)
+    confetti = sites + np.array([(0, 0, 1), (0.01, 0, 1), (0, 0.01, 1)])
+    needle = np.array([[(-1, -1, 0), (1, 1, 0), (1, 0.999, 0)]])
+    alone = comparisons(confetti, lines.FRONT, method)
+    assert 0 < comparisons(np.concatenate([confetti, needle]), lines.FRONT, method) - alone < 400
+
+
+def test_rounding_lets_no_flat_fan_hide_itself():
+    """Its needles' planes miss their own corners, and a close near plane makes depths alike."""
+    scene = scenes.soup(turned("fan", 1200) * (1, 1, 1e-3))
+    for eye in 0.3 * unit(np.random.default_rng(0).normal(size=(8, 3))):
+        frame = viewer.render(scene, Camera(eye, (0, 0, 0), fov=157), "object-space", (100, 100))
+        assert frame.counters["cuts"] == 0 and frame.counters["pieces"] > 600

@@ -102,10 +102,11 @@ def column_before(view: View, large: float, start: Vec, end: Vec, stretch: Stret
 @inline
 def homogeneous(view: View, point: Vec) -> tuple[Vec, float]:
     """A projected point times its weight, and the weight. Both are linear along any line."""
-    offset = subtract(point, view.eye)
-    x, y = dot(offset, view.right), dot(offset, view.up)
+    # The eye is taken off last, so that one far away rounds all points alike.
+    x = dot(point, view.right) - dot(view.eye, view.right)
+    y = dot(point, view.up) - dot(view.eye, view.up)
     if view.perspective:
-        return (x, y, -1.0), dot(offset, view.forward)
+        return (x, y, -1.0), ahead_of(view, point)
     return (x, y, dot(point, view.forward)), 1.0
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.geometry.patches import Patch, has_core
+from viewer.geometry.patches import has_core
 from viewer.geometry.triangle_tree import (
     NOTHING,
     START,
@@ -138,7 +138,7 @@ def _settle_piece(batch: Batch, cutters: Cutters, subject: int, work: Work) -> b
             return True
         if is_patch(tree, cutter):
             patch = patch_of(tree, cutter)
-            did = _compare_patch(batch, cutters, subject, patch, entering(walk, patch), work)
+            did = _compare_patch(batch, cutters, subject, cutter, entering(walk, patch), work)
             walk = entering(walk, patch) if did == UNDECIDED else walk
         elif _lies_apart(cutters, cutter, piece):
             did = APART
@@ -170,14 +170,14 @@ def _lies_apart(cutters: Cutters, cutter: int, piece: Piece) -> bool:
 
 @routine
 def _compare_patch(
-    batch: Batch, cutters: Cutters, subject: int, patch: Patch, inwards: Walk, work: Work
+    batch: Batch, cutters: Cutters, subject: int, cutter: int, inwards: Walk, work: Work
 ) -> int:
     """If the patch may hide some of the top piece, cut away what its core surely hides."""
-    did, _ = _divide(batch, patch_lines(cutters, subject, patch, False), work)
+    did, _ = _divide(batch, patch_lines(cutters, subject, cutter, False), work)
     if did < CUT:
         return did
-    if has_core(patch):
-        did = _cut(batch, patch_lines(cutters, subject, patch, True), inwards, work)
+    if has_core(patch_of(cutters.tree, cutter)):
+        did = _cut(batch, patch_lines(cutters, subject, cutter, True), inwards, work)
         return CUT if did >= CUT else UNDECIDED
     return UNDECIDED
 

@@ -17,21 +17,22 @@ from viewer.geometry.box_tree import (
     slant_within,
     widened,
 )
-from viewer.geometry.patches import SLAB, Patch
+from viewer.geometry.patches import SLAB
 from viewer.geometry.tiles import tile_order
-from viewer.geometry.triangle_tree import TriangleTree, build_triangle_tree
+from viewer.geometry.triangle_tree import TriangleTree, build_triangle_tree, patch_of
 from viewer.geometry.vectors import Vec, row
 from viewer.jit.casts import unsigned
 from viewer.jit.decorators import inline, kernel, routine
+from viewer.jit.lanes import greater
 from viewer.jit.threads import chunks, in_parallel
 from viewer.methods.object_space.convex import THIN, Line, Piece, line_through
 from viewer.pipeline.job import Job
-from viewer.pipeline.screen import Screen
+from viewer.pipeline.screen import Screen, depth_of
 
 # The last triangle is taken to lie this much farther back than the first, in mesh coordinates at
 # most. So the first of several in one plane wins, and no three can each hide the next at one point.
 _SETBACK = 1e-11
-_ROUNDING = 2e-15  # of a depth
+_ROUNDING = 2e-15  # of a sum, as a share of its terms
 _DEPTH = 3  # after a triangle's three sides comes its plane
 
 Lines = tuple[Line, Line, Line, Line, Line]
@@ -43,6 +44,7 @@ class Cutters(NamedTuple):
     lines: np.ndarray  # (n, 4, 3) each triangle's sides, then its depth in the same form
     subjects: np.ndarray  # those that have any area, and whose boxes reach into the picture
     tree: TriangleTree
+    errors: np.ndarray  # for each item of the tree, how far off its triangles' depths may be
     frame: np.ndarray  # (4, 3) the picture's sides
     setback: float  # in depth, from one triangle to the next
 
@@ -50,16 +52,20 @@ class Cutters(NamedTuple):
 def make_cutters(job: Job, screen: Screen) -> Cutters:
     view, count = job.view, len(screen.triangles)
     right, bottom = view.width - 0.5, view.height - 0.5
-    lines, present = np.empty((count, 4, 3)), np.empty(count, bool)
+    lines, present, errors = np.empty((count, 4, 3)), np.empty(count, bool), np.empty(count)
     in_parallel(
-        lambda share: _measure(screen, right, bottom, lines, present, *share), chunks(count)
+        lambda share: _measure(screen, right, bottom, lines, present, errors, *share), chunks(count)
     )
     tree = build_triangle_tree(screen.corners, present, job.budget, flat=True)
+    errors = np.concatenate([errors, np.zeros(len(tree.patches))])
+    _gather_errors(tree, errors)
     subjects = np.flatnonzero(present)
     subjects = subjects[tile_order(screen.corners[subjects, 0, :2] / (view.width, view.height))]
     frame = np.array([(1, 0, 0.5), (0, 1, 0.5), (-1, 0, right), (0, -1, bottom)])
     depth_unit = (min(view.near, 1.0) if view.perspective else 1.0) / (view.far - view.near)
-    return Cutters(screen, lines, subjects, tree, frame, _SETBACK * depth_unit / max(count, 1))
+    return Cutters(
+        screen, lines, subjects, tree, errors, frame, _SETBACK * depth_unit / max(count, 1)
+    )
 
 
 @inline
@@ -77,14 +83,16 @@ def triangle_lines(cutters: Cutters, subject: int, cutter: int) -> Lines:
 
 
 @inline
-def patch_lines(cutters: Cutters, subject: int, patch: Patch, core: bool) -> Lines:
-    """Inside all of these a patch may hide the subject, and inside those of its `core` it does."""
+def patch_lines(cutters: Cutters, subject: int, cutter: int, core: bool) -> Lines:
+    """Inside all of these a patch may hide the subject; inside those of its `core`, it does."""
+    patch = patch_of(cutters.tree, cutter)
     offsets = patch.inner if core else patch.outer
     across, down, back = row(patch.normals, SLAB)
     dz_dx, dz_dy, z = side(cutters, subject, _DEPTH)
     z += (subject - (patch.highest if core else patch.lowest)) * cutters.setback
     # Where rounding might decide between two planes, it is left to the triangles.
-    doubt = back * cutters.setback * len(cutters.lines) / 16 + _ROUNDING * (1 + abs(offsets[SLAB]))
+    doubt = 2 * (cutters.errors[subject] + cutters.errors[cutter])
+    doubt = back * doubt + _ROUNDING * (1 + abs(offsets[SLAB]))
     gap = back * z - offsets[SLAB] + (-doubt if core else doubt)
     return (
         # The rails go first, or the rungs' lines would also cut up what is visible beyond them.
@@ -138,6 +146,7 @@ def _measure(
     bottom: float,
     lines: np.ndarray,
     present: np.ndarray,
+    errors: np.ndarray,
     first: int,
     stop: int,
 ) -> None:
@@ -153,3 +162,16 @@ def _measure(
             own[k, 0], own[k, 1], own[k, 2] = across, down, -across * start[0] - down * start[1]
             present[t] &= abs(height) > THIN
         own[_DEPTH, 0], own[_DEPTH, 1], own[_DEPTH, 2] = plane.dz_dx, plane.dz_dy, plane.z
+        errors[t] = 0.0  # a needle's plane is ill-conditioned, and misses its own corners
+        for x, y, z in (a, b, c):
+            terms = abs(plane.z) + abs(x * plane.dz_dx) + abs(y * plane.dz_dy)
+            errors[t] = greater(abs(depth_of(plane, x, y) - z) + _ROUNDING * terms, errors[t])
+
+
+@kernel
+def _gather_errors(tree: TriangleTree, errors: np.ndarray) -> None:
+    """A patch's error is the largest of those inside it."""
+    for number in range(len(tree.patches) - 1, -1, -1):
+        patch, item = tree.patches[number], tree.triangles + number
+        for inside in tree.order[patch.inside : patch.after]:
+            errors[item] = max(errors[item], errors[inside])
