@@ -14,6 +14,7 @@ from viewer.geometry import triangle_tree
 from viewer.geometry.intersections import intersections
 from viewer.geometry.strips import find_strips
 from viewer.jit.budget import Budget
+from viewer.scene.objects import rotation
 
 METHODS = ["hidden-line", "object-space"]
 FLAWS = {"sound": np.copy, "tilted": tilted, "crumpled": crumpled, "spoilt": spoilt}
@@ -138,3 +139,12 @@ def test_rounding_lets_no_flat_fan_hide_itself():
     for eye in 0.3 * unit(np.random.default_rng(0).normal(size=(8, 3))):
         frame = viewer.render(scene, Camera(eye, (0, 0, 0), fov=157), "object-space", (100, 100))
         assert frame.counters["cuts"] == 0 and frame.counters["pieces"] > 600
+
+
+def test_half_a_disc_hides_nothing_in_line_with_its_diameter():
+    """The corners of such a patch lie in one line, so its walls would never close."""
+    for degrees in range(0, 180, 7):
+        disc = turned("fan", 64) @ rotation((0, 1, 0), degrees)[:3, :3]
+        beyond = np.stack([2 * disc[:, 1], 3 * disc[:, 1], 3 * disc[:, 2]], axis=1) - (0, 1, 0)
+        scene = scenes.soup(np.concatenate([disc, beyond]))
+        assert len(viewer.hidden_lines(scene, VIEWS["end"]).hidden) == 0, degrees

@@ -40,7 +40,7 @@ PATCH = np.dtype(
     ]
 )
 _MOST_SHOWN = 64  # sides of each rail
-_THINNEST = 1e-9  # of its length; the walls of a thinner patch are parallel within rounding
+_THINNEST = 2e-8  # area over squared sides; the walls of a thinner patch may never meet
 
 
 @routine
@@ -58,8 +58,11 @@ def fit_patch(patch: Patch, rungs: np.ndarray, flat: bool) -> None:
         subtract(c, b) if b != c else across,
         subtract(a, d) if a != d else scaled(across, -1.0),
     )
+    squares = 0.0
     for k in range(WALLS):
-        _store(patch.normals[k], normalised(cross(sight, sides[k])))
+        inwards = cross(sight, sides[k])
+        _store(patch.normals[k], normalised(inwards))
+        squares += dot(inwards, inwards)
     _store(patch.normals[SLAB], away)
 
     for k in range(WALLS + 1):
@@ -69,7 +72,7 @@ def fit_patch(patch: Patch, rungs: np.ndarray, flat: bool) -> None:
     patch.inner[0] = max(dot(row(patch.normals, 0), a), dot(row(patch.normals, 0), b))
     patch.inner[1] = max(dot(row(patch.normals, 1), c), dot(row(patch.normals, 1), d))
 
-    is_sound = dot(area, sight) > _THINNEST * dot(across, across)
+    is_sound = dot(area, sight) > _THINNEST * squares
     for k in range(WALLS + 1):
         if row(patch.normals, k) == (0.0, 0.0, 0.0):  # with no direction, it rules nothing out
             patch.outer[k], is_sound = -1.0, False
