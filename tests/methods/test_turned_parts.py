@@ -145,6 +145,6 @@ def test_half_a_disc_hides_nothing_in_line_with_its_diameter():
     """The corners of such a patch lie in one line, so its walls would never close."""
     for degrees in range(0, 180, 7):
         disc = turned("fan", 64) @ rotation((0, 1, 0), degrees)[:3, :3]
-        beyond = np.stack([2 * disc[:, 1], 3 * disc[:, 1], 3 * disc[:, 2]], axis=1) - (0, 1, 0)
+        beyond = np.stack([2 * disc[:, 0], 3 * disc[:, 0], 3 * disc[:, 1]], axis=1) - (0, 1, 0)
         scene = scenes.soup(np.concatenate([disc, beyond]))
         assert len(viewer.hidden_lines(scene, VIEWS["end"]).hidden) == 0, degrees
