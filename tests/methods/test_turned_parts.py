@@ -141,10 +141,10 @@ def test_rounding_lets_no_flat_fan_hide_itself():
         assert frame.counters["cuts"] == 0 and frame.counters["pieces"] > 600
 
 
-def test_half_a_disc_hides_nothing_in_line_with_its_diameter():
-    """The corners of such a patch lie in one line, so its walls would never close."""
+def test_half_a_disc_has_no_core():
+    """Its corners lie in one line, so it would hide all that is in line with its diameter."""
     for degrees in range(0, 180, 7):
-        disc = turned("fan", 64) @ rotation((0, 1, 0), degrees)[:3, :3]
-        beyond = np.stack([2 * disc[:, 0], 3 * disc[:, 0], 3 * disc[:, 1]], axis=1) - (0, 1, 0)
-        scene = scenes.soup(np.concatenate([disc, beyond]))
-        assert len(viewer.hidden_lines(scene, VIEWS["end"]).hidden) == 0, degrees
+        disc = turned("fan", 64) @ rotation((1, 2, 3), degrees)[:3, :3]
+        tree = triangle_tree.build_triangle_tree(disc, np.ones(64, bool), Budget(), flat=True)
+        with_core = tree.patches[np.isfinite(tree.patches["inner"][:, 0])]
+        assert with_core["size"].max() == 16, degrees
