@@ -144,7 +144,7 @@ def test_rounding_lets_no_flat_fan_hide_itself():
 def test_half_a_disc_has_no_core():
     """Its corners lie in one line, so it would hide all that is in line with its diameter."""
     for degrees in range(0, 180, 7):
-        disc = turned("fan", 64) @ rotation((1, 2, 3), degrees)[:3, :3]
+        disc = turned("fan", 64) @ (rotation((1, 0, 0), 70) @ rotation((0, 0, 1), degrees))[:3, :3]
         tree = triangle_tree.build_triangle_tree(disc, np.ones(64, bool), Budget(), flat=True)
         with_core = tree.patches[np.isfinite(tree.patches["inner"][:, 0])]
         assert with_core["size"].max() == 16, degrees
