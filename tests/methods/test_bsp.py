@@ -7,7 +7,7 @@ import pytest
 
 import viewer
 from tests import scenes
-from tests.methods.turned_parts import CAMERA, PROFILES, turned
+from tests.methods.turned_parts import PROFILES, VIEWS, turned_scene
 from tests.oracle import Oracle
 from viewer import Camera, SceneError, State, limits
 from viewer.jit.budget import Budget, Cancelled
@@ -106,25 +106,25 @@ def sides_found(tree):
 
 
 @pytest.mark.parametrize("tilted", [False, True])
-@pytest.mark.parametrize("name", PROFILES)
+@pytest.mark.parametrize("name", [*PROFILES, "ball"])
 def test_ten_times_the_slivers_take_little_over_ten_times_the_work(name, tilted):
-    scene = turned(name, 30_000, tilted)
-    small, large = tree_of(turned(name, 3000, tilted)), tree_of(scene)
+    scene = turned_scene(name, 30_000, tilted)
+    small, large = tree_of(turned_scene(name, 3000, tilted)), tree_of(scene)
     assert sides_found(large) < 20 * sides_found(small)
     assert large.held < 3 * scene.face_count
     assert large.levels < 300
-    assert Oracle(scene, CAMERA, SIZE).wrong(render(scene, CAMERA).face) == []
+    assert Oracle(scene, VIEWS["slanted"], SIZE).wrong(render(scene, VIEWS["slanted"]).face) == []
 
 
 def test_only_a_long_list_takes_a_free_plane():
-    assert render(turned("cone", 500)).counters["free_planes"] == 0  # 250 triangles
-    assert render(turned("cone", 2000)).counters["free_planes"] > 0
+    assert render(turned_scene("cone", 250)).counters["free_planes"] == 0
+    assert render(turned_scene("cone", 2000)).counters["free_planes"] > 0
     for root in ("first", "random"):
-        assert render(turned("cone", 2000), root=root).counters["free_planes"] == 0
+        assert render(turned_scene("cone", 2000), root=root).counters["free_planes"] == 0
 
 
 def test_a_free_plane_is_explained_and_drawn():
-    scene = turned("ball", 3000)
+    scene = turned_scene("ball", 3000)
     step = render(scene, steps=1).explanation
     assert "a free plane" in step.summary
     assert len(METHOD.structure(tree_of(scene), scene.mesh, 0)) >= 3
@@ -136,7 +136,7 @@ def test_the_advice_blames_the_cuts_only_where_they_are_many():
         return advice_on(make_request(scene, method="bsp")).reason
 
     assert "1,000 polygons into" in reason(leaves(500))
-    assert reason(turned("cylinder", 1000)) == ""
+    assert reason(turned_scene("cylinder", 1000)) == ""
 
 
 def test_a_tree_far_too_large_is_refused_after_a_small_share_of_its_cuts(monkeypatch):

@@ -8,7 +8,7 @@ import pytest
 
 import viewer
 from tests import scenes
-from tests.methods.turned_parts import CAMERA, PROFILES, turned
+from tests.methods.turned_parts import PROFILES, VIEWS, turned_scene
 from tests.oracle import Oracle
 from viewer import Camera, SceneError, State, limits
 from viewer.jit.budget import Budget, Cancelled
@@ -23,13 +23,13 @@ from viewer.scene.hard_shapes import leaves
 SIZE = (161, 120)
 OUTCOMES = "rectangles_apart wholly_behind wholly_in_front projections_apart swaps splits"
 CAMERAS = {
-    "outside": CAMERA,
+    "outside": VIEWS["slanted"],
     "inside": Camera((0.1, 0.05, 0.2), (0, 0, -1), fov=90, near=0.1),
-    "orthographic": replace(CAMERA, orthographic=True),
+    "orthographic": replace(VIEWS["slanted"], orthographic=True),
 }
 
 
-def render(scene, camera=CAMERA, windows="always", size=SIZE, **more):
+def render(scene, camera=VIEWS["slanted"], windows="always", size=SIZE, **more):
     return viewer.render(scene, camera, "depth-sort", size, windows=windows, **more)
 
 
@@ -53,10 +53,10 @@ def test_real_models_are_exact(name):
     assert Oracle(scene, None, SIZE).wrong(render(scene, None).face) == []
 
 
-@pytest.mark.parametrize("name", PROFILES)
+@pytest.mark.parametrize("name", [*PROFILES, "ball"])
 def test_turned_parts_are_exact(name):
-    scene = turned(name, 4000, tilted=True)
-    assert Oracle(scene, CAMERA, SIZE).wrong(render(scene).face) == []
+    scene = turned_scene(name, 4000, is_tilted=True)
+    assert Oracle(scene, VIEWS["slanted"], SIZE).wrong(render(scene).face) == []
 
 
 @pytest.mark.parametrize("size", [SIZE, (1, 1), (3, 200)])
@@ -122,7 +122,7 @@ def test_the_work_grows_no_faster_than_the_piercings():
 
 @pytest.mark.parametrize("name", ["fan", "cone", "cylinder"])
 def test_pairs_of_slivers_grow_no_faster_than_their_number(name):
-    few, many = (render(turned(name, count)).counters for count in (3000, 30_000))
+    few, many = (render(turned_scene(name, count)).counters for count in (3000, 30_000))
     assert many["pairs"] < 10 * few["pairs"]
 
 
@@ -170,7 +170,7 @@ def test_each_step_is_explained_and_only_adds_to_the_picture():
 
 
 def test_it_can_be_cancelled_under_way():
-    request, budget = make_request(leaves(8000), CAMERA, "depth-sort"), Budget()
+    request, budget = make_request(leaves(8000), VIEWS["slanted"], "depth-sort"), Budget()
     over = threading.Event()
 
     def cancel_when_ordering():
@@ -196,7 +196,7 @@ def test_a_single_list_too_large_is_refused_by_its_forecast_where_windows_fit(mo
     )
     with pytest.raises(SceneError, match=r"depth-sort.*memory limit.*zbuffer"):
         render(scene, windows="never")
-    request = make_request(scene, CAMERA, "depth-sort", SIZE)
+    request = make_request(scene, VIEWS["slanted"], "depth-sort", SIZE)
     with pytest.raises(SceneError, match=r"memory limit.*object-space"):
         request.method.shapes(Job(request.inputs, Budget(), prepared(request, Budget())[0]))
     assert len(begun) == 2 and len(ended) == 0

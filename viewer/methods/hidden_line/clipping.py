@@ -4,38 +4,61 @@ from typing import NamedTuple
 
 import numpy as np
 
-from viewer.geometry.box_tree import ROOT, column_below, next_overlap
 from viewer.geometry.edges import Stretch
-from viewer.geometry.vectors import row
+from viewer.geometry.patches import Patch
+from viewer.geometry.triangle_tree import (
+    NOTHING,
+    START,
+    entering,
+    is_patch,
+    narrowed,
+    next_item,
+    patch_of,
+)
+from viewer.geometry.vectors import Vec, row
 from viewer.jit.budget import Budget, Work, take_step, work_type
 from viewer.jit.buffers import FULL, RunningSize, batches, with_growing_buffer
+from viewer.jit.casts import unsigned
 from viewer.jit.decorators import inline, kernel, routine
+from viewer.jit.intrinsics import prefetch
+from viewer.jit.threads import in_parallel
 from viewer.line_drawing.selection import Lines, points_along
+from viewer.methods.hidden_line.patch_shadow import (
+    behind_core,
+    behind_front,
+    seen_line,
+    within_walls,
+)
+from viewer.methods.hidden_line.projection import column_before, lines_by_tile
 from viewer.methods.hidden_line.shadow import (
     BEHIND,
+    BESIDE,
+    IN_FRONT,
     PIERCES,
+    UNDECIDED,
     Occluders,
     hidden_stretch,
-    is_side_of,
-    seen_box,
+    passes_beside,
+    runs_along_side,
 )
+from viewer.pipeline.view import View
 
 COUNTERS = {
     "edges": "lines in view, each clipped once however many polygons share it",
-    "comparisons": "edges tested against a triangle; the boxes ruled out all other pairs",
-    "cuts": "comparisons in which the triangle hid a stretch of the edge",
+    "comparisons": "edges tested against a triangle or patch; the tree ruled out all other pairs",
+    "cuts": "comparisons in which the triangle or patch hid a stretch of the edge",
     "piercings": "cuts at the point where the edge passes through the triangle",
     "whole_edges": "edges that are visible or hidden from end to end",
     "visible_parts": "stretches that are left",
     "hidden_parts": "stretches between them",
 }
-# What a step did, beside the four outcomes of a comparison.
+# What a step did, beside the outcomes of a comparison.
 TAKEN, FINISHED = PIERCES + 1, PIERCES + 2
 _WORK = work_type(
     COUNTERS,
     did=np.int64,
     line=np.int64,
-    triangle=np.int64,
+    item=np.int64,
     enter=np.float64,
     leave=np.float64,
     stretches=np.int64,
@@ -51,7 +74,7 @@ PART = np.dtype(
     ],
     align=True,
 )
-_BATCH = 2048
+_BATCH = 4096
 _SPECK = 1e-8  # of a line; shorter stretches are rounding noise
 _USUAL_STEPS = 12  # for one line; it only scales the progress bar
 _WHAT = "the visible and hidden parts of the edges"
@@ -62,6 +85,7 @@ class Drawing(NamedTuple):
     parts: np.ndarray  # PART, in the order of the lines and along each
     works: np.ndarray
     unfinished: np.ndarray  # (n, 2) what was left of the current line when the steps ran out
+    occluders: Occluders
 
     def ends(self) -> np.ndarray:
         """The (n, 2, 3) ends of the parts."""
@@ -72,8 +96,7 @@ class Drawing(NamedTuple):
 class _Batch(NamedTuple):
     ends: np.ndarray
     stretches: np.ndarray  # of each line, the one to be clipped
-    first: int
-    stop: int
+    lines: np.ndarray  # those that it is to clip
     visible: np.ndarray  # (capacity, 2) what is left of the current line, in order
     parts: np.ndarray
 
@@ -82,9 +105,10 @@ class _Batch(NamedTuple):
 def _clip_batch(batch: _Batch, occluders: Occluders, work: Work) -> int:
     """Returns the number of parts."""
     written = 0
-    for line in range(batch.first, batch.stop):
-        if batch.stretches[line, 0] >= batch.stretches[line, 1]:
-            continue
+    for number, line in enumerate(batch.lines):
+        coming = batch.lines[min(number + 2, len(batch.lines) - 1)]
+        prefetch(batch.ends, 6 * coming)
+        prefetch(batch.stretches, 2 * coming)
         if not take_step(work):
             break
         work.did, work.line, work.stretches = TAKEN, line, 1
@@ -105,17 +129,31 @@ def _clip_batch(batch: _Batch, occluders: Occluders, work: Work) -> int:
 def _clip_line(batch: _Batch, line: int, occluders: Occluders, work: Work) -> bool:
     """Leave the line's visible stretches in `batch.visible`. Returns whether they had room."""
     start, end, visible = row(batch.ends[line], 0), row(batch.ends[line], 1), batch.visible
-    rest = batch.stretches[line, 0], batch.stretches[line, 1]
-    visible[0, 0], visible[0, 1] = rest
-    box, node = column_below(seen_box(occluders.lens, start, end, rest)), ROOT
+    whole = rest = batch.stretches[line, 0], batch.stretches[line, 1]
+    visible[0, 0], visible[0, 1] = whole
+    view, tree = occluders.lens, occluders.tree
+    walk, probe = START, column_before(view, tree.large, start, end, rest)
     while work.stretches:
-        triangle, node = next_overlap(occluders.tree, node, box)
-        if triangle >= 0 and is_side_of(occluders, triangle, start, end):
-            continue
-        if triangle < 0 or not take_step(work):
+        item, walk = next_item(tree, walk, probe)
+        if item == NOTHING:
             break
-        outcome, hidden = hidden_stretch(occluders, triangle, start, end, rest)
-        work.did, work.triangle, (work.enter, work.leave) = outcome, triangle, hidden
+        if is_patch(tree, item):
+            patch = patch_of(tree, item)
+            outcome, hidden = _compare_patch(view, patch, start, end, visible, work)
+            walk = entering(walk, patch) if outcome >= UNDECIDED else walk
+        else:
+            shadow = occluders.shadows[unsigned(item)]
+            if passes_beside(shadow, start, end):
+                outcome, hidden = BESIDE, rest
+            elif runs_along_side(shadow, start, end):
+                continue
+            else:
+                outcome, hidden = hidden_stretch(view, shadow, start, end, whole)
+                if (hidden[0] >= rest[1]) | (hidden[1] <= rest[0]):
+                    outcome = BESIDE
+        if not take_step(work):
+            break
+        work.did, work.item, (work.enter, work.leave) = outcome, item, hidden
         work.comparisons += 1
         if outcome < BEHIND:
             continue
@@ -124,10 +162,36 @@ def _clip_line(batch: _Batch, line: int, occluders: Occluders, work: Work) -> bo
         work.stretches = _take_away(visible, work.stretches, hidden)
         work.cuts += 1
         work.piercings += outcome == PIERCES
-        if work.stretches:
+        if work.stretches and rest != (visible[0, 0], visible[work.stretches - 1, 1]):
             rest = visible[0, 0], visible[work.stretches - 1, 1]
-            box = column_below(seen_box(occluders.lens, start, end, rest))
+            walk, probe = narrowed(walk), column_before(view, tree.large, start, end, rest)
     return True
+
+
+@routine
+def _compare_patch(
+    view: View, patch: Patch, start: Vec, end: Vec, visible: np.ndarray, work: Work
+) -> tuple[int, Stretch]:
+    """How what is left of a line lies to a patch, and the stretch that its core hides, if any."""
+    line, left = seen_line(view, start, end), visible[: work.stretches]
+    stretch = within_walls(patch, line, (left[0, 0], left[-1, 1]))
+    if not _overlaps(left, stretch):
+        return BESIDE, stretch
+    stretch = behind_front(view, patch, line, stretch)
+    if not _overlaps(left, stretch):
+        return IN_FRONT, stretch
+    stretch = behind_core(view, patch, line, stretch)
+    return BEHIND if _overlaps(left, stretch) else UNDECIDED, stretch
+
+
+@inline
+def _overlaps(stretches: np.ndarray, stretch: Stretch) -> bool:
+    """Whether taking `stretch` away could change any of `stretches`."""
+    for k in range(len(stretches)):
+        low, high = stretches[k, 0], stretches[k, 1]
+        if min(high, stretch[1]) - max(low, stretch[0]) > min(_SPECK, (high - low) / 2):
+            return True
+    return False
 
 
 @routine
@@ -177,16 +241,16 @@ def clip_lines(
     lines: Lines, stretches: np.ndarray, occluders: Occluders, budget: Budget
 ) -> Drawing:
     """Divide the given stretch of each line into visible and hidden parts."""
-    runs = batches(len(lines.ends), _BATCH)
+    order = lines_by_tile(occluders.lens, lines.ends, stretches)
+    runs = batches(len(order), _BATCH)
     found = dict.fromkeys(runs, np.zeros(0, PART))
     size, unfinished = RunningSize(_WHAT), np.zeros((0, 2))
 
     def clip(run: tuple[int, int], work: Work) -> None:
         def attempt(capacity: int) -> np.ndarray | None:
             nonlocal unfinished
-            batch = _Batch(
-                lines.ends, stretches, *run, np.empty((capacity, 2)), np.empty(capacity, PART)
-            )
+            visible, parts = np.empty((capacity, 2)), np.empty(capacity, PART)
+            batch = _Batch(lines.ends, stretches, order[run[0] : run[1]], visible, parts)
             count = _clip_batch(batch, occluders, work)
             if work["steps"]:
                 unfinished = batch.visible[: work["stretches"]]
@@ -195,6 +259,29 @@ def clip_lines(
         found[run] = with_growing_buffer(attempt, work, 2 * _BATCH, PART.itemsize, _WHAT)
         size.add(found[run])
 
-    expected = _USUAL_STEPS * int(np.count_nonzero(stretches[:, 0] < stretches[:, 1]))
-    works = budget.run(clip, runs, _WORK, expected, "Clipping edges")
-    return Drawing(lines, np.concatenate([np.zeros(0, PART), *found.values()]), works, unfinished)
+    works = budget.run(clip, runs, _WORK, _USUAL_STEPS * len(order), "Clipping edges")
+    return Drawing(
+        lines, _by_line(list(found.values()), len(stretches)), works, unfinished, occluders
+    )
+
+
+def _by_line(found: list[np.ndarray], lines: int) -> np.ndarray:
+    """Join the batches' parts in the order of the lines."""
+    starts, joined = np.zeros(lines + 1, np.int64), np.empty(sum(map(len, found)), PART)
+    in_parallel(lambda parts: _count_parts(parts, starts[1:]), found)
+    np.cumsum(starts, out=starts)
+    in_parallel(lambda parts: _place_parts(parts, starts, joined), found)
+    return joined
+
+
+@kernel
+def _count_parts(parts: np.ndarray, counts: np.ndarray) -> None:
+    for part in parts:
+        counts[part.line] += 1
+
+
+@kernel
+def _place_parts(parts: np.ndarray, starts: np.ndarray, joined: np.ndarray) -> None:
+    for part in parts:
+        joined[starts[part.line]] = part
+        starts[part.line] += 1

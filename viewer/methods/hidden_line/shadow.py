@@ -4,142 +4,164 @@ All of it is worked out in three dimensions, before any projection. So it holds 
 far outside the picture, and for triangles that reach behind the eye.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from viewer.geometry.box_tree import Box, build_tree, including, point_box, widened
-from viewer.geometry.edges import TOUCH, Stretch, where_positive
-from viewer.geometry.vectors import Vec, cross, dot, mix, row, subtract
+from viewer.geometry.edges import TOUCH, Stretch
+from viewer.geometry.triangle_tree import TriangleTree, build_triangle_tree
+from viewer.geometry.vectors import Vec, cross, dot, row, scaled, subtract
 from viewer.jit.budget import Budget
-from viewer.jit.decorators import inline, kernel, routine
-from viewer.line_drawing.selection import EDGE_ON
+from viewer.jit.casts import unsigned
+from viewer.jit.decorators import Record, inline, kernel
+from viewer.jit.lanes import aligned, greater, lesser, where
+from viewer.jit.threads import chunks, in_parallel
+from viewer.methods.hidden_line.projection import OVERLAP, Projected, ahead_of, project_triangles
 from viewer.pipeline.view import View, eye_side
 from viewer.scene.mesh import Mesh
 
-# How a line lies to a triangle, as seen from the eye.
-BESIDE, IN_FRONT, BEHIND, PIERCES = range(4)
-
-# Shadows are wider by this much, so that no line shows through the crack between two neighbours.
-_OVERLAP = 1e-11
+# How a line lies to a triangle, as seen from the eye. Only a patch leaves it undecided.
+BESIDE, IN_FRONT, UNDECIDED, BEHIND, PIERCES = range(5)
 
 
 class Occluders(NamedTuple):
-    vertices: np.ndarray
-    triangles: np.ndarray
-    planes: np.ndarray
     lens: View
-    tree: np.ndarray  # of those that can hide anything, by their boxes as `seen_box` gives them
+    tree: TriangleTree  # of the projected triangles that can hide anything
+    sources: np.ndarray  # for each of those, the mesh's triangle
+    shadows: np.ndarray  # SHADOW
+
+
+# The planes (A, B, C, D) that bound what a triangle hides, all positive within: three from the eye
+# through its sides, and its own.
+Shadow = Record
+SHADOW = np.dtype([("planes", np.float64, (4, 4))])
+_OWN = 3
+
+Heights = tuple[float, float]  # of a line's start and end over a plane
 
 
 def find_occluders(
     mesh: Mesh, view: View, kept: np.ndarray, budget: Budget, framed: bool
 ) -> Occluders:
     """The `kept` triangles; if `framed`, only those that reach into the picture."""
-    boxes, hides = np.empty((len(kept), 2, 3), np.float32), kept.copy()
-    _measure(mesh.vertices, mesh.triangles, mesh.planes, view, framed, boxes, hides)
-    tree = build_tree(boxes, np.flatnonzero(hides), budget, columns=True)
-    return Occluders(mesh.vertices, mesh.triangles, mesh.planes, view, tree)
+    seen = project_triangles(mesh, view, kept, framed)
+    shadows, trees = aligned(len(seen.sources), SHADOW), []
+    cast = partial(_cast, mesh.vertices, mesh.triangles, mesh.planes, view, seen, shadows)
+
+    def build() -> None:
+        trees.append(build_triangle_tree(seen.corners, seen.present, budget, True, seen.precise))
+
+    tasks = [partial(build), *(partial(cast, *run) for run in chunks(len(shadows)))]
+    in_parallel(lambda task: task(), tasks)
+    return Occluders(view, trees[0], seen.sources, shadows)
+
+
+@inline
+def passes_beside(shadow: Shadow, start: Vec, end: Vec) -> bool:
+    """A quick test that settles most lines, among them those that only share a corner."""
+    beside = False
+    for k in range(3):
+        beside |= stays_outside(_heights(shadow, k, start, end))
+    return beside
+
+
+@inline
+def runs_along_side(shadow: Shadow, start: Vec, end: Vec) -> bool:
+    if not _lies_in(_heights(shadow, _OWN, start, end)):
+        return False
+    in_wall = False
+    for k in range(3):
+        in_wall |= _lies_in(_heights(shadow, k, start, end))
+    return in_wall
+
+
+@inline
+def stays_outside(heights: Heights) -> bool:
+    """Whether a line at most touches a wall from outside, with one end."""
+    at_start, at_end = heights
+    return (greater(at_start, at_end) < OVERLAP / 16) & (lesser(at_start, at_end) < -4 * OVERLAP)
 
 
 @inline
 def hidden_stretch(
-    occluders: Occluders, triangle: int, start: Vec, end: Vec, stretch: Stretch
+    view: View, shadow: Shadow, start: Vec, end: Vec, stretch: Stretch
 ) -> tuple[int, Stretch]:
     """How a stretch of a line lies to a triangle, and what part of it is hidden, if any."""
-    view, planes = occluders.lens, occluders.planes
-    normal, offset = row(planes, triangle), planes[triangle, 3]
-    eye = eye_side(view, normal, offset)
-    away = -1.0 if eye > 0.0 else 1.0  # the sign of the plane's far side
-
     for k in range(3):
-        corner = row(occluders.vertices, occluders.triangles[triangle, k])
-        following = row(occluders.vertices, occluders.triangles[triangle, (k + 1) % 3])
-        sight = subtract(corner, view.eye) if view.perspective else view.forward
-        wall = cross(sight, subtract(following, corner))
-        margin = _OVERLAP * (abs(wall[0]) + abs(wall[1]) + abs(wall[2]))
-        at_start, at_end = dot(wall, subtract(start, corner)), dot(wall, subtract(end, corner))
-        stretch = where_positive(stretch, away * at_start + margin, away * at_end + margin)
-        if stretch[0] >= stretch[1]:
-            return BESIDE, stretch
+        stretch = above(stretch, _heights(shadow, k, start, end), -OVERLAP)
 
     # What the near plane cuts off a triangle hides nothing.
-    behind = away * (dot(normal, start) + offset), away * (dot(normal, end) + offset)
-    ahead = _ahead(view, start), _ahead(view, end)
+    behind = _heights(shadow, _OWN, start, end)
+    ahead = ahead_of(view, start), ahead_of(view, end)
+    eye = -eye_side(view, row(shadow.planes, _OWN), shadow.planes[_OWN, 3])
     reach = view.near if view.perspective else 1.0
-    stretch = where_positive(
-        stretch,
-        abs(eye) * (ahead[0] - view.near) - reach * behind[0],
-        abs(eye) * (ahead[1] - view.near) - reach * behind[1],
+    beyond_near = (
+        eye * (ahead[0] - view.near) - reach * behind[0],
+        eye * (ahead[1] - view.near) - reach * behind[1],
     )
+    if lesser(beyond_near[0], beyond_near[1]) < 0.0:
+        stretch = above(stretch, beyond_near, 0.0)
     if stretch[0] >= stretch[1]:
         return BESIDE, stretch
 
     at_enter, at_leave = _between(behind, stretch[0]), _between(behind, stretch[1])
-    touch = TOUCH * min(_between(ahead, stretch[1]), 1.0) if view.perspective else TOUCH
-    if max(at_enter, at_leave) <= touch:
+    touch = TOUCH * lesser(_between(ahead, stretch[1]), 1.0) if view.perspective else TOUCH
+    if greater(at_enter, at_leave) <= touch:
         return IN_FRONT, stretch
-    if min(at_enter, at_leave) >= -touch:
+    if lesser(at_enter, at_leave) >= -touch:
         return BEHIND, stretch
-    return PIERCES, where_positive(stretch, behind[0], behind[1])
+    return PIERCES, above(stretch, behind, 0.0)
 
 
 @inline
-def is_side_of(occluders: Occluders, triangle: int, start: Vec, end: Vec) -> bool:
-    a, b, c = row(occluders.triangles, triangle)
-    a, b, c = row(occluders.vertices, a), row(occluders.vertices, b), row(occluders.vertices, c)
-    return (start == a or start == b or start == c) and (end == a or end == b or end == c)  # noqa: SIM109
-
-
-@routine
-def seen_box(view: View, start: Vec, end: Vec, stretch: Stretch) -> Box:
-    """The box around a stretch of a line, by its place in the picture and its distance."""
-    first, last = _seen(view, mix(start, end, stretch[0])), _seen(view, mix(start, end, stretch[1]))
-    return widened(including(point_box(first), last), _OVERLAP)
+def above(stretch: Stretch, heights: Heights, level: float) -> Stretch:
+    """What is left of a stretch where the line's height is no less than `level`. With no branch."""
+    at_start, at_end = heights[0] - level, heights[1] - level
+    zero = where((at_start < 0.0) & (at_end < 0.0), 2.0, at_start / (at_start - at_end))
+    enter, leave = where(at_start < 0.0, zero, 0.0), where(at_end < 0.0, zero, 1.0)
+    return greater(enter, stretch[0]), lesser(leave, stretch[1])
 
 
 @inline
-def _seen(view: View, point: Vec) -> Vec:
-    offset, ahead = subtract(point, view.eye), _ahead(view, point)
-    shrink = 1.0 / max(ahead, view.near) if view.perspective else 1.0
-    return dot(offset, view.right) * shrink, dot(offset, view.up) * shrink, ahead
+def _heights(shadow: Shadow, k: int, start: Vec, end: Vec) -> Heights:
+    normal, offset = row(shadow.planes, k), shadow.planes[k, 3]
+    return dot(normal, start) + offset, dot(normal, end) + offset
 
 
 @inline
-def _ahead(view: View, point: Vec) -> float:
-    return dot(subtract(point, view.eye), view.forward)
+def _lies_in(heights: Heights) -> bool:
+    return greater(abs(heights[0]), abs(heights[1])) < OVERLAP / 16
 
 
 @inline
-def _between(values: tuple[float, float], share: float) -> float:
+def _between(values: Heights, share: float) -> float:
     return values[0] + share * (values[1] - values[0])
 
 
 @kernel
-def _measure(
+def _cast(
     vertices: np.ndarray,
     triangles: np.ndarray,
     planes: np.ndarray,
     view: View,
-    framed: bool,
-    boxes: np.ndarray,
-    hides: np.ndarray,
+    seen: Projected,
+    shadows: np.ndarray,
+    start: int,
+    stop: int,
 ) -> None:
-    """Box what the near plane leaves of each triangle, and strike out those that hide nothing."""
-    for t in range(len(triangles)):
-        if not hides[t] or abs(eye_side(view, row(planes, t), planes[t, 3])) <= EDGE_ON:
-            hides[t] = False
+    for item in range(unsigned(start), unsigned(stop)):
+        if not seen.present[item]:
             continue
-        box = (np.inf, np.inf, np.inf), (-np.inf, -np.inf, -np.inf)
+        t, out = unsigned(seen.sources[item]), shadows[item].planes
+        away = where(eye_side(view, row(planes, t), planes[t, 3]) > 0.0, -1.0, 1.0)
         for k in range(3):
-            corner, following = row(vertices, triangles[t, k]), row(vertices, triangles[t, k - 1])
-            here, after = _ahead(view, corner) - view.near, _ahead(view, following) - view.near
-            if here >= 0.0:
-                box = including(box, _seen(view, corner))
-            if (here >= 0.0) != (after >= 0.0):
-                box = including(box, _seen(view, mix(corner, following, here / (here - after))))
-        low, high = box
-        beside = max(low[0], -high[0]) > view.half_width or max(low[1], -high[1]) > view.half_height
-        hides[t] = low[2] <= view.far and not (framed and beside)
-        for axis in range(3):
-            boxes[t, 0, axis], boxes[t, 1, axis] = low[axis], high[axis]
+            corner = row(vertices, unsigned(triangles[t, k]))
+            following = row(vertices, unsigned(triangles[t, (k + 1) % 3]))
+            sight = subtract(corner, view.eye) if view.perspective else view.forward
+            wall = cross(sight, subtract(following, corner))
+            wall = scaled(wall, away / (abs(wall[0]) + abs(wall[1]) + abs(wall[2]) + 1e-300))
+            out[k, 0], out[k, 1], out[k, 2] = wall
+            out[k, 3] = -dot(wall, corner)
+        for k in range(4):
+            out[_OWN, k] = away * planes[t, k]
