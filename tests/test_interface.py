@@ -30,6 +30,7 @@ def test_the_public_names():
         "load",
         "methods",
         "render",
+        "save",
         "trace",
     ]
 

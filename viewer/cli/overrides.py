@@ -9,7 +9,6 @@ from viewer.cli.console import say
 from viewer.cli.flags import CAMERA_FIELDS, flag_of
 from viewer.cli.options import option_values
 from viewer.errors import SceneError
-from viewer.export.outlines import split_outlines
 from viewer.hardware import context
 from viewer.methods import registry
 from viewer.pipeline.method import Method
@@ -52,6 +51,10 @@ class Overrides:
 
     def typed_options(self, method: Method) -> tuple[dict[str, Any], dict[str, Any]]:
         """The method's own, and those of a filled figure's outlines."""
+        if not self.suffix:
+            return option_values(method, self.options), {}
+        from viewer.export.outlines import split_outlines  # which would slow the window's start
+
         own, outlines = split_outlines(self.suffix, method, self.options)
         outlines = outlines and option_values(registry.find("hidden-line"), outlines)
         return option_values(method, own), outlines

@@ -74,5 +74,10 @@ METHOD = Method(
     },
     exact=False,
     draws_lines=True,
+    why_slow=lambda *_: (
+        "Each edge is compared with every triangle that may lie before it. A depth buffer "
+        "draws lines without that, given the option edges."
+    ),
+    instead="gl",
     gl_options=dict,  # `gl` knows these options by the same names
 )

@@ -52,4 +52,7 @@ METHOD = Method(
         "blend": "What lies behind a polygon is cut away, so there is nothing to blend with.",
     },
     shapes=shapes,
+    why_slow=lambda *_: (
+        "Each triangle is cut by every one that may lie before it, however small the picture."
+    ),
 )
