@@ -2,7 +2,8 @@
 
     python scripts/bench_window.py [SCENE] [--cold]      (under xvfb-run where there is no display)
 
-SCENE is what is orbited. --cold also times one start with an empty kernel cache.
+SCENE is what is orbited. --cold also starts with an empty kernel cache, and orbits while the other
+methods are compiled in the background.
 """
 
 import gc
@@ -17,11 +18,12 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 RUNS, ORBIT_SECONDS = 7, 6.0
+NEXT_PART_SECONDS = 1.0  # after the first part is compiled, by when the next is under way
 IMGUI = "imgui_bundle.imgui" if find_spec("imgui_bundle") else "imgui"
 IMPORTS = f"import numpy, numba, OpenGL.GL, glfw, pyrr, {IMGUI}; print(flush=True)"
 
 
-def watch_window(scene: str, orbit_seconds: float) -> None:
+def watch_window(scene: str, orbit_seconds: float, while_compiling: bool) -> None:
     """Run the window. Print a line once both panes show, and then the rate of orbiting."""
     gc.disable()  # as the command line does before these imports
     from viewer.app import application, orbit
@@ -29,10 +31,16 @@ def watch_window(scene: str, orbit_seconds: float) -> None:
 
     draw_frame, shown, started = application.Application.frame, set(), []
 
+    begun = []
+
     def frame(app: application.Application, size: tuple[int, int], seconds: float) -> bool:
         pictures = [pane.picture for pane in app.scheduler.panes]
         unsettled = draw_frame(app, size, seconds)
-        if not started and all(pictures):
+        if app.compiler.done and not begun:
+            begun.append(time.perf_counter() + NEXT_PART_SECONDS)
+        is_due = not while_compiling or (begun and time.perf_counter() > begun[0])
+        app.hint_due |= not is_due  # keeps the frames coming, slowly
+        if not started and all(pictures) and is_due:
             print(flush=True)
             started.append(time.perf_counter())
         if started and all(pictures):
@@ -69,16 +77,19 @@ def report(scene: str, cold: bool) -> None:
     ]
     imports, start = map(statistics.median, zip(*pairs))
     print(f"imports {imports:.2f} s, both panes {start:.2f} s: {start / imports:.2f} times")
+    orbiting = [__file__, "--watch", scene, str(ORBIT_SECONDS)]
+    rate, size = until_first_line(orbiting)[1].split()[:2]
+    print(f"orbiting {scene}: {float(rate):.1f} pictures a second in each {size} pane")
     if cold:
         with tempfile.TemporaryDirectory() as empty:
             print(f"cold start {until_first_line(window, NUMBA_CACHE_DIR=empty)[0]:.1f} s")
-    rate, size = until_first_line([__file__, "--watch", scene, str(ORBIT_SECONDS)])[1].split()[:2]
-    print(f"orbiting {scene}: {float(rate):.1f} pictures a second in each {size} pane")
+            rate = until_first_line([*orbiting, "compiling"], NUMBA_CACHE_DIR=empty)[1].split()[0]
+            print(f"orbiting while methods compile: {float(rate):.1f} pictures a second")
 
 
 if __name__ == "__main__":
     words = [word for word in sys.argv[1:] if word != "--cold"]
     if words[:1] == ["--watch"]:
-        watch_window(words[1], float(words[2]))
+        watch_window(words[1], float(words[2]), "compiling" in words[3:])
     else:
         report(words[0] if words else "knot:100000", "--cold" in sys.argv)

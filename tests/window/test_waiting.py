@@ -1,9 +1,12 @@
 """The window compiles ahead of need, and says why a method is slow."""
 
+import itertools
+import time
+
 import psutil
 import pytest
 
-from tests.window.desktop import Viewer, virtual_screen
+from tests.window.desktop import PATIENCE, Viewer, virtual_screen
 
 
 @pytest.fixture
@@ -19,6 +22,15 @@ def test_methods_are_compiled_behind_the_window_the_chosen_one_first(display, tm
         app.wait_for("app.compiler.done")
         assert app.ask("app.compiler.done[0]") == "backface"
         assert child.nice() == 19
+        x, y = app.centre(0)
+        app.xdotool("mousemove", x, y, "mousedown", 1)
+        deadline = time.monotonic() + PATIENCE
+        for step in itertools.count():  # it pauses for an orbit
+            app.xdotool("mousemove", x + step % 50, y)
+            assert time.monotonic() < deadline
+            if child.status() == psutil.STATUS_STOPPED:
+                break
+        app.xdotool("mouseup", 1)
     assert not child.is_running()
     assert list(tmp_path.rglob("backface.*.compiled"))
 

@@ -9,13 +9,14 @@ import os
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 
 from viewer.analysis.precompile import parts_by_likelihood
 from viewer.jit.disk_cache import not_compiled
 
-_POLL_SECONDS = 0.2
+_POLL_SECONDS = 0.1
 _CHILD = """
 import json, sys
 sys.path[:] = json.loads(sys.argv[1])
@@ -56,15 +57,26 @@ class BackgroundCompiler:
                     self._hand_over(parts, self._process)
 
     def _hand_over(self, parts: list[str], process: "subprocess.Popen[str]") -> None:
-        assert process.stdin and process.stdout
+        assert process.stdin
         while parts and self._wait_until_idle():
             # A method in use has drawn by now, but its steps and options have kernels too.
             part = next((name for name in self._in_use() if name in parts), parts[0])
             parts.remove(part)
             print(part, file=process.stdin, flush=True)
-            if not process.stdout.readline():
+            if not self._answer_of(process):
                 return
             self.done.append(part)
+
+    def _answer_of(self, process: "subprocess.Popen[str]") -> str:
+        """Even the lowest priority slows the other cores a little, so the process also pauses."""
+        assert process.stdout
+        with ThreadPoolExecutor(1) as reader:
+            answer = reader.submit(process.stdout.readline)
+            while not wait([answer], _POLL_SECONDS).done:
+                if not self._is_idle():
+                    with _paused(process.pid):
+                        self._wait_until_idle()
+            return answer.result()
 
     def _wait_until_idle(self) -> bool:
         """Returns False if the window closes first."""
@@ -72,6 +84,25 @@ class BackgroundCompiler:
             if self._is_idle():
                 return True
         return False
+
+
+@contextmanager
+def _paused(pid: int) -> Iterator[None]:
+    import psutil  # only now, as most starts of the window have nothing to compile
+
+    family = []
+    with suppress(psutil.Error):
+        top = psutil.Process(pid)
+        # On Windows, a virtual environment's Python only starts the real one.
+        family = [top, *top.children()] if sys.platform == "win32" else [top]
+        for process in family:
+            process.suspend()
+    try:
+        yield
+    finally:
+        for process in family:
+            with suppress(psutil.Error):
+                process.resume()
 
 
 def _start_process() -> "subprocess.Popen[str]":
@@ -86,6 +117,8 @@ def _start_process() -> "subprocess.Popen[str]":
         stderr=subprocess.DEVNULL,
         text=True,
         creationflags=flags,
+        # If the window dies while it is paused, the system ends a group that is left so.
+        process_group=None if sys.platform == "win32" else 0,
     )
     if sys.platform != "win32":
         with suppress(OSError):
