@@ -105,7 +105,8 @@ class _Watcher:
         advice = self.batch.advice if self._advises else None
         if advice is None or advice in self._advised:
             return
-        if advice.reason or not self._on_terminal:
+        is_known = any(advice.method == earlier.method for earlier in self._advised)
+        if advice.reason or not (self._on_terminal or is_known):
             self._advised.add(advice)
             self._show("")
             say(advice.text if advice.reason else f"{advice.method} is still at work")
