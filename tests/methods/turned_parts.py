@@ -1,5 +1,6 @@
 """Parts made of long thin triangles, as (n, 3, 3) corners, and the views that are hard on them."""
 
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -14,7 +15,7 @@ PROFILES = {  # (radius, height), turned about the y axis
     "tube": [(0.7, -1), (1, -1), (1, 1), (0.7, 1), (0.7, -1)],
     "shaft": [(0, -1), (0.5, -1), (0.5, -0.3), (1, -0.3), (1, 0.2), (0.3, 0.2), (0.3, 1), (0, 1)],
 }
-BALL = [(np.sin(a).round(12), -np.cos(a)) for a in np.linspace(0, np.pi, 13)]
+BALL = [(round(math.sin(a), 12), -math.cos(a)) for a in np.linspace(0, np.pi, 13)]
 NAMES = [*PROFILES, "crossed"]
 _ORIGIN = (0, 0, 0)
 VIEWS = {
