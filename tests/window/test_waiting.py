@@ -28,6 +28,8 @@ def test_methods_are_compiled_behind_the_window_the_chosen_one_first(display, tm
         for step in itertools.count():  # it pauses for an orbit
             app.xdotool("mousemove", x + step % 50, y)
             assert time.monotonic() < deadline
+            if step % 50 == 49:  # it may be between two parts, and begins none until the view rests
+                time.sleep(1)
             if child.status() == psutil.STATUS_STOPPED:
                 break
         app.xdotool("mouseup", 1)
