@@ -13,7 +13,9 @@ def test_it_steps_reloads_and_survives_an_endless_loop(launch, tmp_path):
     with launch("--method-file", path) as window:
 
         def save(source):
-            path.write_text(source, "utf-8")
+            draft = tmp_path / "draft"  # or the window might read the file while it is empty
+            draft.write_text(source, "utf-8")
+            draft.replace(path)
             window.wait_for(f"settings.user_method.program.source == {path.read_bytes()!r}")
             window.settle()
 
