@@ -17,9 +17,7 @@ class Advice(NamedTuple):
 
 def advice_on(request: Request) -> Advice:
     """Quick, and safe to ask from any thread while the frame is drawn."""
-    method = request.method
-    options = {o.name: request.options[o.name] for o in method.options if o.rebuilds}
-    kept = request.scene.mesh.derived.get(method.prepare)
-    structure = kept[1] if kept and kept[0] == options else None
+    method, built = request.method, request.built()
+    structure = built[0] if built else None
     reason = method.why_slow(request.inputs, structure) if method.why_slow else ""
     return Advice(method.name, reason, method.instead)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from viewer.pipeline.inputs import Inputs
 from viewer.pipeline.method import Method
@@ -31,6 +32,16 @@ class Request:
     def draws_lines(self) -> bool:
         """Whether the picture is a line drawing: by its method's nature, or as `edges` asks."""
         return self.method.draws_lines or self.options.get("edges", "none") != "none"
+
+    @property
+    def build_options(self) -> dict[str, Any]:
+        """The options on which the method's prepared structure depends."""
+        return {o.name: self.options[o.name] for o in self.method.options if o.rebuilds}
+
+    def built(self) -> tuple[Any, float] | None:
+        """That structure and the seconds that building it took, if the mesh has it."""
+        kept = self.scene.mesh.derived.get(self.method.prepare)
+        return kept[1:] if kept and kept[0] == self.build_options else None
 
     @cached_property
     def view(self) -> View:

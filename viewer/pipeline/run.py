@@ -50,18 +50,17 @@ def prepared(request: Request, budget: Budget) -> tuple[Any, float]:
     method, mesh = request.method, request.scene.mesh
     if method.prepare is None:
         return None, 0.0
-    options = {o.name: request.options[o.name] for o in method.options if o.rebuilds}
-    kept = mesh.derived.get(method.prepare)
-    if kept is None or kept[0] != options:
-        lock = mesh.derived.setdefault((prepared, method.prepare), threading.Lock())
-        with _working_on(request, budget), _holding(lock, budget):
-            kept = mesh.derived.get(method.prepare)
-            if kept is None or kept[0] != options:
-                started = time.perf_counter()
-                structure = method.prepare(mesh, options, budget)
-                seconds = time.perf_counter() - started
-                kept = mesh.derived[method.prepare] = (options, structure, seconds)
-    return kept[1], kept[2]
+    if built := request.built():
+        return built
+    lock = mesh.derived.setdefault((prepared, method.prepare), threading.Lock())
+    with _working_on(request, budget), _holding(lock, budget):
+        if built := request.built():
+            return built
+        options, started = request.build_options, time.perf_counter()
+        structure = method.prepare(mesh, options, budget)
+        seconds = time.perf_counter() - started
+        mesh.derived[method.prepare] = (options, structure, seconds)
+        return structure, seconds
 
 
 @contextmanager
